@@ -1,0 +1,1 @@
+"""The blocks that coils and systems are made of."""

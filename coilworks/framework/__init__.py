@@ -1,0 +1,1 @@
+"""Components, ports, the model graph and its flattening. Knows nothing of refrigeration."""

@@ -1,0 +1,1 @@
+"""Lumped and closed-form methods."""

@@ -1,0 +1,1 @@
+"""Validated, immutable descriptions of coils and their operating conditions."""

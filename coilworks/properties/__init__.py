@@ -1,0 +1,1 @@
+"""Fluid and moist-air properties as CasADi expressions."""

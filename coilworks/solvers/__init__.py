@@ -1,0 +1,1 @@
+"""Solvers and sensitivities for flattened models. Knows nothing of refrigeration."""

@@ -1,0 +1,1 @@
+"""Sizing, optimisation, circuit search, calibration and sweeps."""

@@ -1,0 +1,1 @@
+"""Ready assemblies and their results."""
