@@ -1,0 +1,144 @@
+"""TOML and JSON files, with errors that say where and what to write."""
+
+import json
+import math
+import re
+import tomllib
+from typing import Any, NoReturn
+
+from coilworks.errors import InputError
+from coilworks.files.text import FilePath, file_name, read_text
+from coilworks.units import quoted
+
+MAX_DEPTH = 32
+
+# tomllib's memory grows with the square of the parts in a dotted key, so look before parsing.
+_LONG_KEY = re.compile(
+    r"""(?:^|[{,\[])[ \t]*+(?:(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){32}""",
+    re.MULTILINE,
+)
+# [0,8, 1,2] is valid TOML for four whole numbers, but was meant as two decimals.
+_COMMA_LIST = re.compile(
+    r"""^[^#"'\n]*\[ *(?=[-\d ,]{0,200}?\d,\d)-?\d+(?:,\d+)?(?:, +-?\d+(?:,\d+)?)++ *\]"""
+)
+_REMEDIES = [
+    (r"[\u2018\u2019\u201c-\u201e]", 'replace the curly quotes with straight ones (")'),
+    (r'"[^"]*\\', "write / in place of \\ in a path, or put the path in single quotes"),
+    (r"=\s*[-+]?\d+,\d+\s*(#|$)", "write a decimal point, and no thousands separator"),
+    (r"=\s*[-+]?\.\d+\s*(#|$)", "write a zero before the decimal point"),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true or false in lower case"),
+    (r"=\s*(#|$)", "give a value, or remove the line"),
+    (r"""^[^=]*=\s*[-+.]?\d[^"']*$""", 'put a number and its unit in quotes, as in "452 mm"'),
+    (r"""^[^=]*=\s*[^\W\d][^"']*$""", 'put text in quotes, as in "copper"'),
+    (r'^[^"]*("[^"]*"[^"]*)*"[^"]*$', "close the quotes; write inches as in, not as a quote mark"),
+    (r"^\s*(;|//)", "start a comment with #"),
+    (r"^\s*[\w.]+\s*:", "write key = value, with an equals sign"),
+    (r"^\s*\w+ +\w[\w ]*=", "join the words of a key with underscores"),
+]
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    """The tables of a TOML file."""
+    return parse_toml(read_text(path), file_name(path))
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    """The tables of TOML text; `name` is for messages."""
+    text = re.sub("[\u00a0\u2009\u202f]", " ", text).replace("\u200b", "")  # pasted from a page
+    if _LONG_KEY.search(text):
+        raise _too_deep(name)
+    lines = text.split("\n")
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _explained(str(error), lines, name) from None
+    except RecursionError:
+        raise _too_deep(name) from None
+    except ValueError:
+        raise _too_large(name) from None
+    for number, line in enumerate(lines, 1):
+        if _COMMA_LIST.match(line[:500]):
+            raise InputError(
+                f"{name}, line {number}: {quoted(line.strip())} may hold decimal commas; write "
+                "decimal points, or put a space after every comma"
+            )
+    _check_limits(document, name)
+    return document
+
+
+def read_json(path: FilePath) -> Any:
+    """The value in a strict JSON file: no NaN, no infinity and no repeated key."""
+    return parse_json(read_text(path), file_name(path))
+
+
+def parse_json(text: str, name: str) -> Any:
+    """The value in strict JSON text; `name` is for messages."""
+
+    def refuse_constant(word: str) -> NoReturn:
+        raise InputError(f"{name}: {word} is not a JSON number; write a finite number or null")
+
+    def finite(digits: str) -> float:
+        if not math.isfinite(number := float(digits)):
+            raise _too_large(name)
+        return number
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        table: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in table:
+                raise InputError(f"{name}: the key {quoted(key)} is given twice; keep one")
+            table[key] = value
+        return table
+
+    try:
+        document = json.loads(
+            text, parse_constant=refuse_constant, parse_float=finite, object_pairs_hook=unique
+        )
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        where = f"{name}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: not valid JSON ({error.msg})") from None
+    except RecursionError:
+        raise _too_deep(name) from None
+    except ValueError:
+        raise _too_large(name) from None
+    _check_limits(document, name)
+    return document
+
+
+def _explained(message: str, lines: list[str], name: str) -> InputError:
+    reason, _, place = message.rpartition(" (at ")
+    found = re.match(r"line (\d+)", place)
+    number = int(found[1]) if found else len(lines)
+    while number > 1 and not lines[number - 1].strip():
+        number -= 1
+    line = lines[number - 1].strip()[:200]
+    if re.search("overwrite|twice|redefine", reason):
+        remedy = "this key or table is given twice; keep one"
+    elif "array" in reason:
+        remedy = "separate a list's items with commas, quote those with a unit, and end it with ]"
+    else:
+        matching = (remedy for pattern, remedy in _REMEDIES if re.search(pattern, line))
+        remedy = next(matching, "write each line as [table] or as key = value")
+    return InputError(
+        f"{name}, line {number}: {quoted(line)} is not valid TOML ({reason[:100]}); {remedy}"
+    )
+
+
+def _check_limits(value: Any, name: str, depth: int = 0) -> None:
+    if depth > MAX_DEPTH:
+        raise _too_deep(name)
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_limits(item, name, depth + 1)
+    elif isinstance(value, int) and value.bit_length() > 64:
+        raise _too_large(name)
+
+
+def _too_deep(name: str) -> InputError:
+    return InputError(f"{name} nests lists or tables beyond the limit of {MAX_DEPTH} levels")
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(f"{name} holds a number too large to use; check its digits")

@@ -1,0 +1,194 @@
+"""Writing files: atomically, never over an input, and with users' text kept as text."""
+
+import csv
+import io
+import os
+import re
+import secrets
+import stat
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from coilworks.errors import InputError
+from coilworks.files.text import FilePath, file_name, printable
+from coilworks.files.workbook import as_cell
+
+__all__ = [
+    "check_writable",
+    "csv_line",
+    "printable",
+    "toml_text",
+    "write_atomic",
+    "write_table",
+    "write_toml",
+]
+
+_SIGNED_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+_MAX_CELL_TEXT = 32_767  # Excel's own
+_LINE_WIDTH = 100
+
+
+def check_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> Path:
+    """Refuse a place that cannot be written or that holds an input; return the real path."""
+    name = file_name(path)
+    try:
+        target = _real(path)
+        if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise InputError(f"cannot write {name}: it is a folder; name a file in it")
+        for source in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:
+            real = _real(source)
+            if real == target or (real.exists() and target.exists() and real.samefile(target)):
+                raise InputError(
+                    f"cannot write {name}: it is the input {file_name(source)}; choose another name"
+                )
+        if not target.parent.is_dir():
+            raise InputError(f"cannot write {name}: its folder does not exist; create it first")
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {name}: it is a device or a pipe; name a file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {name}: it is read-only; choose another name")
+        probe = _temporary(target)  # permissions alone do not show a read-only disk or share
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, error) from None
+    return target
+
+
+def write_atomic(path: FilePath, content: str | bytes, *, inputs: Iterable[FilePath] = ()) -> None:
+    """Write the whole file or leave the old one as it was. Text is written as UTF-8."""
+    target = check_writable(path, inputs)
+    temporary = _temporary(target)
+    try:
+        with temporary.open("xb") as stream:
+            if target.exists():
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        temporary.replace(target)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_table(
+    path: FilePath, rows: Iterable[Mapping[str, Any]] | Any, *, inputs: Iterable[FilePath] = ()
+) -> None:
+    """Write dicts or a pandas DataFrame as CSV, TSV or XLSX, by the file's extension."""
+    suffix = Path(path).suffix.lower()
+    if suffix != ".xlsx" and suffix not in _DELIMITERS:
+        raise InputError(f"cannot write {file_name(path)}: end its name in .csv, .tsv or .xlsx")
+    frame: Any = rows
+    if hasattr(frame, "itertuples"):
+        lines = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]
+    else:
+        records = list(rows)
+        headers = list(dict.fromkeys(header for record in records for header in record))
+        lines = [headers, *([record.get(header) for header in headers] for record in records)]
+    if suffix == ".xlsx":
+        write_atomic(path, _workbook(lines), inputs=inputs)
+    else:
+        text = "".join(csv_line(line, _DELIMITERS[suffix]) for line in lines)
+        # Without the mark, Excel reads UTF-8 as a legacy code page.
+        write_atomic(path, text if text.isascii() else "\ufeff" + text, inputs=inputs)
+
+
+def csv_line(values: Iterable[Any], delimiter: str = ",") -> str:
+    """One CSV row with its line ending. Text that would run as a formula gets an apostrophe."""
+    cells = [_plain(value) for value in values]
+    stream = io.StringIO()
+    csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerow(
+        _defused(cell) if isinstance(cell, str) else cell for cell in cells
+    )
+    return stream.getvalue()
+
+
+def write_toml(
+    path: FilePath, table: Mapping[str, Any], *, inputs: Iterable[FilePath] = ()
+) -> None:
+    """Write nested tables as a TOML file."""
+    write_atomic(path, toml_text(table), inputs=inputs)
+
+
+def toml_text(table: Mapping[str, Any]) -> str:
+    """TOML for nested tables. None is left out, and each list of numbers takes one line."""
+    import tomli_w
+
+    # tomli_w gives every item a line, so lists pass through it as placeholders.
+    token = secrets.token_hex(8)
+    lists: list[str] = []
+
+    def prepared(value: Any) -> Any:
+        if hasattr(value, "tolist"):
+            value = value.tolist()
+        if isinstance(value, Mapping):
+            return {key: prepared(item) for key, item in value.items() if item is not None}
+        if not isinstance(value, list | tuple):
+            return os.fspath(value) if isinstance(value, os.PathLike) else value
+        items = [prepared(item) for item in value]
+        if any(isinstance(item, dict | list) for item in items):
+            return items
+        parts = [restored(tomli_w.dumps({"x": item})[4:-1]) for item in items]
+        line = f"[{', '.join(parts)}]"
+        if len(line) > _LINE_WIDTH and any(isinstance(item, str) for item in items):
+            return items
+        lists.append(line)
+        return f"{token}{len(lists) - 1}"
+
+    def restored(text: str) -> str:
+        return re.sub(rf'"{token}(\d+)"', lambda found: lists[int(found[1])], text)
+
+    return restored(tomli_w.dumps(prepared(table)))
+
+
+def _real(path: FilePath) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
+
+
+def _temporary(target: Path) -> Path:
+    return target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.tmp")
+
+
+def _unwritable(path: FilePath, error: Exception) -> InputError:
+    reason = getattr(error, "strerror", error)
+    return InputError(
+        f"cannot write {file_name(path)}: {reason}; close it if it is open, or choose another place"
+    )
+
+
+def _plain(value: Any) -> str | float:
+    cell = as_cell(value)
+    if isinstance(cell, str):
+        return re.sub("[\ufffe\uffff]", "", printable(cell))  # none of these is legal in XML
+    return int(value) if hasattr(value, "__index__") else cell
+
+
+def _defused(text: str) -> str:
+    if _SIGNED_NUMBER.fullmatch(text):
+        return text
+    # Where the list separator is a semicolon, Excel starts a new cell after each one.
+    return re.sub(r'(^|[;\t\n])(?=[ "]*+[-=+@])', r"\1'", text)
+
+
+def _workbook(lines: list[Any]) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    sheet = book.worksheets[0]
+    for number, line in enumerate(lines, 1):
+        for column, value in enumerate(map(_plain, line), 1):
+            if not isinstance(value, str):
+                sheet.cell(number, column, value)
+            elif value:
+                cell = sheet.cell(number, column, value[:_MAX_CELL_TEXT])
+                cell.data_type = "s"  # openpyxl takes a leading = for a formula
+    sheet.freeze_panes = "A2"
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()

@@ -1,0 +1,101 @@
+"""Bytes and text from users' files, however Windows or a spreadsheet saved them."""
+
+import codecs
+import os
+import re
+import stat
+from pathlib import Path
+
+from coilworks.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 10 * 2**20
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Which of each four bytes are zero when mostly Latin text has no mark.
+_ZERO_BYTES: dict[tuple[bool, ...], str] = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+_BINARY = re.compile("[\x00-\x06\x0e-\x19]")
+_CONTROLS = re.compile(
+    r"\x1b\[[0-?]*[ -/]*[@-~]|[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
+)
+
+
+def printable(text: object) -> str:
+    """Text without the control characters that steer a terminal. Tabs and newlines stay."""
+    return _CONTROLS.sub("", str(text))
+
+
+def file_name(path: FilePath) -> str:
+    """A path for a message: on one line, with control characters shown as escapes."""
+    text = os.fspath(path)
+    return (text if text.isprintable() else repr(text))[:300]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The content of a file or a pipe, up to the size limit."""
+    name = file_name(path)
+    too_large = InputError(f"{name} is over the limit of {MAX_FILE_BYTES >> 20} MB a file")
+    try:
+        file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on "~$book.xlsx")
+        status = file.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{name} is a folder; name a file in it")
+        if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
+            raise InputError(f"{name} is a device or a socket; name an ordinary file")
+        if status.st_size > MAX_FILE_BYTES:
+            raise too_large
+        with file.open("rb") as stream:
+            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check first
+    except InputError:
+        raise
+    except FileNotFoundError:
+        slashes = "" if os.fspath(path).isprintable() else ", and write / in place of \\"
+        raise InputError(f"{name}: no such file; check its name and folder{slashes}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise too_large
+    return content
+
+
+def read_text(path: FilePath) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or cp1252, with every line ending as \\n."""
+    return decode(read_bytes(path), file_name(path))
+
+
+def decode(content: bytes, name: str) -> str:
+    """Decode a file's content; `name` is for messages."""
+    not_text = InputError(f"{name} is binary or damaged, not text; save it as UTF-8 text")
+    for encoding in _encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeError:
+            continue
+        # Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
+        text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+        if _BINARY.search(text):
+            raise not_text
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    raise not_text
+
+
+def _encodings(content: bytes) -> tuple[str, ...]:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return (encoding,)
+    lanes = [content[start:4096:4] for start in range(4)]
+    wide = _ZERO_BYTES.get(tuple(2 * lane.count(0) > len(lane) for lane in lanes))
+    return (wide,) if wide else ("utf-8", "cp1252")
