@@ -1,0 +1,295 @@
+"""The base of all inputs: one frozen, validated object for both Python and case files."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from typing import Any, ClassVar, Literal, Self, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from coilworks.errors import InputError
+from coilworks.inputs.problems import (
+    NestedProblems,
+    Problem,
+    input_error,
+    listed,
+    problems_in,
+    suggestion,
+)
+from coilworks.inputs.quantities import Quantity
+from coilworks.units import quoted
+
+_OTHER_SPELLINGS = {
+    "aluminum": "aluminium",
+    "stainlesssteel": "stainless",
+    "louvre": "louver",
+    "louvered": "louver",
+    "louvred": "louver",
+    "parallelflow": "parallel",
+}
+
+
+class OneOf:
+    """Keys that exclude each other. A tuple is a group of keys that go together."""
+
+    def __init__(self, *options: str | tuple[str, ...], required: bool = True) -> None:
+        self.options = [(option,) if isinstance(option, str) else option for option in options]
+        self.required = required
+
+    def given(self, keys: Iterable[str]) -> list[str]:
+        """One key for each option that is among `keys`."""
+        keys = set(keys)
+        found = ([key for key in option if key in keys] for option in self.options)
+        return [present[0] for present in found if present]
+
+    def rivals(self, key: str) -> set[str]:
+        if not self.given([key]):
+            return set()
+        return {rival for option in self.options if key not in option for rival in option}
+
+    def __str__(self) -> str:
+        return listed((option[0] for option in self.options), "or")
+
+
+class Input(BaseModel):
+    """A table of inputs. Any fault in it raises one InputError that lists every problem.
+
+    A subclass declares fields and `alternatives`, and may override `renamed`, `prepared`,
+    `key_problems`, `problems` and `displaced`.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    alternatives: ClassVar[tuple[OneOf, ...]] = ()
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise input_error(problems_in(error)) from None
+
+    # Keeps pydantic from calling __init__ for nested tables, which would lose their place.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in type(self).model_fields or not name.startswith("_"):
+            raise InputError(f"{name}: inputs are frozen; use with_values({{{name!r}: ...}})")
+        super().__setattr__(name, value)
+
+    @classmethod
+    def from_table(cls, table: Any, prefix: str = "") -> Self:
+        """Validate a table. `prefix` is its own dotted name, for messages."""
+        try:
+            return super().model_validate(table)
+        except ValidationError as error:
+            raise input_error(problems_in(error), prefix) from None
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        return cls.from_table(obj)
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        try:
+            table = json.loads(json_data)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"the text is not valid JSON: {error}") from None
+        return cls.from_table(table)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        # pydantic's own copy would skip validation and keep stale cached properties.
+        return self.with_values(update or {})
+
+    def to_table(self) -> dict[str, Any]:
+        """The given values as plain SI data, which validates back to an equal object."""
+        table: dict[str, Any] = _plain(self, "")
+        return table
+
+    def with_values(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy with dotted keys set. See `merge`."""
+        return self.from_table(self.merge(self, changes))
+
+    @classmethod
+    def merge(
+        cls, table: "Mapping[str, Any] | Input", changes: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """A copy of a raw table with dotted keys set, not yet validated.
+
+        A key displaces its alternatives, and None removes a key.
+        """
+        merged: dict[str, Any] = {}
+        for key, value in (table._given() if isinstance(table, Input) else table).items():
+            # A key given twice keeps its second spelling, for validation to report.
+            name = _key(key)
+            merged[name + " " if name in merged else name] = value
+        direct: dict[str, Any] = {}
+        nested: dict[str, dict[str, Any]] = {}
+        for dotted, value in changes.items():
+            head, dot, rest = str(dotted).partition(".")
+            if dot:
+                nested.setdefault(_key(head), {})[rest] = value
+            else:
+                direct[_key(head)] = value
+        merged = cls.renamed({key: value for key, value in merged.items() if value is not None})
+        direct = cls.renamed(direct)
+        dropped = cls.displaced(merged, dict.fromkeys(nested, True) | direct) - set(nested)
+        merged = {key: value for key, value in merged.items() if key not in dropped} | direct
+        for name, inner_changes in nested.items():
+            inner = merged.get(name)
+            if inner is None and name in cls.model_fields:
+                if all(value is None for value in inner_changes.values()):
+                    continue
+                default = cls.model_fields[name].get_default(call_default_factory=True)
+                inner = default if isinstance(default, Input) else None
+            if not isinstance(inner, Mapping | Input | None):
+                key = f"{name}.{next(iter(inner_changes))}"
+                raise InputError(f"{quoted(key)} cannot be set: {name} is a value, not a table")
+            kind = type(inner) if isinstance(inner, Input) else cls._table_type(name) or Input
+            merged[name] = kind.merge(inner or {}, inner_changes)
+        # An unknown key stays even when None, so that a misspelt removal is reported.
+        known = set(cls.model_fields) | set(map(_key, dict(table)))
+        return {
+            key: value for key, value in merged.items() if value is not None or key not in known
+        }
+
+    @classmethod
+    def unit_of(cls, key: str) -> str | None:
+        """The SI unit of a dotted key, as `to_si` takes it; None if it is not a quantity."""
+        kind: type[Input] | None = cls
+        for name in map(_key, key.split(".")):
+            if kind is None or name not in kind.model_fields:
+                remedy = suggestion(name, kind.model_fields) if kind else "drop its last part"
+                raise InputError(f"{quoted(key)}: unknown key; {remedy}")
+            parts, kind = _type_parts(kind, name), kind._table_type(name)
+        return next((part.unit for part in parts if isinstance(part, Quantity)), None)
+
+    @classmethod
+    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """Override to accept a key under another name."""
+        return table
+
+    @classmethod
+    def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """Override to fill in defaults that depend on other keys."""
+        return table
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        """Faults in which keys are given, whatever their values."""
+        for choice in cls.alternatives:
+            given = choice.given(table)
+            if len(given) > 1:
+                values = listed(f"{key} = {quoted(table[key])}" for key in given)
+                yield Problem("", f"{values} are alternatives; keep only one")
+            elif choice.required and not given:
+                yield Problem("", f"give one of {choice}")
+
+    def problems(self) -> Iterator[Problem]:
+        """Override to check fields against each other, once each is valid by itself."""
+        yield from ()
+
+    @classmethod
+    def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
+        """The keys of `table` that give way to `changes`."""
+        keys = [key for key, value in changes.items() if value is not None]
+        return {rival for one in cls.alternatives for key in keys for rival in one.rivals(key)}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _validate(cls, data: Any, handler: Any) -> Any:
+        if isinstance(data, cls):
+            return data
+        if not isinstance(data, Mapping):
+            raise NestedProblems([Problem("", f"give a table of keys, or a {cls.__name__}", data)])
+        table, problems = cls._tidied(data)
+        try:
+            result = handler(table)
+        except ValidationError as error:
+            problems += problems_in(error)
+        else:
+            problems = problems or list(result.problems())
+        if problems:
+            raise NestedProblems(problems)
+        return result
+
+    @classmethod
+    def _tidied(cls, data: Mapping[Any, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        """The known keys and choices in their usual spelling, and the faults among the keys."""
+        table: dict[str, Any] = {}
+        problems = []
+        for key, value in data.items():
+            if (name := _key(key)) in table:
+                problems.append(Problem(_printable(name), "given twice; keep only one", value))
+            table[name] = value
+        known = {}
+        for name, value in cls.renamed(table).items():
+            if name not in cls.model_fields:
+                remedy = (
+                    f"unknown key; {cls._remedy_for_unknown(name) if len(problems) < 50 else ''}"
+                )
+                problems.append(Problem(_printable(name), remedy, value))
+            elif value is not None:
+                known[name] = _choice(value, _type_parts(cls, name))
+        known = cls.prepared(known)
+        return known, [*problems, *cls.key_problems(known)]
+
+    @classmethod
+    def _remedy_for_unknown(cls, name: str) -> str:
+        inside = [
+            f"{field}.{name}"
+            for field in cls.model_fields
+            if (kind := cls._table_type(field)) and name in kind.model_fields
+        ]
+        if inside:
+            return f"did you mean {listed(map(repr, inside), 'or')}?"
+        return suggestion(name, cls.model_fields)
+
+    @classmethod
+    def _table_type(cls, name: str) -> "type[Input] | None":
+        parts = _type_parts(cls, name) if name in cls.model_fields else ()
+        classes = (part for part in parts if isinstance(part, type))
+        return next((kind for kind in classes if issubclass(kind, Input)), None)
+
+    def _given(self) -> dict[str, Any]:
+        names = (name for name in type(self).model_fields if name in self.model_fields_set)
+        return {name: getattr(self, name) for name in names}
+
+
+def _key(key: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(key).strip().lower())
+
+
+def _printable(key: str) -> str:
+    return key if key.isprintable() and 0 < len(key) <= 60 else quoted(key)
+
+
+@cache
+def _type_parts(kind: type[Input], name: str) -> tuple[Any, ...]:
+    """A field's type and annotations, with those nested in unions."""
+    field = kind.model_fields[name]
+    parts = [field.annotation, *field.metadata]
+    for part in parts:
+        parts.extend(get_args(part))
+    return tuple(parts)
+
+
+def _choice(value: Any, parts: tuple[Any, ...]) -> Any:
+    """The choice of a Literal field that `value` spells, or else `value`."""
+    if not isinstance(value, str):
+        return value
+    word = _key(value).replace("_", "")
+    word = _OTHER_SPELLINGS.get(word, word)
+    choices = (choice for part in parts if get_origin(part) is Literal for choice in get_args(part))
+    return next((choice for choice in choices if _key(choice).replace("_", "") == word), value)
+
+
+def _plain(value: Any, key: str) -> Any:
+    if isinstance(value, Input):
+        value = value._given()
+    if isinstance(value, Mapping):
+        return {name: _plain(item, f"{key}.{name}".lstrip(".")) for name, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item, key) for item in value]
+    if callable(value):
+        raise InputError(f"{key} = {quoted(value)}: a function cannot be saved; choose one by name")
+    return value

@@ -1,0 +1,112 @@
+"""The [coil] table."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from coilworks.errors import InputError
+from coilworks.inputs.base import Input
+from coilworks.inputs.circuit_graph import CircuitGraph
+from coilworks.inputs.circuiting import Circuiting, Feeders
+from coilworks.inputs.model_options import ModelOptions
+from coilworks.inputs.problems import Problem
+from coilworks.inputs.quantities import Count, Quantity
+from coilworks.inputs.surfaces import Fins, Tubing, millimetres
+
+if TYPE_CHECKING:
+    from coilworks.correlations.selection import Correlations
+
+MAX_SEGMENTS = 200_000
+
+_TubePitch = Annotated[float, Quantity("m", high=0.5, positive=True)]
+
+
+class CoilDesign(Input):
+    """A finned-tube coil: its geometry, its circuiting and how it is modelled."""
+
+    rows: Count = Field(description="Rows of tubes along the air flow.")
+    tubes_per_row: Count = Field(description="Tubes in each row, from top to bottom.")
+    tube_length: Annotated[float, Quantity("m", 1e-3, 20, positive=True)] = Field(
+        description="Finned length of a tube."
+    )
+    transverse_pitch: _TubePitch = Field(description="Tube spacing across the air flow.")
+    longitudinal_pitch: _TubePitch = Field(description="Row spacing along the air flow.")
+    layout: Literal["staggered", "inline"] = Field(
+        default="staggered", description="Whether alternate rows are offset by half a pitch."
+    )
+    segments: Count = Field(default=5, description="Segments along each tube.")
+    tube: Tubing
+    fins: Fins
+    circuiting: Circuiting = Field(default_factory=Circuiting)
+    feeders: Feeders | None = None
+    model: ModelOptions = Field(default_factory=ModelOptions)
+
+    @property
+    def face_area(self) -> float:
+        return self.tubes_per_row * self.transverse_pitch * self.tube_length
+
+    @property
+    def tube_count(self) -> int:
+        return self.rows * self.tubes_per_row
+
+    @property
+    def collar_diameter(self) -> float:
+        """The tube's outer diameter with the fin collars round it, if there are fins."""
+        return self.tube.outer_diameter + (
+            0 if self.fins.type == "none" else 2 * self.fins.thickness
+        )
+
+    @cached_property
+    def circuits(self) -> CircuitGraph:
+        return self.circuiting.build(self.rows, self.tubes_per_row)
+
+    def correlations(self, has_glide: bool = False) -> "Correlations":
+        """The correlation for every role: those chosen, and defaults that suit this coil."""
+        from coilworks.correlations.selection import Correlations
+
+        return Correlations.choose(
+            fin_type=self.fins.type,
+            layout=self.layout,
+            tube_surface=self.tube.surface,
+            has_glide=has_glide,
+            **self.model.roles,
+        )
+
+    def problems(self) -> Iterator[Problem]:
+        yield from self._overlaps()
+        if (segments := self.tube_count * self.segments) > MAX_SEGMENTS:
+            yield Problem(
+                "",
+                f"rows = {self.rows}, tubes_per_row = {self.tubes_per_row} and segments = "
+                f"{self.segments} make {segments:,} segments; reduce them to at most {MAX_SEGMENTS:,}",
+            )
+            return
+        try:
+            self.fins.pitches(self.rows)
+        except InputError as error:
+            key = "fins.pitch" if self.fins.pitch else "fins.density"
+            yield Problem(key, str(error), self.fins.pitch or self.fins.density)
+        try:
+            entries = len(self.circuits.entries)
+        except InputError as error:
+            yield Problem("circuiting", str(error))
+        else:
+            if self.feeders and len(self.feeders.lengths(entries)) != entries:
+                remedy = f"give one length, or one for each of the {entries} entries"
+                yield Problem("feeders.length", remedy, self.feeders.length)
+
+    def _overlaps(self) -> Iterator[Problem]:
+        collar, across = self.collar_diameter, self.transverse_pitch
+        is_finned = self.fins.type != "none"
+        least_depth = collar if is_finned or self.rows > 1 else 0.0
+        if self.layout == "staggered" and self.rows > 1:
+            # Clear the diagonal neighbour, and the tube straight behind in the next row but one.
+            least_depth = math.sqrt(max(collar**2 - (across / 2) ** 2, (collar / 2) ** 2))
+        size = f"tubes of {millimetres(collar)}{' with their collars' if is_finned else ''}"
+        for key, least in ("transverse_pitch", collar), ("longitudinal_pitch", least_depth):
+            if getattr(self, key) <= least:
+                remedy = f"{size} would overlap; make it more than {millimetres(least)}"
+                yield Problem(key, remedy, millimetres(getattr(self, key)))

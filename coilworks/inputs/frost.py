@@ -1,0 +1,32 @@
+"""The [frost] table."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from coilworks.inputs.base import Input
+from coilworks.inputs.problems import Problem
+from coilworks.inputs.quantities import Duration, Name, Quantity
+
+MAX_STEPS = 100_000
+
+
+class FrostSettings(Input):
+    """Turns a rating into a run in time, with frost growing on the coil."""
+
+    duration: Annotated[float, Quantity("s", high=366 * 86400, positive=True)] = Field(
+        description="How long the coil runs."
+    )
+    step: Duration | None = Field(
+        default=None, description="The time step; chosen for you if absent."
+    )
+    capacity_loss: Annotated[float, Quantity("1", 0, 1, positive=True)] | None = Field(
+        default=None, description="Stop early once this fraction of the first heat rate is lost."
+    )
+    density_model: Name = Field(default="lee_1997", description="The frost density model, by name.")
+
+    def problems(self) -> Iterator[Problem]:
+        if self.step is not None and self.duration > MAX_STEPS * self.step:
+            remedy = f"takes more than {MAX_STEPS:,} steps; lengthen it, or shorten the duration"
+            yield Problem("step", remedy, f"{self.step:g} s")

@@ -1,0 +1,193 @@
+"""The [coil.tube] and [coil.fins] tables."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from coilworks.errors import InputError
+from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.problems import Problem, listed
+from coilworks.inputs.quantities import Conductivity, Count, Density, Diameter, Quantity
+from coilworks.units import to_si
+
+Material = Literal["copper", "aluminium", "steel", "stainless"]
+
+# Typical conductivity, W/(m K), and density, kg/m³, near room temperature of: commercial copper,
+# 1100 fin-stock aluminium, mild steel and type 304 stainless steel.
+_METALS = {
+    "copper": (390.0, 8940.0),
+    "aluminium": (222.0, 2710.0),
+    "steel": (50.0, 7850.0),
+    "stainless": (15.0, 7900.0),
+}
+_FIN_SHAPES = ("wave_", "louver_", "slit_")
+
+_FinFeature = Annotated[float, Quantity("m", 1e-5, 0.05, positive=True)]
+_FinPitch = Annotated[float | tuple[float, ...], Quantity("m", 2e-4, 0.1, positive=True, many=True)]
+_FinDensity = Annotated[float | tuple[float, ...], Quantity("1/m", 30, 5000, many=True)]
+
+
+def millimetres(length: float) -> str:
+    return f"{length * 1e3:.5g} mm"
+
+
+class Tubing(Input):
+    """The tubes' size, metal and inner surface."""
+
+    outer_diameter: Diameter = Field(description="Outer diameter, without the fin collar.")
+    inner_diameter: Diameter = Field(description="Inner diameter.")
+    material: Material = Field(
+        default="copper", description="Sets the conductivity and the density."
+    )
+    conductivity: Conductivity | None = Field(
+        default=None, description="Replaces the material's value."
+    )
+    density: Density | None = Field(default=None, description="Replaces the material's value.")
+    surface: Literal["smooth", "microfin"] = Field(
+        default="smooth", description="The inner surface."
+    )
+    fin_height: Annotated[float, Quantity("m", 1e-5, 5e-3)] = Field(
+        default=0.2e-3, description="Height of the microfins."
+    )
+    fin_count: Count = Field(default=60, description="Microfins round the circumference.")
+    helix_angle: Annotated[float, Quantity("rad", 0, math.radians(60))] = Field(
+        default=math.radians(18), description="Angle of the microfins to the axis; 18° by default."
+    )
+    apex_angle: Annotated[float, Quantity("rad", 0, math.radians(120))] = Field(
+        default=math.radians(40), description="Angle at a microfin's tip; 40° by default."
+    )
+
+    @property
+    def wall_conductivity(self) -> float:
+        return self.conductivity or _METALS[self.material][0]
+
+    @property
+    def wall_density(self) -> float:
+        return self.density or _METALS[self.material][1]
+
+    @classmethod
+    def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
+        return set() if changes.get("material") is None else {"conductivity", "density"}
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        given = [k for k in ("fin_height", "fin_count", "helix_angle", "apex_angle") if k in table]
+        if given and "surface" not in table:
+            yield Problem("surface", f"missing; set it to 'microfin' to use {listed(given)}")
+
+    def problems(self) -> Iterator[Problem]:
+        if self.inner_diameter >= self.outer_diameter:
+            remedy = f"must be less than outer_diameter, {millimetres(self.outer_diameter)}"
+            yield Problem("inner_diameter", remedy, millimetres(self.inner_diameter))
+        if self.surface == "microfin" and 4 * self.fin_height >= self.inner_diameter:
+            remedy = (
+                f"must be under a quarter of inner_diameter, {millimetres(self.inner_diameter)}"
+            )
+            yield Problem("fin_height", remedy, millimetres(self.fin_height))
+
+
+class Fins(Input):
+    """The plate fins. Default shapes lie inside the ranges of Wang's correlations."""
+
+    alternatives = (OneOf("pitch", "density", required=False),)
+
+    type: Literal["plain", "wavy", "louver", "slit", "none"] = Field(
+        default="plain", description="The fin surface; 'none' for bare tubes."
+    )
+    pitch: _FinPitch | None = Field(
+        default=None,
+        description="From one fin's centre to the next: one value, or one for each row.",
+    )
+    density: _FinDensity | None = Field(
+        default=None,
+        description="Fins per length, in place of pitch: one value, or one for each row.",
+    )
+    thickness: Annotated[float, Quantity("m", 0, 0.01)] = Field(
+        default=0.0, description="Thickness of a fin; required unless the tubes are bare."
+    )
+    material: Material = Field(
+        default="aluminium", description="Sets the metal's conductivity and density."
+    )
+    conductivity: Conductivity | None = Field(
+        default=None, description="Replaces the material's value."
+    )
+    material_density: Density | None = Field(
+        default=None, description="Replaces the material's value."
+    )
+    wave_depth: _FinFeature = Field(
+        default=1.2e-3, description="Peak to valley, without the thickness."
+    )
+    wave_half_length: _FinFeature = Field(
+        default=5.5e-3, description="Half a wave, along the air flow."
+    )
+    louver_height: _FinFeature = Field(default=1.0e-3, description="Height of a louver.")
+    louver_pitch: _FinFeature = Field(default=2.0e-3, description="From one louver to the next.")
+    slit_height: _FinFeature = Field(default=1.0e-3, description="Height of a slit.")
+    slit_breadth: _FinFeature = Field(
+        default=2.0e-3, description="Breadth of a slit, along the air flow."
+    )
+    slit_count: Count = Field(default=4, description="Slits in each enhanced zone.")
+
+    @property
+    def metal_conductivity(self) -> float:
+        return self.conductivity or _METALS[self.material][0]
+
+    @property
+    def metal_density(self) -> float:
+        return self.material_density or _METALS[self.material][1]
+
+    def pitches(self, rows: int) -> tuple[float, ...]:
+        """The fin pitch of each row from the air inlet; infinite for bare tubes."""
+        given = self.pitch or self.density
+        if self.type == "none" or given is None:
+            return (math.inf,) * rows
+        values = given if isinstance(given, tuple) else (given,) * rows
+        if len(values) != rows:
+            raise InputError(f"{len(values)} values for {rows} rows; give one, or one for each row")
+        return values if self.pitch else tuple(1 / value for value in values)
+
+    @classmethod
+    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """A `density` in kg/m³ is the metal's, as it is for the tubes."""
+        try:
+            to_si(table.get("density"), "1/m")
+        except InputError:
+            if "material_density" not in table and _is_mass_density(table.get("density")):
+                return {"material_density" if k == "density" else k: v for k, v in table.items()}
+        return table
+
+    @classmethod
+    def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
+        metal = set() if changes.get("material") is None else {"conductivity", "material_density"}
+        return super().displaced(table, changes) | metal
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        for problem in super().key_problems(table):
+            yield Problem("", f"{problem.remedy} (the metal's density is material_density)")
+        if "type" not in table and (shape := [key for key in table if key.startswith(_FIN_SHAPES)]):
+            yield Problem("type", f"missing; choose wavy, louver or slit to use {listed(shape)}")
+        if str(table.get("type")) != "none":
+            if "pitch" not in table and "density" not in table:
+                yield Problem("", "give one of pitch or density, or type = 'none' for bare tubes")
+            if "thickness" not in table:
+                yield Problem("thickness", "missing; this key is required")
+
+    def problems(self) -> Iterator[Problem]:
+        if self.type == "none":
+            return
+        given = self.pitch or self.density
+        pitch = min(self.pitches(len(given) if isinstance(given, tuple) else 1))
+        if not 0 < self.thickness < pitch:
+            remedy = f"must be greater than zero and less than the fin pitch, {millimetres(pitch)}"
+            yield Problem("thickness", remedy, millimetres(self.thickness))
+
+
+def _is_mass_density(value: Any) -> bool:
+    try:
+        to_si(value, "kg/m**3")
+    except InputError:
+        return False
+    return True
