@@ -1,0 +1,248 @@
+"""Makes a published fit for finned tubes safe for any geometry and any air flow.
+
+A fit is sampled at a few fixed Reynolds numbers, on the nearest geometry that it covers. Each
+sample is kept within a band around a tame plain-fin law, which also carries it to the true
+geometry. Power laws of bounded slope join the samples. So the coefficient and the pressure drop
+always rise with the flow, and all but the last step depends on the geometry alone.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import update_wrapper
+from itertools import pairwise
+
+import casadi
+
+from coilworks.correlations.curves import polyline, without_repeats
+from coilworks.correlations.registry import Limit, limit, register
+from coilworks.correlations.states import AirFlow, FinGeometry
+from coilworks.framework.smoothing import Expr, blend, clip, smooth_clip, smooth_min, smooth_step
+
+Formula = Callable[[FinGeometry, float], Expr]
+Span = tuple[float, float]
+
+REYNOLDS = limit("Reynolds number", "", "reynolds")
+ROWS = limit("rows", "", "geometry.rows")
+_FIN_GAP = limit("gap between fins", "m", "geometry.fin_gap")
+_COLLAR = limit("collar diameter", "m", "geometry.root_diameter")
+_WAVE_SLOPE = limit("wave depth over half length", "", "geometry.wave_slope")
+
+_CORNER = 0.25  # in ln Re
+_DUCT_NUSSELT = 7.54  # laminar flow between isothermal plates, on twice the gap
+_AIR_PRANDTL = 0.71
+
+
+def _within(value: Expr, span: Span) -> Expr:
+    """Exact inside a span of positive numbers, and level from 4 % beyond it."""
+    low, high = span
+    capped = smooth_min(value, 1.02 * high, 0.02 * high)
+    return -smooth_min(-capped, -0.98 * low, 0.02 * low)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tested:
+    """The coils behind a fit. The shapes are ratios, so a scaled copy of a coil is covered."""
+
+    fin_type: str
+    reynolds: tuple[float, ...]
+    """Where the fit is sampled: its two ends, and points between that avoid its branch switch."""
+    gap: Span
+    collar: Span
+    gap_over_collar: Span
+    pitch_over_collar: Span = (1.9, 3.4)
+    pitch_ratio: Span = (1.0, 1.7)
+    rows: Span = (1, 6)
+    wave_slope: Span = (0.092, 0.335)
+
+    def nearest(self, geometry: FinGeometry) -> FinGeometry:
+        """The closest covered shape, scaled to a collar diameter of 1, staggered and clean."""
+        g, collar = geometry, geometry.collar_diameter
+        thickness = _within(g.fin_thickness / collar, (0.005, 0.03))
+        across = _within(g.transverse_pitch / collar, self.pitch_over_collar)
+        ratio = _within(g.transverse_pitch / g.longitudinal_pitch, self.pitch_ratio)
+        shape = FinGeometry(
+            fin_type=self.fin_type,
+            layout="staggered",
+            rows=clip(g.rows, *self.rows),
+            outer_diameter=1 - 2 * thickness,
+            transverse_pitch=across,
+            longitudinal_pitch=across / ratio,
+            fin_pitch=_within(g.fin_gap / collar, self.gap_over_collar) + thickness,
+            fin_thickness=thickness,
+        )
+        if self.fin_type == "wavy":
+            depth = _within(g.wave_depth / collar, (0.03, 0.33))
+            slope = _within(g.wave_slope, self.wave_slope)
+            return replace(shape, wave_depth=depth, wave_half_length=depth / slope)
+        if self.fin_type == "louver":
+            height = _within(g.louver_height / g.louver_pitch, _LOUVER_SLOPE)
+            return replace(shape, louver_height=height, louver_pitch=1.0)
+        if self.fin_type == "slit":
+            breadth = _within(g.slit_breadth / g.slit_height, _SLIT_ASPECT)
+            count = clip(g.slit_count, 3, 7)
+            return replace(shape, slit_breadth=breadth, slit_height=1.0, slit_count=count)
+        return shape
+
+    def limits(self) -> tuple[Limit, ...]:
+        def ratio(label: str, top: str, bottom: str, span: Span) -> Limit:
+            def value(flow: AirFlow) -> Expr:
+                return getattr(flow.geometry, top) / getattr(flow.geometry, bottom)
+
+            return Limit(label, "", value, *span)
+
+        pitch = "transverse_pitch"
+        own = {
+            "wavy": [_WAVE_SLOPE(*self.wave_slope)],
+            "louver": [
+                ratio("louver height over pitch", "louver_height", "louver_pitch", _LOUVER_SLOPE)
+            ],
+            "slit": [
+                ratio("slit breadth over height", "slit_breadth", "slit_height", _SLIT_ASPECT)
+            ],
+        }
+        return (
+            REYNOLDS(self.reynolds[0], self.reynolds[-1]),
+            ROWS(*self.rows),
+            _FIN_GAP(*self.gap),
+            _COLLAR(*self.collar),
+            ratio("transverse pitch over collar", pitch, "root_diameter", self.pitch_over_collar),
+            ratio("transverse over row pitch", pitch, "longitudinal_pitch", self.pitch_ratio),
+            *own.get(self.fin_type, []),
+        )
+
+
+_LOUVER_SLOPE = (0.21, 0.6)
+_SLIT_ASPECT = (0.6, 2.25)
+
+
+def deep_plain_j(g: FinGeometry, reynolds: float) -> Expr:
+    """The Colburn factor of Kim, Youn and Webb (1999) for three or more rows of plain fins."""
+    return (
+        0.163
+        * (g.transverse_pitch / g.longitudinal_pitch) ** 0.106
+        * (g.fin_gap / g.collar_diameter) ** 0.0138
+        * (g.transverse_pitch / g.collar_diameter) ** 0.13
+        * reynolds**-0.369
+    )
+
+
+def plain_fin_drag(g: FinGeometry, reynolds: float) -> Expr:
+    """The fins' part of the friction factor of Kim, Youn and Webb (1999)."""
+    return (
+        1.455
+        * (g.transverse_pitch / g.longitudinal_pitch) ** -0.347
+        * (g.fin_gap / g.collar_diameter) ** -0.134
+        * (g.transverse_pitch / g.collar_diameter) ** 1.23
+        * reynolds**-0.656
+    )
+
+
+def with_tube_drag(g: FinGeometry, reynolds: float, fin_drag: Expr) -> Expr:
+    """Add the drag of the tubes, from Jakob's fit for a bare bank, to that of the fins."""
+    space = g.transverse_pitch / g.collar_diameter - 1
+    tubes = 4 / math.pi * (0.25 * space + 0.118 * space**-0.08) * reynolds**-0.16
+    return fin_drag * g.fin_share + tubes * (1 - g.fin_share) * g.open_fraction
+
+
+def _tame_f(g: FinGeometry, reynolds: float) -> Expr:
+    """Plain fins, but with no less friction than laminar flow between plates."""
+    slowing = g.tube_gap / g.transverse_pitch  # from the narrowest section to the open fin
+    duct = 12 * slowing * g.collar_diameter / g.fin_gap / reynolds
+    fins = casadi.sqrt(casadi.hypot(plain_fin_drag(g, reynolds) ** 2, duct**2))
+    return with_tube_drag(g, reynolds, fins)
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """How one of the two factors, j and f, is bounded and continued."""
+
+    role: str
+    tame: Formula
+    bands: dict[str, Span]  # of the fit over the tame law, by fin type
+    slopes: Span  # d ln / d ln Re between samples
+    slope_after: float
+    inline: float  # over staggered; an estimate
+
+
+HEAT = _Kind(
+    "air_heat_transfer",
+    deep_plain_j,
+    {"plain": (0.6, 1.7), "wavy": (0.7, 2.0), "louver": (0.9, 2.8), "slit": (0.9, 2.6)},
+    slopes=(-0.85, -0.05),
+    slope_after=-0.35,
+    inline=0.8,
+)
+FRICTION = _Kind(
+    "air_friction",
+    _tame_f,
+    {"plain": (0.6, 1.7), "wavy": (0.7, 2.6), "louver": (0.9, 3.2), "slit": (0.9, 3.0)},
+    slopes=(-1.0, -0.02),
+    slope_after=-0.2,
+    inline=0.7,
+)
+
+
+class FinFit:
+    """A published j or f factor as a safe function of an ``AirFlow``."""
+
+    def __init__(self, kind: _Kind, tested: Tested, formula: Formula, wet: bool) -> None:
+        self._kind, self._tested, self._formula = kind, tested, formula
+        low, high = kind.bands[tested.fin_type]
+        self._band = math.log(low), math.log(high * (1.6 if wet and kind is FRICTION else 1))
+        update_wrapper(self, formula)
+
+    def published(self, flow: AirFlow) -> Expr:
+        """The formula as printed, unbounded and with its steps. For floats only."""
+        return self._formula(flow.geometry, float(flow.reynolds))
+
+    def __call__(self, flow: AirFlow) -> Expr:
+        g = flow.geometry
+        knots = [math.log(reynolds) for reynolds in self._tested.reynolds]
+        values = self._samples(g)
+        for index, (start, end) in enumerate(pairwise(knots)):
+            low, high = (slope * (end - start) for slope in self._kind.slopes)
+            rise = smooth_clip(values[index + 1] - values[index], low, high, 0.02)
+            values[index + 1] = values[index] + rise
+        # Both factors go as 1 / Re in creeping flow: a constant coefficient and a linear drop.
+        if self._kind is HEAT:
+            creep = knots[0] - math.log(10)
+            duct = _DUCT_NUSSELT / _AIR_PRANDTL ** (1 / 3) * g.collar_diameter / (2 * g.fin_gap)
+            fall = casadi.log(duct) - (values[0] + knots[0])
+            first = values[0] + math.log(10) + smooth_clip(fall, -1.15, -0.25, 0.1)
+        else:
+            creep = knots[0] - math.log(3)
+            first = values[0] + 0.85 * math.log(3)
+        values = without_repeats([first, *values])
+        curve = polyline(
+            flow.log_reynolds, [creep, *knots], values, _CORNER, -1.0, self._kind.slope_after
+        )
+        return casadi.exp(curve)
+
+    def _samples(self, g: FinGeometry) -> list[Expr]:
+        """The logarithm of the factor at each Reynolds number of the fit, for the true geometry."""
+        kind, shape = self._kind, self._tested.nearest(g)
+        # Waves, louvers and slits matter less as the fins move apart.
+        widening = g.fin_gap / g.collar_diameter / shape.fin_gap
+        fade = blend(widening, 1.0, 4.0, 1.0, 0.4)
+        inline = math.log(kind.inline) * smooth_step(g.rows, 1.0, 2.0)
+        samples = []
+        for reynolds in self._tested.reynolds:
+            excess = casadi.log(self._formula(shape, reynolds) / kind.tame(shape, reynolds))
+            sample = casadi.log(kind.tame(g, reynolds)) + fade * smooth_clip(
+                excess, *self._band, 0.05
+            )
+            samples.append(sample + inline if g.layout == "inline" else sample)
+        return samples
+
+
+def fin_fit(
+    kind: _Kind, name: str, tested: Tested, wet: bool = False
+) -> Callable[[Formula], FinFit]:
+    """A decorator that turns a formula in geometry and Reynolds number into a registered fit."""
+
+    def make(formula: Formula) -> FinFit:
+        add = register(kind.role, name, *tested.limits(), surfaces=(tested.fin_type,), complete=wet)
+        return add(FinFit(kind, tested, formula, wet))
+
+    return make

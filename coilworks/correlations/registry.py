@@ -1,0 +1,75 @@
+"""The correlations by role and name, each with the ranges it was fitted over."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from coilworks.framework.smoothing import Expr
+
+ROLES = (
+    "air_heat_transfer",
+    "air_friction",
+    "fin_efficiency",
+    "single_phase_heat_transfer",
+    "single_phase_friction",
+    "boiling",
+    "condensation",
+    "two_phase_friction",
+    "void_fraction",
+    "bend_pressure_drop",
+    "lewis_factor",
+)
+
+Function = Callable[[Any], Expr]
+_F = TypeVar("_F", bound=Function)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The range of one quantity of a state."""
+
+    label: str
+    unit: str
+    value: Function
+    low: float
+    high: float
+
+
+def limit(label: str, unit: str, path: str) -> Callable[[float, float], Limit]:
+    """A maker of limits on the attribute of a state at a dotted path."""
+    return lambda low, high: Limit(label, unit, attrgetter(path), low, high)
+
+
+MASS_FLUX = limit("mass flux", "kg/m²s", "flux_magnitude")
+BORE = limit("inner diameter", "m", "bore.diameter")
+REDUCED_PRESSURE = limit("reduced pressure", "", "saturation.reduced_pressure")
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """A function of one state, with what the selection must know about it."""
+
+    name: str
+    function: Function
+    limits: tuple[Limit, ...] = ()
+    surfaces: tuple[str, ...] = ()
+    """The fin types or tube surfaces that it may be used for; empty for all."""
+    complete: bool = False
+    """It covers microfins (in the tube) or condensate (in the air) itself: add no factor."""
+    built_in: bool = True
+
+
+REGISTRY: dict[str, dict[str, Correlation]] = {role: {} for role in ROLES}
+
+
+def register(
+    role: str, name: str, *limits: Limit, surfaces: tuple[str, ...] = (), complete: bool = False
+) -> Callable[[_F], _F]:
+    """A decorator that makes a function selectable by name."""
+
+    def add(function: _F) -> _F:
+        REGISTRY[role][name] = Correlation(name, function, limits, surfaces, complete)
+        return function
+
+    return add
