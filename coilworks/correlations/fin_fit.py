@@ -168,7 +168,7 @@ class _Kind:
 HEAT = _Kind(
     "air_heat_transfer",
     deep_plain_j,
-    {"plain": (0.6, 1.7), "wavy": (0.7, 2.0), "louver": (0.9, 2.8), "slit": (0.9, 2.6)},
+    {"plain": (0.6, 2.2), "wavy": (0.85, 2.4), "louver": (0.9, 3.0), "slit": (0.9, 3.0)},
     slopes=(-0.85, -0.05),
     slope_after=-0.35,
     inline=0.8,
@@ -200,10 +200,12 @@ class FinFit:
         g = flow.geometry
         knots = [math.log(reynolds) for reynolds in self._tested.reynolds]
         values = self._samples(g)
-        for index, (start, end) in enumerate(pairwise(knots)):
-            low, high = (slope * (end - start) for slope in self._kind.slopes)
-            rise = smooth_clip(values[index + 1] - values[index], low, high, 0.02)
-            values[index + 1] = values[index] + rise
+        # Bound the slopes outwards from the middle, where a fit has most of its data.
+        middle = len(knots) // 2
+        for near, far in [*pairwise(range(middle, len(knots))), *pairwise(range(middle, -1, -1))]:
+            run = knots[far] - knots[near]
+            slope = smooth_clip((values[far] - values[near]) / run, *self._kind.slopes, 0.02)
+            values[far] = values[near] + slope * run
         # Both factors go as 1 / Re in creeping flow: a constant coefficient and a linear drop.
         if self._kind is HEAT:
             creep = knots[0] - math.log(10)

@@ -171,7 +171,7 @@ class Correlations:
         drop = entry.function(flow) * (g.outside_area / g.min_flow_area) * head
         if entry.complete:
             return drop
-        # Condensate adds 40 % at a gap of 1.9 mm, as McQuiston (1978) found, and less in wider ones.
+        # Condensate adds 40 % at a gap of 1.9 mm, as in McQuiston (1978); less in wider ones.
         return drop * (1 + wet_fraction * (0.8 / (1 + g.fin_gap / 1.9e-3)))
 
     def surface_efficiency(self, geometry: FinGeometry, coefficient: Expr) -> Expr:

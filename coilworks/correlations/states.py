@@ -15,6 +15,7 @@ LAYOUTS = ("staggered", "inline")
 TUBE_SURFACES = ("smooth", "microfin")
 
 _LEAST_MASS_FLUX = 1e-12  # kg/m²s; keeps logarithms and 64 / Re finite at rest
+_DEGREE = math.pi / 180
 _LONG_TUBE = 1e9  # m; no entry effect
 
 
@@ -186,8 +187,8 @@ class TubeBore:
     surface: str = "smooth"
     fin_height: Expr = 0.2e-3
     fin_count: Expr = 60
-    helix_angle: Expr = math.radians(18)
-    apex_angle: Expr = math.radians(40)
+    helix_angle: Expr = 18 * _DEGREE
+    apex_angle: Expr = 40 * _DEGREE
 
     @cached_property
     def area_enhancement(self) -> Expr:

@@ -69,7 +69,7 @@ def xia_2010(surface: WetSurface) -> Expr:
     0.45 diameters, and kept within the 0.6 to 1.4 that Xia studies. Humidity does not enter.
 
     >>> print(f"{xia_2010(wet_surface()):.3f}")
-    0.850
+    0.853
     """
     g = surface.flow.geometry
     rows, diameter = clip(g.rows, 1.0, 6.0), g.outer_diameter

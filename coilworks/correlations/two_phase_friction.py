@@ -148,7 +148,7 @@ def paliwoda_1992(bend: BendFlow) -> Expr:
     """Paliwoda (1992), with the ORNL heat pump model's fit of his loss coefficient. Turbulent flow.
 
     >>> print(f"{paliwoda_1992(BendFlow(flow=two_phase(), radius=0.0127)):.0f}")
-    674
+    673
     """
     flow = bend.flow
     vapour = flow.all_vapour.velocity_head / (3.426 * log(_curvature(flow, bend.radius)) + 3.8289)
