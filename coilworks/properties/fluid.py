@@ -1,0 +1,359 @@
+"""Refrigerants and coolants as smooth functions of pressure and enthalpy."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import fields
+from functools import cache, cached_property, wraps
+from numbers import Real
+from typing import Any, TypeVar, cast
+
+import casadi
+
+from coilworks.errors import CoilworksWarning, InputError
+from coilworks.framework.smoothing import Expr, clip
+from coilworks.properties import moist_air
+from coilworks.properties.catalogue import canonical_name, load_fit
+from coilworks.properties.models import LIQUID, VAPOUR, Dome, Fit, Sheet, Transcritical
+from coilworks.properties.numerics import invert, level_off
+from coilworks.properties.states import Phase, Saturation
+
+__all__ = ["Fluid", "Phase", "Saturation", "get_fluid"]
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+_PHASE_FIELDS = [each.name for each in fields(Phase)]
+# A state on a limit, such as water at exactly 0 °C, must not be refused for its rounding.
+_TEMPERATURE_MARGIN, _PRESSURE_MARGIN = 1e-6, 1e-9
+
+
+def get_fluid(name: str) -> "Fluid":
+    """The fluid with a name such as "R410A", "CO2", "water" or "MEG-30%".
+
+    The first use on a machine fits it from CoolProp, which takes a few seconds.
+    """
+    return _load(canonical_name(name))
+
+
+@cache
+def _load(name: str) -> "Fluid":
+    fit = load_fit(name)
+    if fit["estimated"]:
+        warnings.warn(
+            f"{name}: CoolProp lacks transport properties of {', '.join(fit['estimated'])}. They "
+            "are estimated from R134a by corresponding states, and may be off by 30 % or more.",
+            CoilworksWarning,
+            stacklevel=3,
+        )
+    rough = {key: error for key, error in fit["errors"].items() if error > 4}
+    if rough:
+        warnings.warn(
+            f"{name}: the fits of {', '.join(rough)} have up to {0.75 * max(rough.values()):.0f} "
+            "times the usual error somewhere in their range. Check them against CoolProp.",
+            CoilworksWarning,
+            stacklevel=3,
+        )
+    return Fluid(name, fit)
+
+
+def _unpickle(name: str, subcritical: bool) -> "Fluid":
+    return get_fluid(name).subcritical if subcritical else get_fluid(name)
+
+
+def _traced(method: _Method) -> _Method:
+    """Trace a method once for each fluid, then evaluate it on floats or inline it on symbols."""
+    names = method.__code__.co_varnames[1 : method.__code__.co_argcount]
+
+    @wraps(method)
+    def call(fluid: "Fluid", *arguments: Expr, **keywords: Expr) -> Any:
+        if method not in fluid._functions:
+            symbols = [casadi.SX.sym(name) for name in names]
+            result = method(fluid, *symbols)
+            result = casadi.vertcat(*result) if isinstance(result, list) else casadi.SX(result)
+            output = casadi.densify(casadi.cse(result))
+            fluid._functions[method] = casadi.Function("fit", symbols, [output])
+        if keywords:
+            if sorted(keywords) != sorted(names[len(arguments) :]):
+                raise TypeError(f"{method.__name__}() takes the arguments {', '.join(names)}")
+            arguments += tuple(keywords[name] for name in names[len(arguments) :])
+        arguments = tuple(float(each) if isinstance(each, Real) else each for each in arguments)
+        (output,) = fluid._functions[method].call(arguments)
+        values = output.nonzeros() if isinstance(output, casadi.DM) else casadi.vertsplit(output)
+        return values[0] if len(values) == 1 else values
+
+    return cast(_Method, call)
+
+
+def _phase(values: list[Expr]) -> Phase:
+    return Phase(**dict(zip(_PHASE_FIELDS, values, strict=True)))
+
+
+class Fluid:
+    """A refrigerant or a liquid coolant, from ``get_fluid``. All quantities are in SI.
+
+    Methods take floats or CasADi scalars, and stay finite for any input. Use ``problem`` to learn
+    whether a state lies where the fits hold.
+    """
+
+    def __init__(self, name: str, fit: Fit) -> None:
+        self.name = name
+        self.is_liquid = "dome" not in fit
+        self.is_transcritical = "dome" in fit and "sheet" in fit
+        self.has_glide: bool = fit["has_glide"]
+        self.critical_pressure: float = fit["critical_pressure"]
+        self.critical_temperature: float = fit["critical_temperature"]
+        self.molar_mass: float = fit["molar_mass"]
+        self.min_pressure: float = fit["min_pressure"]
+        self.max_pressure: float = fit["max_pressure"]
+        self.min_temperature: float = fit["min_temperature"]
+        self.max_temperature: float = fit["max_temperature"]
+        self.freezing_temperature: float = fit["freezing_temperature"]
+        self._fit = fit
+        self._functions: dict[Callable[..., Any], casadi.Function] = {}
+        self._model: Dome | Sheet | Transcritical
+        if self.is_liquid:
+            self._model = Sheet(**fit["sheet"])
+            self._enthalpies = fit["sheet"]["enthalpies"]
+        else:
+            self._model = Dome(**fit["dome"])
+            self._enthalpies = [self._model.far_enthalpy[side] for side in (LIQUID, VAPOUR)]
+            if self.is_transcritical:
+                self._model = Transcritical(self._model, Sheet(**fit["sheet"]))
+                self.max_pressure = self._model.sheet.pressures[1]
+
+    def __repr__(self) -> str:
+        return f"get_fluid({self.name!r})" + (".subcritical" if self._is_cut_down else "")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Fluid) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self.name, self._is_cut_down)
+
+    @cached_property
+    def subcritical(self) -> "Fluid":
+        """A cheaper fluid with the same values up to a reduced pressure of 0.97, where it ends."""
+        if not self.is_transcritical:
+            return self
+        return Fluid(self.name, {key: each for key, each in self._fit.items() if key != "sheet"})
+
+    def saturation(self, pressure: Expr) -> Saturation:
+        """The bubble and dew states."""
+        *edges, surface_tension, reduced_pressure = self._saturation(pressure)
+        return Saturation(
+            pressure=pressure,
+            reduced_pressure=reduced_pressure,
+            molar_mass=self.molar_mass,
+            liquid=_phase(edges[: len(_PHASE_FIELDS)]),
+            vapour=_phase(edges[len(_PHASE_FIELDS) :]),
+            surface_tension=surface_tension,
+        )
+
+    def liquid(self, pressure: Expr, enthalpy: Expr) -> Phase:
+        """The liquid. It meets the bubble state exactly, and continues smoothly into the dome."""
+        return _phase(self._liquid(pressure, enthalpy))
+
+    def vapour(self, pressure: Expr, enthalpy: Expr) -> Phase:
+        """The vapour. It meets the dew state exactly, and continues smoothly into the dome."""
+        return _phase(self._vapour(pressure, enthalpy))
+
+    @_traced
+    def two_phase_temperature(self, pressure: Expr, quality: Expr) -> Expr:
+        """The temperature at a quality, which is the share of the latent heat taken up."""
+        bubble, dew = self.bubble_temperature(pressure), self.dew_temperature(pressure)
+        return bubble + quality * (dew - bubble) + self._dome.bow(pressure, quality)
+
+    @_traced
+    def quality(self, pressure: Expr, enthalpy: Expr) -> Expr:
+        """The share of the latent heat: below 0 when subcooled, and above 1 when superheated."""
+        bubble, dew = (self._dome.edge_enthalpy(side, pressure) for side in (LIQUID, VAPOUR))
+        return (enthalpy - bubble) / (dew - bubble)
+
+    @_traced
+    def temperature(self, pressure: Expr, enthalpy: Expr) -> Expr:
+        """The temperature in any phase."""
+        return self._by_phase("temperature", pressure, enthalpy, self.two_phase_temperature)
+
+    @_traced
+    def density(self, pressure: Expr, enthalpy: Expr) -> Expr:
+        """The density in any phase; in the dome, that of the homogeneous mixture."""
+        return self._by_phase("density", pressure, enthalpy, self._two_phase_density)
+
+    @_traced
+    def entropy(self, pressure: Expr, enthalpy: Expr) -> Expr:
+        """The entropy in any phase."""
+        return self._by_phase("entropy", pressure, enthalpy, self._two_phase_entropy)
+
+    @_traced
+    def bubble_temperature(self, pressure: Expr) -> Expr:
+        """The temperature at which the liquid starts to boil."""
+        return self.saturation(pressure).liquid.temperature
+
+    @_traced
+    def dew_temperature(self, pressure: Expr) -> Expr:
+        """The temperature at which the vapour starts to condense."""
+        return self.saturation(pressure).vapour.temperature
+
+    @_traced
+    def bubble_pressure(self, temperature: Expr) -> Expr:
+        """The inverse of ``bubble_temperature``."""
+        return self._saturation_pressure(self.bubble_temperature, temperature)
+
+    @_traced
+    def dew_pressure(self, temperature: Expr) -> Expr:
+        """The inverse of ``dew_temperature``."""
+        return self._saturation_pressure(self.dew_temperature, temperature)
+
+    @_traced
+    def boiling_pressure(self, temperature: Expr) -> Expr:
+        """The pressure below which the liquid boils; for a glycol, by Raoult's law."""
+        if self.is_liquid:
+            return self._fit["water_mole_fraction"] * moist_air.saturation_pressure(temperature)
+        return self.bubble_pressure(temperature)
+
+    @_traced
+    def liquid_enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
+        """The enthalpy at which ``liquid`` has this temperature."""
+        return self._invert(lambda h: self.liquid(pressure, h).temperature, temperature)
+
+    @_traced
+    def vapour_enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
+        """The enthalpy at which ``vapour`` has this temperature."""
+        return self._invert(lambda h: self.vapour(pressure, h).temperature, temperature)
+
+    @_traced
+    def enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
+        """The inverse of ``temperature``. A pure fluid at its boiling point counts as liquid."""
+        liquid = self.liquid_enthalpy(pressure, temperature)
+        if self.is_liquid:
+            return liquid
+        edges = self.saturation(pressure)
+        rise = temperature - edges.liquid.temperature
+        glide = casadi.fmax(edges.glide, 1e-12)
+        quality = clip(rise / glide, 0.0, 1.0)
+        if self._fit["dome"]["curves"]["dome"]["bow"]:
+            quality = invert(
+                lambda share: share + self._dome.bow(pressure, share) / (glide + 1e-12),
+                quality,
+                0,
+                1,
+            )
+        wet = edges.liquid.enthalpy + quality * edges.latent_heat
+        vapour = self.vapour_enthalpy(pressure, temperature)
+        return casadi.if_else(rise <= 0, liquid, casadi.if_else(rise < glide, wet, vapour))
+
+    @_traced
+    def enthalpy_from_entropy(self, pressure: Expr, entropy: Expr) -> Expr:
+        """The inverse of ``entropy``, in any phase."""
+        return self._invert(lambda h: self.entropy(pressure, h), entropy)
+
+    def problem(self, pressure: float, enthalpy: float) -> str | None:
+        """Why this state is not valid, or None if it is."""
+        if not (math.isfinite(pressure) and math.isfinite(enthalpy)):
+            return f"{self.name} has no state at pressure {pressure} and enthalpy {enthalpy}"
+        state = f"{self.name} at {_kilopascal(pressure)}"
+        if pressure < self.min_pressure * (1 - _PRESSURE_MARGIN):
+            at_triple = not self.is_liquid and self.min_temperature <= self.freezing_temperature
+            limit = "its triple point" if at_triple else "the lowest pressure of its properties"
+            return f"{state} is below {limit}, {_kilopascal(self.min_pressure)}"
+        if pressure > self.max_pressure * (1 + _PRESSURE_MARGIN):
+            limit = f"the highest pressure of its properties, {_kilopascal(self.max_pressure)}"
+            if self.max_pressure < self.critical_pressure and not self.is_liquid:
+                limit += f" (the critical pressure is {_kilopascal(self.critical_pressure)})"
+            return f"{state} is above {limit}"
+
+        temperature = self.temperature(pressure, enthalpy)
+        state += f" and {_celsius(temperature)}"
+        # The fit of a dome may put its own triple point a few millikelvin low.
+        margin = _TEMPERATURE_MARGIN if self.is_liquid else 0.005
+        if temperature < self.freezing_temperature - margin:
+            limit = "freezing point" if self.is_liquid else "triple point"
+            return f"{state} would freeze: its {limit} is {_celsius(self.freezing_temperature)}"
+        if temperature < self.min_temperature - margin:
+            limit = _celsius(self.min_temperature)
+            return f"{state} is below the lowest temperature of its properties, {limit}"
+        if self.is_liquid and pressure < (boiling := self.boiling_pressure(temperature)):
+            return f"{state} would boil: it needs more than {_kilopascal(boiling)} to stay liquid"
+        if temperature > self.max_temperature + margin:
+            limit = _celsius(self.max_temperature)
+            return f"{state} is above the highest temperature of its properties, {limit}"
+        return None
+
+    @property
+    def _is_cut_down(self) -> bool:
+        return "sheet_errors" in self._fit and not self.is_transcritical
+
+    @property
+    def _dome(self) -> Dome | Transcritical:
+        if isinstance(self._model, Sheet):
+            raise InputError(
+                f"fluid {self.name!r} is a liquid coolant, with no vapour or saturation states. "
+                "Give its pressure and temperature instead."
+            )
+        return self._model
+
+    @_traced
+    def _saturation(self, pressure: Expr) -> list[Expr]:
+        liquid, vapour = (vars(self._dome.edge(side, pressure)) for side in (LIQUID, VAPOUR))
+        dome = self._dome.dome if isinstance(self._dome, Transcritical) else self._dome
+        reduced = dome.confined_pressure(pressure) / self.critical_pressure
+        return [*liquid.values(), *vapour.values(), dome.surface_tension(pressure), reduced]
+
+    @_traced
+    def _liquid(self, pressure: Expr, enthalpy: Expr) -> list[Expr]:
+        return list(vars(self._model.phase(LIQUID, pressure, enthalpy)).values())
+
+    @_traced
+    def _vapour(self, pressure: Expr, enthalpy: Expr) -> list[Expr]:
+        return list(vars(self._dome.phase(VAPOUR, pressure, enthalpy)).values())
+
+    def _by_phase(
+        self, name: str, pressure: Expr, enthalpy: Expr, two_phase: Callable[[Expr, Expr], Expr]
+    ) -> Expr:
+        liquid = getattr(self.liquid(pressure, enthalpy), name)
+        if self.is_liquid:
+            return liquid
+        vapour = getattr(self.vapour(pressure, enthalpy), name)
+        quality = self.quality(pressure, enthalpy)
+        wet = two_phase(pressure, clip(quality, 0.0, 1.0))
+        return casadi.if_else(quality <= 0, liquid, casadi.if_else(quality < 1, wet, vapour))
+
+    def _two_phase_density(self, pressure: Expr, quality: Expr) -> Expr:
+        edges = self.saturation(pressure)
+        liquid, vapour = edges.liquid, edges.vapour
+        if self.is_transcritical:
+            # Its saturated densities freeze near the critical point, and would leave a step.
+            liquid = self.liquid(pressure, liquid.enthalpy)
+            vapour = self.vapour(pressure, vapour.enthalpy)
+        return 1 / ((1 - quality) / liquid.density + quality / vapour.density)
+
+    def _two_phase_entropy(self, pressure: Expr, quality: Expr) -> Expr:
+        edges = self.saturation(pressure)
+        # ds = dh / T, so with a glide the entropy rises faster at the cold end.
+        bow = (1 - quality) * edges.glide / (edges.liquid.temperature + edges.vapour.temperature)
+        rise = edges.vapour.entropy - edges.liquid.entropy
+        return edges.liquid.entropy + quality * (1 + bow) * rise
+
+    def _invert(self, function: Callable[[Expr], Expr], target: Expr) -> Expr:
+        low, high = self._enthalpies
+        return invert(function, target, low, high, halvings=0 if self.is_liquid else 9)
+
+    def _saturation_pressure(self, curve: Callable[[Expr], Expr], temperature: Expr) -> Expr:
+        """Invert a saturation curve. Beyond its ends the pressure stays positive and bounded."""
+        ends = math.log(self.min_pressure), math.log(self.max_pressure)
+        inside = clip(temperature, curve(self.min_pressure), curve(self.max_pressure))
+        logarithm = invert(lambda each: curve(casadi.exp(each)), inside, *ends)
+        symbol = casadi.SX.sym("logarithm")
+        slope = casadi.jacobian(curve(casadi.exp(symbol)), symbol)
+        beyond = (temperature - inside) / casadi.substitute(slope, symbol, logarithm)
+        return casadi.exp(logarithm + level_off(beyond, 10.0))
+
+
+def _kilopascal(pressure: float) -> str:
+    return f"{pressure / 1e3:.6g} kPa"
+
+
+def _celsius(temperature: float) -> str:
+    return f"{temperature - moist_air.FREEZING_POINT:.2f} °C"
