@@ -180,11 +180,12 @@ def from_si(value: Any, si_unit: str, wanted_unit: str) -> Any:
 
 def quoted(value: Any) -> str:
     """A user's value for a message: short, and with control characters escaped."""
-    if isinstance(value, int) and value.bit_length() > 200:
-        return "a huge number"
     shortener = reprlib.Repr()
     shortener.maxstring = shortener.maxother = 60
-    return shortener.repr(float(value) if isinstance(value, float) else value)
+    try:
+        return shortener.repr(float(value) if isinstance(value, float) else value)
+    except ValueError:  # Python refuses to print an integer of thousands of digits
+        return "a huge number"
 
 
 def _read(value: Any) -> tuple[float, _Unit | None]:
@@ -309,10 +310,11 @@ def _pint_registry() -> Any:
 
 
 def _from_pint(quantity: Any, units: Any) -> _Unit:
-    zero, one = (quantity(number, units).to_root_units() for number in (0.0, 1.0))
+    zero, one, two = (quantity(number, units).to_root_units() for number in (0.0, 1.0, 2.0))
+    is_linear = math.isclose(zero.magnitude + two.magnitude, 2 * one.magnitude)
     powers = dict(one.unit_items())
     powers["kilogram"] = powers.pop("gram", 0)
-    if not set(powers) <= set(_BASES):
+    if not (is_linear and set(powers) <= set(_BASES)):
         raise _Unreadable(f"the unit {str(units)!r} does not apply here; check its spelling")
     scale = (one.magnitude - zero.magnitude) * 1e-3 ** powers["kilogram"]
     exponents = tuple(powers.get(base, 0) for base in _BASES)

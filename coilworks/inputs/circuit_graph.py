@@ -159,8 +159,8 @@ class CircuitGraph:
         return f"CircuitGraph({self.rows}, {self.tubes_per_row}, paths={quoted(self.to_paths())})"
 
     def _identity(self) -> tuple[object, ...]:
-        lists = self.entries, self.exits, self.bends, sorted(self.directions.items())
-        return self.rows, self.tubes_per_row, *map(tuple, lists)
+        links = tuple(self.entries), tuple(self.exits), tuple(self.bends)
+        return self.rows, self.tubes_per_row, links, frozenset(self.directions.items())
 
     def _connect(self, links: Iterable[tuple[int, int]]) -> None:
         links = sorted(set(links))

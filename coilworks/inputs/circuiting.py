@@ -46,7 +46,7 @@ def _read_matrix(value: Any) -> _Rows:
 
 
 class Circuiting(Input):
-    """How the tubes are joined: a pattern, paths or a matrix. By default, one counterflow circuit."""
+    """How the tubes are joined: a pattern (by default counterflow), paths or a matrix."""
 
     alternatives = (OneOf(("pattern", "circuits"), "paths", "matrix"),)
 

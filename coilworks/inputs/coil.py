@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from coilworks.correlations.selection import Correlations
 from coilworks.errors import InputError
 from coilworks.inputs.base import Input
 from coilworks.inputs.circuit_graph import CircuitGraph
@@ -15,9 +16,6 @@ from coilworks.inputs.model_options import ModelOptions
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count, Quantity
 from coilworks.inputs.surfaces import Fins, Tubing, millimetres
-
-if TYPE_CHECKING:
-    from coilworks.correlations.selection import Correlations
 
 MAX_SEGMENTS = 200_000
 
@@ -63,25 +61,32 @@ class CoilDesign(Input):
     def circuits(self) -> CircuitGraph:
         return self.circuiting.build(self.rows, self.tubes_per_row)
 
-    def correlations(self, has_glide: bool = False) -> "Correlations":
+    def correlations(self, has_glide: bool = False) -> Correlations:
         """The correlation for every role: those chosen, and defaults that suit this coil."""
-        from coilworks.correlations.selection import Correlations
+        return self._choose(self.model.roles, has_glide)
 
+    def _choose(self, roles: dict[str, Any], has_glide: bool = False) -> Correlations:
         return Correlations.choose(
             fin_type=self.fins.type,
             layout=self.layout,
             tube_surface=self.tube.surface,
             has_glide=has_glide,
-            **self.model.roles,
+            **roles,
         )
 
     def problems(self) -> Iterator[Problem]:
         yield from self._overlaps()
+        for role, choice in self.model.roles.items():
+            try:
+                self._choose({role: choice})
+            except InputError as error:
+                remedy = str(error).removeprefix(f"{role} = {choice!r} ")
+                yield Problem(f"model.{role}", remedy, choice)
         if (segments := self.tube_count * self.segments) > MAX_SEGMENTS:
             yield Problem(
                 "",
                 f"rows = {self.rows}, tubes_per_row = {self.tubes_per_row} and segments = "
-                f"{self.segments} make {segments:,} segments; reduce them to at most {MAX_SEGMENTS:,}",
+                f"{self.segments} make {segments:,} segments; the limit is {MAX_SEGMENTS:,}",
             )
             return
         try:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
 
+from coilworks.correlations.registry import ROLES
 from coilworks.inputs.base import Input
 from coilworks.inputs.quantities import (
     HeatTransferCoefficient,
@@ -13,18 +14,6 @@ from coilworks.inputs.quantities import (
     tidy_name,
 )
 
-ROLES = (
-    "air_heat_transfer",
-    "air_friction",
-    "fin_efficiency",
-    "single_phase_heat_transfer",
-    "single_phase_friction",
-    "boiling",
-    "condensation",
-    "two_phase_friction",
-    "void_fraction",
-    "bend_pressure_drop",
-)
 _LEWIS_NUMBER = Quantity("1", 0.1, 10)
 
 
@@ -107,5 +96,6 @@ class ModelOptions(Input):
 
     @property
     def roles(self) -> dict[str, Any]:
-        """The correlations that were chosen, by role."""
-        return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+        """The correlations that were chosen, by role. A fixed Lewis factor is not one."""
+        chosen = {role: getattr(self, role) for role in ROLES}
+        return {role: one for role, one in chosen.items() if not isinstance(one, float | None)}

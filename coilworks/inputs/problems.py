@@ -42,7 +42,8 @@ def problems_in(error: ValidationError) -> Iterator[Problem]:
         elif entry["type"] == "missing":
             found = [Problem("", "missing; this key is required")]
         else:
-            found = [Problem("", str(cause or entry["msg"]), value if entry["loc"] else None)]
+            remedy = str(cause or entry["msg"].replace("Input should", "must"))
+            found = [Problem("", remedy, value if entry["loc"] else None)]
         yield from (problem.under(*entry["loc"]) for problem in found)
 
 

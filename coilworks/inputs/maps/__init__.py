@@ -1,0 +1,1 @@
+"""Compressor maps from the files that makers and other programs export."""

@@ -1,0 +1,163 @@
+"""What the words in a map file say: quantities, rating conditions, ranges and term order."""
+
+import re
+import unicodedata
+import warnings
+from typing import Any
+
+from coilworks.errors import CoilworksWarning, InputError
+from coilworks.files.grid import Grid, Line
+from coilworks.files.numbers import Cell, is_number, starts_with_number
+from coilworks.files.tables import split_header
+from coilworks.inputs.compressor_map import TERMS
+from coilworks.units import quoted
+
+Term = tuple[int, int, int]
+
+# Labels are compared in lower case, with letters only.
+_QUANTITIES = {
+    "capacity": "q qo qe qdotevp qcdot capacity coolingcapacity refrigeratingcapacity",
+    "power": "p pe wdot wcdot power powerinput inputpower",
+    "current": "i current",
+    "mass_flow": "m mdot massflow massflowrate suctionmassflow",
+    "skip": "efficiency eer cop tdis tdisc",
+}
+_CONDITIONS = {
+    "name": "compressor compressormodel model compressore",
+    "refrigerant": "refrigerant refrigerante",
+    "rated_superheat": "superheat ratedsuperheat suctgassuperheat suctionsuperheat surriscaldamento",
+    "rated_return_gas_temperature": "returngastemperature suctiongastemperature",
+    "rated_subcooling": "subcooling ratedsubcooling liqsubc liquidsubcooling sottoraffreddamento",
+    "rated_liquid_temperature": "liquidtemperature gascoolingoutlet gascooleroutlet",
+    "rated_speed": "rpm speed ratedspeed",
+    "suction_range": "evaporatingsst",
+    "discharge_range": "condensingsdt",
+    "discharge_pressure_range": "highpressure",
+    "reference": "referencetemperature",
+}
+_VARIABLE = re.compile(r"(?:(to|te|s)|(tc|p_?hp|d)|(n))(?:\^|\*\*)?([23]?)\*?")
+_INDEX = re.compile(r"c ?(\d{1,2})", re.IGNORECASE)
+
+
+def quantity_in(cell: Cell) -> tuple[str | None, str | None]:
+    """The quantity and the unit in a label such as "m [kg/h]"."""
+    return _lookup(cell, _QUANTITIES)
+
+
+def condition_in(cell: Cell) -> tuple[str | None, str | None]:
+    """The map's key and the unit in a label such as "Superheat [K]"."""
+    key, unit = _lookup(cell, _CONDITIONS)
+    if key is None and (bare := re.fullmatch(r"(.+),? (K|°?[CF]|rpm)", str(cell))):
+        return _lookup(bare[1], _CONDITIONS)[0], bare[2]
+    return key, "rpm" if str(cell).lower() == "rpm" else unit
+
+
+def condition_value(grid: Grid, line: Line, index: int, key: str, unit: str | None) -> str | None:
+    """A condition's value, or None where the cell gives no number with a unit."""
+    if key in ("name", "refrigerant", "reference"):
+        return str(line.at(index)) or None
+    value = grid.value(line, index)
+    if isinstance(value, float):
+        return f"{value!r} {unit}" if unit else None
+    return value if re.match(r"[-+\u2212\u2013]?\d.*[^\d.,]", value) else None
+
+
+def conditions_in(grid: Grid) -> dict[str, Any]:
+    """The conditions that stand as a label followed by its value, or by the ends of a range."""
+    found: dict[str, Any] = {}
+    for line in grid.lines:
+        if not is_condition(line):
+            continue
+        first, *rest = line.filled
+        key, unit = condition_in(line.at(first))
+        assert key is not None
+        if (
+            len(rest) == 2
+            and is_number(line.at(rest[0]))
+            and not starts_with_number(line.at(rest[1]))
+        ):
+            unit = str(line.at(rest[1]))
+        values = [value for i in rest if (value := condition_value(grid, line, i, key, unit))]
+        if key.endswith("_range") and len(values) == 2:
+            found[key] = values
+            # An export keeps to one system of units, which its validity range shows.
+            kind = "pressure_unit" if "pressure" in key else "temperature_unit"
+            found[kind] = re.sub(r"^[-+\u2212\u2013\d., ]+", "", values[0])
+        elif values and not key.endswith("_range"):
+            found[key] = values[0]
+    if "discharge_pressure_range" in found:
+        found["form"] = "transcritical"
+    if "dew" not in found.pop("reference", "dew").lower():
+        warn_not_dew_point(grid.name)
+    return found
+
+
+def is_condition(line: Line) -> bool:
+    cells = list(line.filled.values())
+    keys = [condition_in(cell)[0] for cell in cells[:2]]
+    return 1 < len(cells) <= 4 and keys[0] is not None and keys[1] is None
+
+
+def warn_not_dew_point(name: str) -> None:
+    warnings.warn(
+        f"{name} is not rated at dew-point temperatures, but is read as if it were; "
+        "for a refrigerant with glide, export the map again with dew points",
+        CoilworksWarning,
+        stacklevel=2,
+    )
+
+
+def order_in(grid: Grid) -> dict[str, Any]:
+    """The term order, where the file spells it out as a formula or as labels."""
+    for line in grid.lines:
+        _check_numbering(grid, line.cells)
+        for cell in line.cells:
+            formula = "".join(str(cell).lower().split()).partition("=")[2]
+            if len(parts := re.findall(r"(?:^|\+)c\d+\*?([^+]*)", formula)) >= 10:
+                form = {"form": "transcritical"} if "hp" in formula else {}
+                return _named_order(grid, [_term(part or "1") for part in parts]) | form
+    width = max(len(line.cells) for line in grid.lines)
+    columns = [[line.at(index) for line in grid.lines] for index in range(width)]
+    for column in columns:
+        _check_numbering(grid, column)
+    for cells in [*(line.cells for line in grid.lines), *columns]:
+        terms = [term for cell in cells if (term := _term(str(cell))) and any(term)]
+        if len(set(terms)) >= 9:
+            return _named_order(grid, [(0, 0, 0), *terms[: 29 if len(set(terms)) > 9 else 9]])
+    return {}
+
+
+def _check_numbering(grid: Grid, cells: list[Cell]) -> None:
+    numbers = [int(found[1]) for cell in cells if (found := _INDEX.fullmatch(str(cell)))]
+    count = len(set(numbers))
+    if count >= 9 and any(n != min(numbers) + i % count for i, n in enumerate(numbers)):
+        raise InputError(f"{grid.name}: put the coefficients in order, as C1, C2, C3 and so on")
+
+
+def _term(text: str) -> Term | None:
+    text = re.sub("[·\u00d7]", "*", unicodedata.normalize("NFKC", text).lower().replace(" ", ""))
+    if text == "1":
+        return (0, 0, 0)
+    if not text or _VARIABLE.sub("", text):
+        return None
+    factors = _VARIABLE.findall(text)
+    s, d, n = (sum(int(factor[3] or 1) for factor in factors if factor[i]) for i in range(3))
+    return s, d, n
+
+
+def _named_order(grid: Grid, terms: list[Term | None]) -> dict[str, Any]:
+    for name, known in TERMS.items():
+        if tuple(terms) == known:
+            return {"form": name} if name == "speed" else {"term_order": name}
+    raise InputError(
+        f"{grid.name} lists its terms in an unknown order; rearrange them as in AHRI 540: "
+        + quoted("1, S, D, S2, SD, D2, S3, DS2, SD2, D3")
+    )
+
+
+def _lookup(cell: Cell, labels: dict[str, str]) -> tuple[str | None, str | None]:
+    if not isinstance(cell, str) or starts_with_number(cell):
+        return None, None
+    column = split_header(cell.rstrip(": "))
+    word = re.sub("[^a-z0-9]", "", column.key)
+    return next((key for key, words in labels.items() if word in words.split()), None), column.unit
