@@ -1,76 +1,26 @@
-"""The [air] table, and the spread of its flow over the coil's face."""
+"""The [air] table."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, PlainValidator
 
 from coilworks.errors import InputError
 from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.problems import Problem
-from coilworks.inputs.quantities import Fraction, MassFlow, Quantity, VolumeFlow, as_list
+from coilworks.inputs.profile import Profile, read_profile
+from coilworks.inputs.quantities import Fraction, MassFlow, Quantity, VolumeFlow
 from coilworks.properties import moist_air
-from coilworks.units import STANDARD_ATMOSPHERE, display, quoted, to_si
+from coilworks.units import STANDARD_ATMOSPHERE, display
 
 MAX_FACE_VELOCITY = 50.0  # m/s
-_MAX_PROFILE_VALUES = 1_000_000
 _MOST_VAPOUR = 0.9  # of the total pressure; beyond it this is steam, not moist air
 _ROUNDING = 1.002  # a saturated humidity ratio read from a table may be this much too high
 
 HUMIDITY = OneOf("relative_humidity", "wet_bulb", "dew_point", "humidity_ratio")
 FLOW = OneOf("volume_flow", "mass_flow", "face_velocity", required=False)
 
-Profile = tuple[float, ...] | tuple[tuple[float, ...], ...]
 _AirTemperature = Annotated[float, Quantity("K", 213.15, 373.15)]
-
-
-def _read_profile(value: Any) -> Profile:
-    items = as_list(value) or []
-    nested = [as_list(item) for item in items]
-    is_flat = all(row is None for row in nested)
-    rows = [[item] for item in items] if is_flat else [row or [] for row in nested]
-    if not rows or not rows[0] or any(len(row) != len(rows[0]) for row in rows):
-        raise InputError(
-            "give a list of relative velocities from top to bottom, or a list of equally long "
-            "rows of them along the tubes"
-        )
-    if len(rows) * len(rows[0]) > _MAX_PROFILE_VALUES:
-        raise InputError(f"give at most {_MAX_PROFILE_VALUES:,} velocities")
-    grid = tuple(tuple(to_si(cell, "1", field="velocity") for cell in row) for row in rows)
-    if (lowest := min(map(min, grid))) < 0:
-        raise InputError(f"the velocity {lowest:g} is negative; air cannot flow backwards")
-    if max(map(max, grid)) == 0:
-        raise InputError("every velocity is zero; for still air, set the flow to zero")
-    return tuple(row[0] for row in grid) if is_flat else grid
-
-
-def resample_profile(profile: Any, lanes: int, slices: int) -> NDArray[np.float64]:
-    """The share of the air in each cell: lanes from the top, slices from the near end.
-
-    Each cell gets the flow that the profile puts through its area. None is a uniform profile.
-    """
-    try:
-        velocities = np.array(_read_profile([1] if profile is None else profile))
-    except InputError as error:
-        raise InputError(f"profile = {quoted(profile)}: {error}") from None
-    flows = velocities.reshape(len(velocities), -1) / velocities.max()
-    # Shrinking first keeps the array in between no larger than the profile or the result.
-    if lanes <= len(flows):
-        flows = _rebinned(_rebinned(flows, lanes).T, slices).T
-    else:
-        flows = _rebinned(_rebinned(flows.T, slices).T, lanes)
-    shares: NDArray[np.float64] = flows / flows.sum()
-    return shares
-
-
-def _rebinned(flows: NDArray[np.float64], count: int) -> NDArray[np.float64]:
-    # Edges are whole numbers on a common scale, so a blocked cell gets exactly no air.
-    old = len(flows)
-    edges = np.union1d(np.arange(old + 1) * count, np.arange(count + 1) * old)
-    pieces = flows[edges[:-1] // count] * np.diff(edges)[:, None]
-    return np.add.reduceat(pieces, np.searchsorted(edges, np.arange(count) * old), axis=0)
 
 
 class AirInlet(Input):
@@ -99,7 +49,7 @@ class AirInlet(Input):
         default=None, description="Height above sea level, in the standard atmosphere."
     )
     profile: (
-        Annotated[Profile, PlainValidator(_read_profile, list[float] | list[list[float]])] | None
+        Annotated[Profile, PlainValidator(read_profile, list[float] | list[list[float]])] | None
     ) = Field(
         default=None,
         description="Relative velocities from top to bottom, or a list of such rows along the "

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coilworks.errors import InputError
-from coilworks.inputs.air import AirInlet, resample_profile
+from coilworks.inputs.air import AirInlet
 from coilworks.inputs.fluid import FluidInlet
+from coilworks.inputs.profile import resample_profile
 
 AIR = {"dry_bulb": "26.7 C", "relative_humidity": "51 %", "volume_flow": 0.6}
 
