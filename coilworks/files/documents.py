@@ -7,7 +7,7 @@ import tomllib
 from typing import Any, NoReturn
 
 from coilworks.errors import InputError
-from coilworks.files.text import FilePath, file_name, read_text
+from coilworks.files.text import FilePath, file_name, read_text, unfenced
 from coilworks.units import quoted
 
 MAX_DEPTH = 32
@@ -45,6 +45,7 @@ def read_toml(path: FilePath) -> dict[str, Any]:
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     """The tables of TOML text; `name` is for messages."""
     text = re.sub("[\u00a0\u2009\u202f]", " ", text).replace("\u200b", "")  # pasted from a page
+    text = unfenced(text)
     if _LONG_KEY.search(text):
         raise _too_deep(name)
     lines = text.split("\n")

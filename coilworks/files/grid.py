@@ -10,14 +10,18 @@ from typing import NamedTuple, TypeVar
 
 from coilworks.errors import InputError
 from coilworks.files.numbers import Cell, decimal_marks, is_number, to_number
-from coilworks.files.text import FilePath, decode, file_name, read_bytes
+from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.files.workbook import MAX_CELLS, read_sheets, too_many_cells
 from coilworks.units import quoted
 
 T = TypeVar("T")
 
+_ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
+# Invisible characters go, and full-width ones become ASCII.
+_PLAIN_FORMS = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad")) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
 _DELIMITERS = "\t;,|"  # commas come late because they also stand inside numbers
 
 
@@ -80,7 +84,7 @@ def tidy(cell: Cell) -> Cell:
     """A cell without stray spaces, invisible characters or the marks that force text in Excel."""
     if not isinstance(cell, str) or not cell:
         return cell
-    text = " ".join(cell.translate(_INVISIBLE).split())
+    text = " ".join(cell.translate(_PLAIN_FORMS).split())
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         return text[2:-1].strip()
     if text.startswith("'") and (text[1:2] in tuple("=+-@") or is_number(text[1:])):
@@ -93,13 +97,18 @@ def read_grids(path: FilePath, sheet: str | None = None) -> list[Grid]:
     return grids_from(read_bytes(path), file_name(path), sheet)
 
 
+def is_workbook(content: bytes) -> bool:
+    """Whether the content is that of an Excel file, old or new."""
+    return content.startswith((_ZIP, _OLD_EXCEL))
+
+
 def grids_from(content: bytes, name: str, sheet: str | None = None) -> list[Grid]:
     """As `read_grids`, from a file's content. The content decides the format, not the name."""
     if content.startswith(_OLD_EXCEL):
         raise InputError(
             f"{name} is an old .xls or a password-protected workbook; save as .xlsx or as CSV"
         )
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_ZIP):
         grids = [
             Grid(
                 f"{name}, sheet {quoted(title)}",
@@ -131,6 +140,7 @@ def from_one_sheet(grids: list[Grid], read: Callable[[Grid], T]) -> T:
 
 
 def _delimited(text: str, name: str) -> Grid:
+    text = unfenced(text)
     if declared := re.match(r'\s*"?sep=(.)"?[;,\t ]*\n', text, re.IGNORECASE):
         delimiter = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]

@@ -40,8 +40,9 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     proven: set[str] = set()
     for cell in set(cells):
         parts = _LEADING.fullmatch(cell) if isinstance(cell, str) else None
-        # A label such as "4.2 rated point" proves nothing.
-        if parts and " " not in parts["rest"].strip() and len(marks := _possible_marks(parts)) == 1:
+        # A label such as "4.2a" or "4.2 rated point" proves nothing.
+        is_quantity = parts and re.fullmatch(r"( \S+|[%°]\w?)?", parts["rest"])
+        if parts and is_quantity and len(marks := _possible_marks(parts)) == 1:
             proven.update(marks)
     return proven
 

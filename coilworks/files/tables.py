@@ -17,7 +17,9 @@ __all__ = ["Column", "Row", "Table", "read_matrix", "read_table", "split_header"
 
 _HEADER = re.compile(r"([^\[(]*)(?:\[(.*)\]|\((.*)\))")
 _DOTTED_KEY = re.compile(r"[a-z_]\w*(\.[a-z_]\w*)+")
-_FRACTION = re.compile(r"(\d+[ -])?\d+/\d+")
+# A fraction or an oddly written number, which must not lose its column's unit.
+_UNITLESS = re.compile(r"[^A-Za-z%°\"']*[\d¼-¾⅐-⅞][^A-Za-z%°\"']*")
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
 _NO_UNIT = ("", "-", "1", "\u2013", "\u2014", "unit", "units")
 _TITLE_LINES = 50
 
@@ -128,6 +130,11 @@ def _from_grid(grid: Grid) -> Table:
     if body and _is_units_row(body[0], body[1:]):
         columns = _with_units(grid, columns, body.pop(0))
     first, last = min(columns), max(columns)
+    if len(body) > 1 and _SUMMARY.fullmatch(label := str(body[-1].at(first))):
+        raise InputError(
+            f"{grid.where(body[-1])}: {quoted(label)} looks like a summary of the rows above; "
+            "remove the row, or rename it"
+        )
     # pandas writes its row numbers in a first column with no header.
     has_index = first == 1 and all(
         line.at(0) in (str(count), count) for count, line in enumerate(body)
@@ -179,6 +186,8 @@ def _bare_unit(cell: Cell) -> str:
 def _is_units_row(line: Line, below: list[Line]) -> bool:
     if any(is_number(cell) and cell not in ("1", 1) for cell in line.cells):
         return False
+    if all(cell in ("-", "[-]") for cell in line.filled.values()):
+        return True
     return any(
         isinstance(cell, str)
         and not re.match(r"[-+.]?\d(?!/[a-z])", cell)
@@ -236,5 +245,5 @@ def _value(grid: Grid, line: Line, index: int, unit: str | None) -> float | str:
     if unit is None:
         return value
     if isinstance(value, str):
-        return f"{value} {unit}" if _FRACTION.fullmatch(value) else value
+        return f"{value} {unit}" if _UNITLESS.fullmatch(value[:80]) else value
     return f"{repr(value).removesuffix('.0')} {unit}"

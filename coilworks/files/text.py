@@ -27,6 +27,11 @@ _ZERO_BYTES: dict[tuple[bool, ...], str] = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_CP1252 = {
+    0xDC00 + byte: letter
+    for byte in range(128, 256)
+    if (letter := bytes([byte]).decode("cp1252", "ignore"))
+}
 _BINARY = re.compile("[\x00-\x06\x0e-\x19]")
 _CONTROLS = re.compile(
     r"\x1b\[[0-?]*[ -/]*[@-~]|[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"
@@ -78,24 +83,32 @@ def read_text(path: FilePath) -> str:
 
 def decode(content: bytes, name: str) -> str:
     """Decode a file's content; `name` is for messages."""
-    not_text = InputError(f"{name} is binary or damaged, not text; save it as UTF-8 text")
-    for encoding in _encodings(content):
-        try:
+    not_text = InputError(f"{name} is binary, or text in an unknown encoding; save it as UTF-8")
+    encoding = _encoding(content)
+    try:
+        if encoding == "utf-8":
+            # What is not UTF-8 is cp1252, byte by byte: edited files can hold both.
+            text = content.decode(encoding, "surrogateescape").translate(_CP1252)
+            text.encode()  # fails on a byte that neither defines
+        else:
             text = content.decode(encoding)
-        except UnicodeError:
-            continue
-        # Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
-        text = text.replace("\ufeff", "").rstrip("\x1a\x00")
-        if _BINARY.search(text):
-            raise not_text
-        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    raise not_text
+    except UnicodeError:
+        raise not_text from None
+    # Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if _BINARY.search(text):
+        raise not_text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encodings(content: bytes) -> tuple[str, ...]:
+def unfenced(text: str) -> str:
+    """Text without the Markdown fence it was pasted with. Line numbers stay."""
+    return re.sub(r"(?m)^```\w*$", "", text) if text.lstrip().startswith("```") else text
+
+
+def _encoding(content: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
-            return (encoding,)
+            return encoding
     lanes = [content[start:4096:4] for start in range(4)]
-    wide = _ZERO_BYTES.get(tuple(2 * lane.count(0) > len(lane) for lane in lanes))
-    return (wide,) if wide else ("utf-8", "cp1252")
+    return _ZERO_BYTES.get(tuple(2 * lane.count(0) > len(lane) for lane in lanes), "utf-8")

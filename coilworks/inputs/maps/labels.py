@@ -25,7 +25,7 @@ _QUANTITIES = {
 _CONDITIONS = {
     "name": "compressor compressormodel model compressore",
     "refrigerant": "refrigerant refrigerante",
-    "rated_superheat": "superheat ratedsuperheat suctgassuperheat suctionsuperheat surriscaldamento",
+    "rated_superheat": "superheat ratedsuperheat suctgassuperheat surriscaldamento",
     "rated_return_gas_temperature": "returngastemperature suctiongastemperature",
     "rated_subcooling": "subcooling ratedsubcooling liqsubc liquidsubcooling sottoraffreddamento",
     "rated_liquid_temperature": "liquidtemperature gascoolingoutlet gascooleroutlet",
@@ -109,18 +109,18 @@ def warn_not_dew_point(name: str) -> None:
 
 def order_in(grid: Grid) -> dict[str, Any]:
     """The term order, where the file spells it out as a formula or as labels."""
+    width = max(len(line.cells) for line in grid.lines)
+    columns = [[line.at(index) for line in grid.lines] for index in range(width)]
+    both_ways = [*(line.cells for line in grid.lines), *columns]
+    for cells in both_ways:
+        _check_numbering(grid, cells)
     for line in grid.lines:
-        _check_numbering(grid, line.cells)
         for cell in line.cells:
             formula = "".join(str(cell).lower().split()).partition("=")[2]
             if len(parts := re.findall(r"(?:^|\+)c\d+\*?([^+]*)", formula)) >= 10:
                 form = {"form": "transcritical"} if "hp" in formula else {}
                 return _named_order(grid, [_term(part or "1") for part in parts]) | form
-    width = max(len(line.cells) for line in grid.lines)
-    columns = [[line.at(index) for line in grid.lines] for index in range(width)]
-    for column in columns:
-        _check_numbering(grid, column)
-    for cells in [*(line.cells for line in grid.lines), *columns]:
+    for cells in both_ways:
         terms = [term for cell in cells if (term := _term(str(cell))) and any(term)]
         if len(set(terms)) >= 9:
             return _named_order(grid, [(0, 0, 0), *terms[: 29 if len(set(terms)) > 9 else 9]])

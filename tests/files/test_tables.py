@@ -1,0 +1,179 @@
+import zipfile
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from coilworks.errors import InputError
+from coilworks.files import workbook
+from coilworks.files.numbers import to_number
+from coilworks.files.tables import read_matrix, read_table
+
+ROWS = [{"air.dry_bulb": "26.7 degC", "flow": 1200.0}, {"air.dry_bulb": "-5 degC"}]
+MATRIX = [[0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 0, 0], [1, 0, 0, 0]]
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, formats=()):
+        path = tmp_path / "file"
+        if isinstance(content, str):
+            path.write_bytes(content.encode())
+            return path
+        book = openpyxl.Workbook()
+        book.active.append(["Notes, on a sheet of their own"])
+        sheet = book.create_sheet("data")
+        for row in content:
+            sheet.append(row)
+        for cell, number_format in dict(formats).items():
+            sheet[cell].number_format = number_format
+        book.save(path)
+        return path
+
+    return write
+
+
+def values(source):
+    return [row.values for row in read_table(source)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "air.dry_bulb [degC],flow\n26.7,1200\n-5,\n",
+        "air.dry_bulb [degC];flow\n26,7;1.200\n-5;\n",
+        'air.dry_bulb [degC],flow\n26.7,"1,200" \n\u22125,\n',
+        "sep=|\nAir.Dry_Bulb (degC) | FLOW\n26.7 | 1\u00a0200\n-5 |\n",
+        "Tests, summer (lab)\n\n\tair.dry_bulb\tflow\t\n\t[degC]\t-\t\n\t26,7\t1,2E3\t\n\n\t-5\t\t\n",
+        "Year;2024\nair.dry bulb;;flow\ndegC;;\n26,7;;1200\n;;\n-5;;\n",
+        ",air.dry_bulb,flow\n0,26.7 degC,1200\n1,-5 degC,\n",
+        [["Title"], [], [None, "air.dry_bulb [degC]", "flow"], [None, " 26,7", 1200], [None, -5]],
+    ],
+)
+def test_everyday_tables_give_the_same_rows(file, content):
+    assert values(file(content)) == ROWS
+
+
+def test_rows_know_their_lines_and_columns_their_headers(file):
+    table = read_table(file('Title\n\nName,U (W/(m2 K))\n"two\nlines",3/8\nb,5 kW/m2K\n'))
+    assert table.columns[1] == ("u", "W/(m2 K)", "U (W/(m2 K))")
+    assert [(row.line, row.values["u"]) for row in table] == [(4, "3/8 W/(m2 K)"), (6, "5 kW/m2K")]
+
+
+def test_one_column(file):
+    assert values(file("speed [Hz]\n26,7\n30\n")) == [{"speed": "26.7 Hz"}, {"speed": "30 Hz"}]
+    assert values(file("fluid.name\nwater\nR32\n"))[0] == {"fluid.name": "water"}
+
+
+def test_the_file_settles_a_number_with_its_own_unit(file):
+    assert values(file("a;b\n0,5;1.200 cfm\n")) == [{"a": 0.5, "b": "1200 cfm"}]
+    assert values(file("a,b\n1,1.200\n")) == [{"a": 1, "b": 1.2}]
+
+
+def test_tables_from_python():
+    records = [{"air.dry_bulb [degC]": 26.7, "flow": 1200}, {"air.dry_bulb [degC]": -5}]
+    assert values(records) == values(pd.DataFrame(records)) == ROWS
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.floats(-1e9, 1e9), st.sampled_from([",.3f", ".3f", ",.0f", ".3e"]))
+def test_numbers_in_either_convention(number, style):
+    text = format(number, style)
+    expected = float(text.replace(",", ""))
+    assert to_number(text, ".") == expected
+    assert to_number(text.translate(str.maketrans(",.", ".,")), ",") == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a;b\n1;1,200\n", "row 2, column 2: '1,200' is ambiguous.*write 1200 or 1.2000"),
+        ("a;b\n1;1.200\n", "ambiguous"),
+        ("a;b\n4.2a;1,200\n", "ambiguous"),
+        ("a;b;c\n0.5;0,5;1.200\n", "ambiguous"),
+        ('a,b\n1,"1,200 cfm"\n', "ambiguous"),
+        ("a [m],A [mm]\n1,2\n", "same key"),
+        ("a,b\n1,2\n26,7,3\n", "row 3, column 3.*no header"),
+        ("a,b,c\n1,2,3\n1,2\n", "row 3 has 2 cells"),
+        ("1,2\n3,4\n", "no header"),
+        ("a,b\n", "no rows"),
+        ("\n", "empty"),
+        ('a,b\n1,"2\n3,4\n', "row 2.*quote"),
+        ("a [m],b\nmm,\n1,2\n", "contradicts"),
+        ("a,b\nx,1\ny,2\nTotal,3\n", "summary"),
+        ([["a", "b"], [1, "=A2*2"]], "B2: the formula has no saved value"),
+    ],
+)
+def test_doubtful_tables_are_refused(file, content, message):
+    with pytest.raises(InputError, match=message):
+        read_table(file(content))
+
+
+def test_percent_formats(file):
+    path = file(
+        [["a [%]", "b", "c [%]"], [0.51, 0.01125, 51]], {"A2": "0%", "B2": "0%", "C2": '0"%"'}
+    )
+    assert values(path) == [{"a": "51 %", "b": "1.1250 %", "c": "51 %"}]
+
+
+def test_saved_value_of_a_formula_is_used(file, tmp_path):
+    saved = tmp_path / "saved.xlsx"
+    with zipfile.ZipFile(file([["a"], ["=1+1"]])) as old, zipfile.ZipFile(saved, "w") as new:
+        for name in old.namelist():
+            xml = old.read(name).replace(b"<v />", b"<v></v>").replace(b"<v/>", b"<v></v>")
+            new.writestr(name, xml.replace(b"<v></v>", b"<v>7</v>"))
+    assert values(saved) == [{"a": 7}]
+
+
+@pytest.mark.parametrize("limit", ["MAX_CELLS", "MAX_UNPACKED_BYTES"])
+def test_workbook_limits_come_before_parsing(file, monkeypatch, limit):
+    path = file([["a", "b"], [1, 2]])
+    monkeypatch.setattr(workbook, limit, 3)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(InputError, match="over the limit"):
+        read_table(path)
+
+
+@pytest.mark.parametrize("content", [b"\xd0\xcf\x11\xe0\xa1\xb1", b"PK\x03\x04 cut short"])
+def test_old_and_damaged_workbooks(tmp_path, content):
+    (tmp_path / "a.xls").write_bytes(content)
+    with pytest.raises(InputError, match=r"save as \.xlsx"):
+        read_table(tmp_path / "a.xls")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0,1,0,0\n0,0,0,1\n0,0,0,0\n1,0,0,0\n",
+        "J(I,K)\n\n0;1,0;0;0;\n0;0;0;1;\n;;;;\n0;0;0;0;\n1;0;0;0;\n",
+        "0 1 0 0\n0 0 0 1\n0 0 0 0\n1 0 0 0\n",
+        ",1,,\n,,,1\n,,,\n1,,,\n",
+        "I/K,1,2,3,4\n1,,1,,\n2,,,,1\n3,,,,\n4,1,,,\n",
+        ",0,1,2,3\n0,0,1,0,0\n1,0,0,0,1\n2,0,0,0,0\n3,1,0,0,0\n",
+        "1,2,3,4\n0,1,0,0\n0,0,0,1\n0,0,0,0\n1,0,0,0\n",
+        "1,0,1,0,0\n2,0,0,0,1\n3,0,0,0,0\n4,1,0,0,0\n",
+        "Coil,7\n,out,1,2,3\nout,,1,,\n1,,,,1\n2,,,,\n3,1,,,\n",
+        ",out,t1,t2,t3\nout,0,1,0,0\nt1,0,0,0,1\nt2,0,0,0,0\nt3,1,0,0,0\n",
+        [["Title"], [], [None, None, 1], [None, None, None, None, "1"], [], [None, 1]],
+    ],
+)
+def test_everyday_matrices(file, content):
+    assert read_matrix(file(content)) == MATRIX
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("0,1,0\n1,0,0\n", "square"),
+        ("0,1,0\n0,1\n1,0,0\n", "row 2 is short"),
+        ("0,1\n1,x\n", "row 2, column 2"),
+        ("0,1\n0.5,0\n", "whole number"),
+        (",a,b,c\na,0,1,0\nc,1,0,0\nb,0,0,1\n", "same order"),
+        ("only words\n", "no matrix"),
+    ],
+)
+def test_doubtful_matrices_are_refused(file, content, message):
+    with pytest.raises(InputError, match=message):
+        read_matrix(file(content))
