@@ -1,7 +1,7 @@
 """Colburn j and Fanning f factors of banks of bare tubes, staggered or inline."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import casadi
 
@@ -70,7 +70,7 @@ def _chart_pitch(flow: AirFlow) -> Expr:
 
 
 def _read(
-    chart: dict[float, tuple[float, ...]],
+    chart: Mapping[float, tuple[float, ...]],
     columns: tuple[float, ...],
     column: Expr,
     flow: AirFlow,
@@ -92,6 +92,7 @@ def zukauskas_j(flow: AirFlow) -> Expr:
     0.01434
     """
     g = flow.geometry
+    laws: list[tuple[float, float, float, Expr]]  # Re, and there: C, m and the log of a factor
     fast = slow = _log_row_factor(g.rows, _ROW_FACTORS[g.layout])
     if g.layout == "inline":
         laws = [(1, 0.9, 0.4, slow), (70, 0.9, 0.4, slow), (200, 0.52, 0.5, slow)]

@@ -24,6 +24,18 @@ from coilworks.framework.smoothing import (
 )
 
 _HEAT_FLUX = limit("heat flux", "W/m²", "heat_flux")
+FLUX_EXPONENTS = {
+    "ashrae": 0.5,
+    "shah_1982": 0.5,
+    "schlager_1990": 0.5,
+    "hwang_1997": 0.53,
+    "cooper": 0.67,
+    "liu_winterton": 0.67,
+    "gungor_winterton_1986": 0.67,
+    "kandlikar_1990": 0.7,
+    "gungor_winterton_1987": 0.86,
+}
+"""The power of the heat flux in each correlation's nucleate term."""
 _KANDLIKAR_FLUIDS = {
     "water": 1.0,
     "r11": 1.3,
@@ -168,6 +180,20 @@ def shah_1982(flow: TwoPhaseFlow) -> Expr:
     return liquid_alone(flow, quality) * smooth_max(1.8 * exp(-0.8 * log_number), nucleate, 0.2)
 
 
+@register(
+    "boiling", "ashrae", MASS_FLUX(10, 8200), BORE(1.1e-3, 27.1e-3), REDUCED_PRESSURE(0.005, 0.78)
+)
+def ashrae(flow: TwoPhaseFlow) -> Expr:
+    """The best that the ASHRAE Handbook (Fundamentals, Two-Phase Flow) reports for the fluid:
+    ``liu_winterton`` for CO2, and ``shah_1982`` for all others. Ranges as theirs.
+
+    >>> print(f"{ashrae(two_phase()):.0f}")
+    3910
+    """
+    is_carbon_dioxide = flow.fluid_key in ("r744", "co2", "carbondioxide")
+    return liu_winterton(flow) if is_carbon_dioxide else shah_1982(flow)
+
+
 @register("boiling", "kandlikar_1990", MASS_FLUX(13, 8200), BORE(4.6e-3, 32e-3))
 def kandlikar_1990(flow: TwoPhaseFlow) -> Expr:
     """Kandlikar (1990), J. Heat Transfer 112, 219. Bores 4.6 to 32 mm; only the fluids that he
@@ -176,12 +202,12 @@ def kandlikar_1990(flow: TwoPhaseFlow) -> Expr:
     >>> print(f"{kandlikar_1990(two_phase()):.0f}")
     4033
     """
-    fluid = _KANDLIKAR_FLUIDS.get(flow.fluid_name.lower().replace("-", ""))
+    fluid = _KANDLIKAR_FLUIDS.get(flow.fluid_key)
     if fluid is None:
         raise InputError(
             f"boiling = 'kandlikar_1990' has no factor for the fluid {flow.fluid_name!r}, only for "
             f"{', '.join(name.capitalize() for name in _KANDLIKAR_FLUIDS)}. "
-            "Choose another, such as 'liu_winterton'."
+            "Choose another, such as 'shah_1982'."
         )
     quality = inner_quality(flow)
     log_number = _log_convection_number(flow, quality)
@@ -233,13 +259,13 @@ def density_difference(flow: TwoPhaseFlow) -> Expr:
 @register("boiling", "schlager_1990", MASS_FLUX(125, 400), surfaces=("microfin",), complete=True)
 def schlager_1990_boiling(flow: TwoPhaseFlow) -> Expr:
     """Microfin tubes: the factor of Schlager, Pate and Bergles (1990), ASHRAE Trans. 96(1), on
-    ``liu_winterton``. Unverified. R22 in a 9.52 mm tube; 125 to 400 kg/m²s.
+    ``ashrae``. Unverified. R22 in a 9.52 mm tube; 125 to 400 kg/m²s.
 
-    >>> print(f"{schlager_1990_boiling(two_phase()) / liu_winterton(two_phase()):.2f}")
+    >>> print(f"{schlager_1990_boiling(two_phase()) / ashrae(two_phase()):.2f}")
     2.05
     """
     mass_flux = smooth_clip(flow.flux_magnitude, 115.0, 410.0, 10.0)
-    return 2.05 * (mass_flux / 300) ** -0.32 * liu_winterton(flow)
+    return 2.05 * (mass_flux / 300) ** -0.32 * ashrae(flow)
 
 
 def microfin_boiling_gain(flow: TwoPhaseFlow) -> Expr:

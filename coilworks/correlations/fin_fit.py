@@ -9,7 +9,6 @@ always rise with the flow, and all but the last step depends on the geometry alo
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import update_wrapper
 from itertools import pairwise
 
 import casadi
@@ -98,7 +97,8 @@ class Tested:
                 ratio("louver height over pitch", "louver_height", "louver_pitch", _LOUVER_SLOPE)
             ],
             "slit": [
-                ratio("slit breadth over height", "slit_breadth", "slit_height", _SLIT_ASPECT)
+                ratio("slit breadth over height", "slit_breadth", "slit_height", _SLIT_ASPECT),
+                limit("slits", "", "geometry.slit_count")(3, 7),
             ],
         }
         return (
@@ -190,7 +190,8 @@ class FinFit:
         self._kind, self._tested, self._formula = kind, tested, formula
         low, high = kind.bands[tested.fin_type]
         self._band = math.log(low), math.log(high * (1.6 if wet and kind is FRICTION else 1))
-        update_wrapper(self, formula)
+        self.__name__, self.__doc__ = formula.__name__, formula.__doc__
+        self.__module__ = formula.__module__
 
     def published(self, flow: AirFlow) -> Expr:
         """The formula as printed, unbounded and with its steps. For floats only."""

@@ -28,14 +28,14 @@ def silver_bell_ghaly(flow: TwoPhaseFlow, coefficient: Expr) -> Expr:
     return coefficient / (1 + coefficient * sensible / core)
 
 
-def thome_shakir(flow: TwoPhaseFlow) -> TwoPhaseFlow:
+def thome_shakir(flow: TwoPhaseFlow, flux_exponent: float) -> TwoPhaseFlow:
     """The flow at the lower heat flux at which a pure fluid would nucleate as the blend does.
 
     Thome and Shakir (1987), AIChE Symp. Ser. 83(257), 46, give the factor on the nucleate
-    coefficient, which goes as the heat flux to the power 0.67.
+    coefficient, which goes as the heat flux to the power ``flux_exponent``.
     """
     saturation = flow.saturation
     diffusion = _LIQUID_MASS_TRANSFER * saturation.liquid.density * saturation.latent_heat
     depletion = mean_decay(casadi.exp(flow.log_heat_flux) / diffusion) / diffusion
     resistance = 1 + cooper(flow) * _glide(flow) * depletion
-    return replace(flow, heat_flux=flow.heat_flux / (resistance * casadi.sqrt(resistance)))
+    return replace(flow, heat_flux=flow.heat_flux / resistance ** (1 / flux_exponent))

@@ -156,6 +156,21 @@ def kim_1999_f(g: FinGeometry, reynolds: float) -> Expr:
     return with_tube_drag(g, reynolds, plain_fin_drag(g, reynolds))
 
 
+def _mcquiston_j(g: FinGeometry, reynolds: float, wet_factor: Expr) -> Expr:
+    four_rows = 0.0014 + 0.2618 * g.area_ratio**-0.15 * reynolds**-0.4 * wet_factor
+    per_row = 1280 * (reynolds * pitches(g)[1]) ** -1.2
+    # The floors are guards: the row factor has a zero and a pole just below the tested flows.
+    return four_rows * fmax(1 - g.rows * per_row, 0.1) / fmax(1 - 4 * per_row, 0.1)
+
+
+def _mcquiston_f(g: FinGeometry, reynolds: float, wet_factor: Expr) -> Expr:
+    across, _, pitch, gap, _ = pitches(g)
+    diameter = g.area_ratio / (1 + (across - 1) / pitch)
+    clearance = fmax(across / diameter - 1, 0.01)
+    group = ((across - 1) / (4 * gap)) ** -0.8 / (clearance * sqrt(reynolds * diameter))
+    return 0.004904 + 1.382 * group * wet_factor**2
+
+
 @fin_fit(HEAT, "mcquiston_1978", _MCQUISTON)
 def mcquiston_1978_j(g: FinGeometry, reynolds: float) -> Expr:
     """McQuiston (1978), ASHRAE Trans. 84(1), 294, for a dry surface.
@@ -165,10 +180,7 @@ def mcquiston_1978_j(g: FinGeometry, reynolds: float) -> Expr:
     >>> print(f"{mcquiston_1978_j.published(air('plain')):.4g}")
     0.01036
     """
-    four_rows = 0.0014 + 0.2618 * g.area_ratio**-0.15 * reynolds**-0.4
-    per_row = 1280 * (reynolds * pitches(g)[1]) ** -1.2
-    # The floors are guards: the row factor has a zero and a pole just below the tested flows.
-    return four_rows * fmax(1 - g.rows * per_row, 0.1) / fmax(1 - 4 * per_row, 0.1)
+    return _mcquiston_j(g, reynolds, 1.0)
 
 
 @fin_fit(FRICTION, "mcquiston_1978", _MCQUISTON)
@@ -178,11 +190,28 @@ def mcquiston_1978_f(g: FinGeometry, reynolds: float) -> Expr:
     >>> print(f"{mcquiston_1978_f.published(air('plain')):.4g}")
     0.04567
     """
-    across, _, pitch, gap, _ = pitches(g)
-    diameter = g.area_ratio / (1 + (across - 1) / pitch)
-    clearance = fmax(across / diameter - 1, 0.01)
-    group = ((across - 1) / (4 * gap)) ** -0.8 / (clearance * sqrt(reynolds * diameter))
-    return 0.004904 + 1.382 * group
+    return _mcquiston_f(g, reynolds, 1.0)
+
+
+@fin_fit(HEAT, "mcquiston_1978_wet", _MCQUISTON, wet=True)
+def mcquiston_1978_wet_j(g: FinGeometry, reynolds: float) -> Expr:
+    """McQuiston (1978), under a film of condensate. Range as ``mcquiston_1978_j``.
+
+    >>> print(f"{mcquiston_1978_wet_j.published(air('plain', rows=4)):.4g}")
+    0.008907
+    """
+    return _mcquiston_j(g, reynolds, 0.84 + 4e-5 * (reynolds * pitches(g)[2]) ** 1.25)
+
+
+@fin_fit(FRICTION, "mcquiston_1978_wet", _MCQUISTON, wet=True)
+def mcquiston_1978_wet_f(g: FinGeometry, reynolds: float) -> Expr:
+    """McQuiston (1978), under a film of condensate. Unverified. Range as ``mcquiston_1978_j``.
+
+    >>> print(f"{mcquiston_1978_wet_f.published(air('plain')):.4g}")
+    0.06344
+    """
+    wet_factor = (1 + (reynolds * pitches(g)[2]) ** -0.4) * g.open_fraction**-1.5
+    return _mcquiston_f(g, reynolds, wet_factor)
 
 
 @fin_fit(HEAT, "wang_2000_wet", _WANG_WET, wet=True)

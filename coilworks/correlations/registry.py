@@ -1,7 +1,7 @@
 """The correlations by role and name, each with the ranges it was fitted over."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -51,8 +51,8 @@ class Correlation:
     """A function of one state, with what the selection must know about it."""
 
     name: str
-    function: Function
-    limits: tuple[Limit, ...] = ()
+    function: Function = field(hash=False)
+    limits: tuple[Limit, ...] = field(default=(), compare=False)
     surfaces: tuple[str, ...] = ()
     """The fin types or tube surfaces that it may be used for; empty for all."""
     complete: bool = False

@@ -57,9 +57,9 @@ def _defaults(fin_type: str, tube_surface: str) -> dict[str, Function]:
         "fin_efficiency": surface.schmidt_1949,
         "single_phase_heat_transfer": single_phase.gnielinski,
         "single_phase_friction": single_phase.churchill,
-        "boiling": boiling.liu_winterton,
+        "boiling": boiling.ashrae,
         "condensation": condensation.cavallini_2009 if microfin else condensation.shah_2009,
-        "two_phase_friction": two_phase_friction.muller_steinhagen_heck,
+        "two_phase_friction": two_phase_friction.friedel,
         "void_fraction": void_fraction.steiner,
         "bend_pressure_drop": two_phase_friction.paliwoda_rennels,
         "lewis_factor": surface.unity,
@@ -99,6 +99,14 @@ def _resolve(role: str, choice: object, surface: str) -> Correlation:
     return REGISTRY[role][key]
 
 
+def _rebuild(chosen: tuple[str | Correlation, ...], has_glide: bool) -> "Correlations":
+    entries = tuple(
+        REGISTRY[role][choice] if isinstance(choice, str) else choice
+        for role, choice in zip(ROLES, chosen, strict=True)
+    )
+    return Correlations(entries, has_glide)
+
+
 @dataclass(frozen=True)
 class Correlations:
     """A set of correlations. Equal choices compare and hash equal."""
@@ -130,6 +138,11 @@ class Correlations:
             for role in ROLES
         )
         return cls(entries, has_glide)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Built-in correlations travel to another process by name."""
+        chosen = tuple(entry.name if entry.built_in else entry for entry in self.entries)
+        return _rebuild, (chosen, self.has_glide)
 
     def __getitem__(self, role: str) -> Correlation:
         return self.entries[ROLES.index(role)]
@@ -222,8 +235,10 @@ class Correlations:
     def boiling_coefficient(self, flow: TwoPhaseFlow) -> Expr:
         """With glide and microfins. It falls to the saturated vapour's value as the wall dries."""
         entry = self["boiling"]
-        suppressed = self.has_glide and entry.built_in
-        wetted = entry.function(glide.thome_shakir(flow) if suppressed else flow)
+        if self.has_glide and entry.built_in:
+            wetted = entry.function(glide.thome_shakir(flow, boiling.FLUX_EXPONENTS[entry.name]))
+        else:
+            wetted = entry.function(flow)
         if self._lacks_microfins("boiling", flow):
             wetted = wetted * boiling.microfin_boiling_gain(flow)
         if self.has_glide:

@@ -249,6 +249,11 @@ class TwoPhaseFlow(_Flow):
     fluid_name: str = ""
     tube_length: Expr = _LONG_TUBE
 
+    @property
+    def fluid_key(self) -> str:
+        """The fluid's name in lower case, without hyphens or spaces."""
+        return self.fluid_name.lower().replace("-", "").replace(" ", "")
+
     def _all_as(self, phase: Phase) -> SinglePhaseFlow:
         return SinglePhaseFlow(
             bore=self.bore, mass_flux=self.mass_flux, phase=phase, tube_length=self.tube_length
