@@ -93,7 +93,10 @@ def parse_json(text: str, name: str) -> Any:
 
     try:
         document = json.loads(
-            text, parse_constant=refuse_constant, parse_float=finite, object_pairs_hook=unique
+            unfenced(text),
+            parse_constant=refuse_constant,
+            parse_float=finite,
+            object_pairs_hook=unique,
         )
     except InputError:
         raise

@@ -171,7 +171,9 @@ def _delimited(text: str, name: str) -> Grid:
 def _detect_delimiter(text: str) -> str:
     sample = re.sub(r'"[^"\n]*"', "x", text.lstrip("\n")[:200_000])
     # Tabs beside another delimiter, or at the end of a line, are padding.
-    lines = [re.sub(r"\t*+([;,])\t*+", r"\1", line) for line in sample.split("\n")[:200]]
+    lines = [
+        re.sub(r"(?<!\t)\t++(?=[;,])|(?<=[;,])\t+", "", line) for line in sample.split("\n")[:200]
+    ]
     lines = [line for line in lines if line.strip()]
     counts = {mark: sum(mark in line.strip() for line in lines) for mark in _DELIMITERS}
     most = max(counts.values())

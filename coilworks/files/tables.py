@@ -82,7 +82,8 @@ def read_table(source: FilePath | Table | Any, *, sheet: str | None = None) -> T
     if hasattr(source, "itertuples"):
         return Table.from_dataframe(source)
     if isinstance(source, Iterable):
-        return Table.from_records(source)
+        records: Any = source
+        return Table.from_records(records)
     raise InputError(f"table = {quoted(source)}: give a file name, a DataFrame or a list of dicts")
 
 

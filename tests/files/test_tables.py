@@ -46,7 +46,7 @@ def values(source):
         "air.dry_bulb [degC];flow\n26,7;1.200\n-5;\n",
         'air.dry_bulb [degC],flow\n26.7,"1,200" \n\u22125,\n',
         "sep=|\nAir.Dry_Bulb (degC) | FLOW\n26.7 | 1\u00a0200\n-5 |\n",
-        "Tests, summer (lab)\n\n\tair.dry_bulb\tflow\t\n\t[degC]\t-\t\n\t26,7\t1,2E3\t\n\n\t-5\t\t\n",
+        "Tests, May (a)\n\n\tair.dry_bulb\tflow\t\n\t[degC]\t-\t\n\t26,7\t1,2E3\t\n\n\t-5\t\t\n",
         "Year;2024\nair.dry bulb;;flow\ndegC;;\n26,7;;1200\n;;\n-5;;\n",
         ",air.dry_bulb,flow\n0,26.7 degC,1200\n1,-5 degC,\n",
         [["Title"], [], [None, "air.dry_bulb [degC]", "flow"], [None, " 26,7", 1200], [None, -5]],

@@ -236,6 +236,7 @@ def test_subcritical_bitzer_export(tmp_path):
     [
         (f"{CO2_POWER[0]:.20f}".replace(".", ","), "-1,089,201,779,535", "row 14, column 2.*lost"),
         ("c2*to + c3*p_HP", "c2*p_HP + c3*to", "unknown order"),
+        (f"{CO2_FLOW[0]:.20f}".replace(".", ","), "n/a", "row 15, column 2.*not a number"),
         (";c1;c2;", ";c2;c1;", "in order"),
         ("Suct. gas superheat;;;10,00 K", "", "rated_superheat"),
     ],

@@ -1,12 +1,13 @@
 """Finding the polynomials in a sheet, whichever way they run."""
 
 import re
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from coilworks.errors import InputError
 from coilworks.files.grid import Grid, Line
-from coilworks.files.numbers import is_number
+from coilworks.files.numbers import Cell, is_number
 from coilworks.files.tables import is_unit, split_header
 from coilworks.inputs.compressor_map import MAX_COEFFICIENT
 from coilworks.inputs.maps.labels import (
@@ -72,10 +73,16 @@ def _across(grid: Grid) -> list[Series]:
     """One polynomial a row, after its label and perhaps its unit."""
     series = []
     for line in grid.lines:
-        if _numbers_in(line) < 5:
+        # A labelled row counts however damaged it is, so that it cannot be lost in silence.
+        is_labelled = quantity_in(line.at(min(line.filled)))[0] and len(line.filled) > 8
+        if _numbers_in(line) < 5 and not is_labelled:
             continue
-        start = next(index for index, cell in line.filled.items() if is_number(cell))
-        indices = range(start, max(line.filled) + 1)
+        numeric = [index for index, cell in line.filled.items() if is_number(cell)] or [1]
+        start, end = numeric[0], numeric[-1] + 1
+        if end - start not in _COUNTS:  # what follows is then a faulty coefficient, not a remark
+            end = max(line.filled) + 1
+            start = min(start, max(1, end - 10))
+        indices = range(start, end)
         words = [str(cell) for index, cell in line.filled.items() if index < start]
         values = [_coefficient(grid, line, index) for index in indices]
         if _is_numbering(values):
@@ -127,7 +134,11 @@ def _blocks(grid: Grid, labels: Line, rated_speed: Any) -> tuple[list[Series], d
     """One whole map a row, with its conditions in the first columns."""
     starts = _block_starts(labels)
     below = [line for line in grid.lines if line.number > labels.number]
-    rows = [line for line in below if _numbers_in(line) >= 15]
+    rows = [
+        line
+        for line in below
+        if _numbers_in(line) >= 15 and not _is_numbering(line.cells[starts[0] : starts[0] + 10])
+    ]
     if not rows:
         raise InputError(f"{grid.where(labels)} has no coefficients under its labels")
     columns = {
@@ -181,8 +192,8 @@ def _numbers_in(line: Line) -> int:
     return sum(map(is_number, line.cells[:_MAX_COLUMNS]))
 
 
-def _is_numbering(values: list[float]) -> bool:
-    return values[0] in (0, 1) and all(value == values[0] + i for i, value in enumerate(values))
+def _is_numbering(cells: Sequence[Cell]) -> bool:
+    return any(all(cell in (i, str(i)) for i, cell in enumerate(cells, first)) for first in (0, 1))
 
 
 def _unit_in(words: list[str]) -> str | None:

@@ -33,7 +33,9 @@ def read_compressor_map(
     stated = {
         key: value for key, value in CompressorMap.merge({}, stated).items() if value is not None
     }
-    if not is_workbook(content) and re.match(r"\s*(\[\s*)?\{", text := decode(content, name)):
+    if not is_workbook(content) and re.match(
+        r"\s*+(```\w*+\s*+)?(\[\s*+)?\{", text := decode(content, name)
+    ):
         series, keys = read_record(parse_json(text, name), name)
     else:
         grid = _map_sheet(grids_from(content, name, sheet), stated.get("form"))
