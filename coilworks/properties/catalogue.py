@@ -11,7 +11,7 @@ from coilworks.cache import read_entry, write_entry
 from coilworks.errors import InputError
 from coilworks.properties.models import Fit
 
-_FIT_VERSION = 2
+_FIT_VERSION = 3
 _MAX_GLYCOL_PERCENTAGE = 60.0
 _GLYCOL = re.compile(r"(meg|mpg)[\s_-]*(\d+(?:\.\d+)?)\s*%", re.IGNORECASE)
 _TRANSCRITICAL = "R744"
@@ -91,7 +91,7 @@ def _list_names() -> Fit:
         name = "water" if source == "Water" else [*numbers, source][0]
         if not re.match(r"R[45]\d\d[A-Z]$", name):
             # Blends take a capital (R410A) and isomers small letters (R600a).
-            name = re.sub(r"(?<=\d)[A-Z]+", lambda m: m[0].lower(), name) if numbers else name
+            name = re.sub(r"(?<=\d)[A-Z]+$", lambda m: m[0].lower(), name) if numbers else name
         sources[name] = source
         spellings |= {_key(each): name for each in aliases if each}
     for source in CoolProp.get_global_param_string("predefined_mixtures").split(","):

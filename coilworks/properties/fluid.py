@@ -4,9 +4,8 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import fields
-from functools import cache, cached_property, wraps
-from numbers import Real
-from typing import Any, TypeVar, cast
+from functools import cache, cached_property
+from typing import Any
 
 import casadi
 
@@ -17,13 +16,12 @@ from coilworks.properties.catalogue import canonical_name, load_fit
 from coilworks.properties.models import LIQUID, VAPOUR, Dome, Fit, Sheet, Transcritical
 from coilworks.properties.numerics import invert, level_off
 from coilworks.properties.states import Phase, Saturation
+from coilworks.properties.tracing import traced
+from coilworks.properties.validity import find_problem
 
 __all__ = ["Fluid", "Phase", "Saturation", "get_fluid"]
 
-_Method = TypeVar("_Method", bound=Callable[..., Any])
 _PHASE_FIELDS = [each.name for each in fields(Phase)]
-# A state on a limit, such as water at exactly 0 °C, must not be refused for its rounding.
-_TEMPERATURE_MARGIN, _PRESSURE_MARGIN = 1e-6, 1e-9
 
 
 def get_fluid(name: str) -> "Fluid":
@@ -57,30 +55,6 @@ def _load(name: str) -> "Fluid":
 
 def _unpickle(name: str, subcritical: bool) -> "Fluid":
     return get_fluid(name).subcritical if subcritical else get_fluid(name)
-
-
-def _traced(method: _Method) -> _Method:
-    """Trace a method once for each fluid, then evaluate it on floats or inline it on symbols."""
-    names = method.__code__.co_varnames[1 : method.__code__.co_argcount]
-
-    @wraps(method)
-    def call(fluid: "Fluid", *arguments: Expr, **keywords: Expr) -> Any:
-        if method not in fluid._functions:
-            symbols = [casadi.SX.sym(name) for name in names]
-            result = method(fluid, *symbols)
-            result = casadi.vertcat(*result) if isinstance(result, list) else casadi.SX(result)
-            output = casadi.densify(casadi.cse(result))
-            fluid._functions[method] = casadi.Function("fit", symbols, [output])
-        if keywords:
-            if sorted(keywords) != sorted(names[len(arguments) :]):
-                raise TypeError(f"{method.__name__}() takes the arguments {', '.join(names)}")
-            arguments += tuple(keywords[name] for name in names[len(arguments) :])
-        arguments = tuple(float(each) if isinstance(each, Real) else each for each in arguments)
-        (output,) = fluid._functions[method].call(arguments)
-        values = output.nonzeros() if isinstance(output, casadi.DM) else casadi.vertsplit(output)
-        return values[0] if len(values) == 1 else values
-
-    return cast(_Method, call)
 
 
 def _phase(values: list[Expr]) -> Phase:
@@ -159,71 +133,71 @@ class Fluid:
         """The vapour. It meets the dew state exactly, and continues smoothly into the dome."""
         return _phase(self._vapour(pressure, enthalpy))
 
-    @_traced
+    @traced
     def two_phase_temperature(self, pressure: Expr, quality: Expr) -> Expr:
         """The temperature at a quality, which is the share of the latent heat taken up."""
         bubble, dew = self.bubble_temperature(pressure), self.dew_temperature(pressure)
         return bubble + quality * (dew - bubble) + self._dome.bow(pressure, quality)
 
-    @_traced
+    @traced
     def quality(self, pressure: Expr, enthalpy: Expr) -> Expr:
         """The share of the latent heat: below 0 when subcooled, and above 1 when superheated."""
         bubble, dew = (self._dome.edge_enthalpy(side, pressure) for side in (LIQUID, VAPOUR))
         return (enthalpy - bubble) / (dew - bubble)
 
-    @_traced
+    @traced
     def temperature(self, pressure: Expr, enthalpy: Expr) -> Expr:
         """The temperature in any phase."""
         return self._by_phase("temperature", pressure, enthalpy, self.two_phase_temperature)
 
-    @_traced
+    @traced
     def density(self, pressure: Expr, enthalpy: Expr) -> Expr:
         """The density in any phase; in the dome, that of the homogeneous mixture."""
         return self._by_phase("density", pressure, enthalpy, self._two_phase_density)
 
-    @_traced
+    @traced
     def entropy(self, pressure: Expr, enthalpy: Expr) -> Expr:
         """The entropy in any phase."""
         return self._by_phase("entropy", pressure, enthalpy, self._two_phase_entropy)
 
-    @_traced
+    @traced
     def bubble_temperature(self, pressure: Expr) -> Expr:
         """The temperature at which the liquid starts to boil."""
         return self.saturation(pressure).liquid.temperature
 
-    @_traced
+    @traced
     def dew_temperature(self, pressure: Expr) -> Expr:
         """The temperature at which the vapour starts to condense."""
         return self.saturation(pressure).vapour.temperature
 
-    @_traced
+    @traced
     def bubble_pressure(self, temperature: Expr) -> Expr:
         """The inverse of ``bubble_temperature``."""
         return self._saturation_pressure(self.bubble_temperature, temperature)
 
-    @_traced
+    @traced
     def dew_pressure(self, temperature: Expr) -> Expr:
         """The inverse of ``dew_temperature``."""
         return self._saturation_pressure(self.dew_temperature, temperature)
 
-    @_traced
+    @traced
     def boiling_pressure(self, temperature: Expr) -> Expr:
         """The pressure below which the liquid boils; for a glycol, by Raoult's law."""
         if self.is_liquid:
             return self._fit["water_mole_fraction"] * moist_air.saturation_pressure(temperature)
         return self.bubble_pressure(temperature)
 
-    @_traced
+    @traced
     def liquid_enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
         """The enthalpy at which ``liquid`` has this temperature."""
         return self._invert(lambda h: self.liquid(pressure, h).temperature, temperature)
 
-    @_traced
+    @traced
     def vapour_enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
         """The enthalpy at which ``vapour`` has this temperature."""
         return self._invert(lambda h: self.vapour(pressure, h).temperature, temperature)
 
-    @_traced
+    @traced
     def enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
         """The inverse of ``temperature``. A pure fluid at its boiling point counts as liquid."""
         liquid = self.liquid_enthalpy(pressure, temperature)
@@ -244,42 +218,14 @@ class Fluid:
         vapour = self.vapour_enthalpy(pressure, temperature)
         return casadi.if_else(rise <= 0, liquid, casadi.if_else(rise < glide, wet, vapour))
 
-    @_traced
+    @traced
     def enthalpy_from_entropy(self, pressure: Expr, entropy: Expr) -> Expr:
         """The inverse of ``entropy``, in any phase."""
         return self._invert(lambda h: self.entropy(pressure, h), entropy)
 
     def problem(self, pressure: float, enthalpy: float) -> str | None:
         """Why this state is not valid, or None if it is."""
-        if not (math.isfinite(pressure) and math.isfinite(enthalpy)):
-            return f"{self.name} has no state at pressure {pressure} and enthalpy {enthalpy}"
-        state = f"{self.name} at {_kilopascal(pressure)}"
-        if pressure < self.min_pressure * (1 - _PRESSURE_MARGIN):
-            at_triple = not self.is_liquid and self.min_temperature <= self.freezing_temperature
-            limit = "its triple point" if at_triple else "the lowest pressure of its properties"
-            return f"{state} is below {limit}, {_kilopascal(self.min_pressure)}"
-        if pressure > self.max_pressure * (1 + _PRESSURE_MARGIN):
-            limit = f"the highest pressure of its properties, {_kilopascal(self.max_pressure)}"
-            if self.max_pressure < self.critical_pressure and not self.is_liquid:
-                limit += f" (the critical pressure is {_kilopascal(self.critical_pressure)})"
-            return f"{state} is above {limit}"
-
-        temperature = self.temperature(pressure, enthalpy)
-        state += f" and {_celsius(temperature)}"
-        # The fit of a dome may put its own triple point a few millikelvin low.
-        margin = _TEMPERATURE_MARGIN if self.is_liquid else 0.005
-        if temperature < self.freezing_temperature - margin:
-            limit = "freezing point" if self.is_liquid else "triple point"
-            return f"{state} would freeze: its {limit} is {_celsius(self.freezing_temperature)}"
-        if temperature < self.min_temperature - margin:
-            limit = _celsius(self.min_temperature)
-            return f"{state} is below the lowest temperature of its properties, {limit}"
-        if self.is_liquid and pressure < (boiling := self.boiling_pressure(temperature)):
-            return f"{state} would boil: it needs more than {_kilopascal(boiling)} to stay liquid"
-        if temperature > self.max_temperature + margin:
-            limit = _celsius(self.max_temperature)
-            return f"{state} is above the highest temperature of its properties, {limit}"
-        return None
+        return find_problem(self, pressure, enthalpy)
 
     @property
     def _is_cut_down(self) -> bool:
@@ -294,18 +240,18 @@ class Fluid:
             )
         return self._model
 
-    @_traced
+    @traced
     def _saturation(self, pressure: Expr) -> list[Expr]:
         liquid, vapour = (vars(self._dome.edge(side, pressure)) for side in (LIQUID, VAPOUR))
         dome = self._dome.dome if isinstance(self._dome, Transcritical) else self._dome
         reduced = dome.confined_pressure(pressure) / self.critical_pressure
         return [*liquid.values(), *vapour.values(), dome.surface_tension(pressure), reduced]
 
-    @_traced
+    @traced
     def _liquid(self, pressure: Expr, enthalpy: Expr) -> list[Expr]:
         return list(vars(self._model.phase(LIQUID, pressure, enthalpy)).values())
 
-    @_traced
+    @traced
     def _vapour(self, pressure: Expr, enthalpy: Expr) -> list[Expr]:
         return list(vars(self._dome.phase(VAPOUR, pressure, enthalpy)).values())
 
@@ -349,11 +295,3 @@ class Fluid:
         slope = casadi.jacobian(curve(casadi.exp(symbol)), symbol)
         beyond = (temperature - inside) / casadi.substitute(slope, symbol, logarithm)
         return casadi.exp(logarithm + level_off(beyond, 10.0))
-
-
-def _kilopascal(pressure: float) -> str:
-    return f"{pressure / 1e3:.6g} kPa"
-
-
-def _celsius(temperature: float) -> str:
-    return f"{temperature - moist_air.FREEZING_POINT:.2f} °C"

@@ -83,7 +83,7 @@ class Dome:
         """The bubble or dew temperature. It keeps rising with pressure outside the fit."""
         curves, x = self.curves["dome"], self._coordinate(pressure)
         below, above = self._excess(pressure)
-        # Each drift takes over as the coordinate levels off. The fall is bounded, to stay above 0 K.
+        # Each drift takes over as the coordinate levels off. The fall stops well above 0 K.
         fall = level_off(below, 2 * self.min_pressure) - level_off(below, 0.03 * self.min_pressure)
         rise = above - level_off(above, DOME_ROOM * self.critical_pressure)
         bubble = polynomial(curves["bubble_temperature"], x)

@@ -1,4 +1,4 @@
-"""States of a pure or pseudo-pure fluid from CoolProp, for fitting. Importing this takes seconds."""
+"""States of a pure or pseudo-pure fluid from CoolProp, whose import takes seconds."""
 
 import math
 from dataclasses import replace
@@ -172,21 +172,18 @@ class PureFluid(Reference):
             return float(self.surface_tension(lower) * closing**1.26)
 
     def _transport(self, name: str, side: str, phase: Phase) -> float:
-        """CoolProp's value. Where its solver fails, a line through two denser states."""
-        found: list[tuple[float, float]] = []
-        for step in range(40):
-            density = phase.density * (1.3 if side == VAPOUR else 1.002) ** step
+        """CoolProp's value or, where its solver fails, the nearest one further from the dome.
+
+        It fails in thin, cold vapour, where the density hardly matters.
+        """
+        for step in range(80):
+            density = phase.density * (0.9 if side == VAPOUR else 1.0002) ** step
             try:
                 value = float(getattr(self._update(side, phase.temperature, density), name)())
             except ValueError:
                 continue
-            if value > 0 and step == 0:
-                return value
             if value > 0:
-                found.append((density, value))
-            if len(found) == 2:
-                (first, low), (second, high) = found
-                return low + (high - low) * (phase.density - first) / (second - first)
+                return value
         raise ValueError(f"no {name} of the {side} at {phase.temperature:.5g} K")
 
     def _scale(self, mass: float, pressure: float, temperature: float) -> float:

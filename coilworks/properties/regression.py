@@ -13,7 +13,7 @@ _Terms = NDArray[np.intp]
 
 @dataclass
 class Regression:
-    """Rows of coefficients as ``numerics.surface`` takes them, and the worst error in tolerances."""
+    """Rows of coefficients for ``numerics.surface``, and the worst error in tolerances."""
 
     rows: list[list[float]]
     error: float
@@ -51,6 +51,11 @@ def fit_surface(
     candidates = []
     for terms in _eliminate(matrix, target, shape):
         coefficients, error = _minimax(matrix[:, terms], target)
+        if min_slope is not None and error <= 1:
+            slopes = _slope_basis(shape)[:, terms] / min_slope
+            coefficients, error = _keep_rising(matrix[:, terms], target, slopes)
+        elif min_slope is not None:
+            continue
         candidates.append((terms, coefficients, error))
         if error <= 1:
             break
@@ -58,10 +63,6 @@ def fit_surface(
         # The samples are not smooth enough. More terms would only chase their noise.
         reachable = 1.15 * min(error for _, _, error in candidates)
         terms, coefficients, error = next(each for each in candidates if each[2] <= reachable)
-    if min_slope is not None:
-        slopes = _slope_basis(shape)[:, terms] / min_slope
-        coefficients = _keep_rising(matrix[:, terms], slopes, coefficients)
-        error = float(np.abs(matrix[:, terms] @ coefficients - target).max())
 
     table = np.zeros(shape)
     table.flat[terms] = coefficients
@@ -126,21 +127,35 @@ def _minimax(matrix: Array, target: Array) -> tuple[Array, float]:
 
 def _slope_basis(shape: tuple[int, int]) -> Array:
     """The slope in y of every term, on a fine grid."""
-    along_y = chebyshev.chebval(np.linspace(-1, 1, 161), chebyshev.chebder(np.eye(shape[0]))).T
-    along_x = chebyshev.chebvander(chebyshev.chebpts2(40), shape[1] - 1)
+    along_y = chebyshev.chebval(np.linspace(-1, 1, 121), chebyshev.chebder(np.eye(shape[0]))).T
+    along_x = chebyshev.chebvander(chebyshev.chebpts2(30), shape[1] - 1)
     return np.asarray(np.kron(along_y, along_x), dtype=float)
 
 
-def _keep_rising(matrix: Array, slopes: Array, coefficients: Array) -> Array:
-    """Move the fit as little as will bring every slope to about 1 or more."""
-    normal = matrix.T @ matrix
-    pull = normal @ coefficients
-    held = np.zeros(len(slopes), dtype=bool)
-    while (low := (slopes @ coefficients < 0.5) & ~held).any():
-        held[np.argmin(np.where(low, slopes @ coefficients, np.inf))] = True
-        rows = slopes[held]
-        coefficients = np.linalg.solve(normal + 100 * rows.T @ rows, pull + 100 * rows.sum(axis=0))
-    return coefficients
+def _keep_rising(matrix: Array, target: Array, slopes: Array) -> tuple[Array, float]:
+    """As ``_minimax``, with every slope held at 1 or more.
+
+    Each step is a least-distance problem (Lawson and Hanson, 1974, chapter 23).
+    """
+    from scipy.optimize import nnls
+
+    weights = np.ones(len(target))
+    fits = []
+    for _ in range(8):
+        orthogonal, triangular = np.linalg.qr(matrix * np.sqrt(weights)[:, None])
+        inverse = np.linalg.inv(triangular)
+        free = inverse @ (orthogonal.T @ (target * np.sqrt(weights)))
+        dual = np.vstack([(slopes @ inverse).T, 1 - slopes @ free])
+        goal = np.eye(len(dual))[-1]
+        residual = dual @ nnls(dual, goal)[0] - goal
+        coefficients = free - inverse @ residual[:-1] / residual[-1]
+        errors = np.abs(matrix @ coefficients - target)
+        fits.append((coefficients, float(errors.max())))
+        if errors.max() <= 1 or errors.max() > 1 + 3 / len(fits):
+            break
+        weights *= errors
+        weights = weights / weights.mean() + 0.02
+    return min(fits, key=lambda fit: fit[1])
 
 
 @cache

@@ -80,7 +80,7 @@ def fit_supercritical(reference: PureFluid, far_enthalpy: dict[str, float]) -> F
         VAPOUR, reference.critical_temperature + 1e-6, reference.state.rhomass_critical()
     ).enthalpy
     low, high, origin = DOME_END * critical, _MAX_SUPERCRITICAL_PRESSURE, 0.88 * critical
-    enthalpies, width = [far_enthalpy[LIQUID], far_enthalpy[VAPOUR]], 6e4
+    enthalpies, width = [far_enthalpy[LIQUID], far_enthalpy[VAPOUR]], 2.5e4
     sheet = Sheet([low, high], origin, enthalpies, centre, width, 0.0, 1500.0)
 
     start, end = np.arcsinh((np.array(enthalpies) - centre) / width)
@@ -97,17 +97,19 @@ def fit_supercritical(reference: PureFluid, far_enthalpy: dict[str, float]) -> F
     closeness = np.interp(pressures, [critical, 7.5e6], [1.0, 0.0]) * np.exp(
         -(((samples["enthalpy"] - centre) / 6e4) ** 2)
     )
+    # Below the critical pressure the isobars have corners, and the sheet is only fading in.
+    closeness *= np.interp(pressures, [low, 0.98 * critical], [4.0, 1.0])
     samples["specific_heat"] = np.minimum(samples["specific_heat"], 2.5e5)
-    peak = np.minimum((samples["specific_heat"] / 2e4) ** 2, 10) * (1 + 4 * closeness)
+    peak = np.minimum((samples["specific_heat"] / 2e4) ** 2, 12) * (1 + 10 * closeness)
     tolerances: dict[str, Array | float] = {
-        "temperature": TOLERANCES["temperature"] * (0.8 + 3 * closeness),
+        "temperature": TOLERANCES["temperature"] * (0.8 + 4 * closeness),
         "entropy": entropy_tolerance(reference.molar_mass) * (1 + 3 * closeness),
         "density": TOLERANCES["density"] * (1 + 4 * closeness),
         "viscosity": TOLERANCES["viscosity"] * (1 + 4 * closeness),
         "conductivity": TOLERANCES["conductivity"] * (1 + peak),
         "specific_heat": TOLERANCES["specific_heat"] * (1 + peak),
     }
-    errors = _fit_sheet(sheet, pressures, samples, tolerances, (26, 10), min_slope=0.2)
+    errors = _fit_sheet(sheet, pressures, samples, tolerances, (26, 10), min_slope=0.05)
     return {"sheet": asdict(sheet), "sheet_errors": errors}
 
 
