@@ -11,7 +11,7 @@ from coilworks.cache import read_entry, write_entry
 from coilworks.errors import InputError
 from coilworks.properties.models import Fit
 
-_FIT_VERSION = 3
+_FIT_VERSION = 4
 _MAX_GLYCOL_PERCENTAGE = 60.0
 _GLYCOL = re.compile(r"(meg|mpg)[\s_-]*(\d+(?:\.\d+)?)\s*%", re.IGNORECASE)
 _TRANSCRITICAL = "R744"
@@ -84,8 +84,12 @@ def _list_names() -> Fit:
     """Canonical names by spelling, and CoolProp's names by canonical name."""
     from CoolProp import CoolProp
 
-    spellings, sources = {}, {}
+    spellings: dict[str, str] = {}
+    sources = {}
     for source in sorted(CoolProp.get_global_param_string("FluidsList").split(",")):
+        if source == "PropyleneGlycol":
+            # Whoever asks for this means a solution, and must be asked for its strength.
+            continue
         aliases = [source, *CoolProp.get_aliases(source)]
         numbers = [each for each in aliases if re.match(r"R\d", each)]
         name = "water" if source == "Water" else [*numbers, source][0]

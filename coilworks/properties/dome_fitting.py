@@ -34,7 +34,7 @@ _CROWDING = {LIQUID: 0.8, VAPOUR: 0.4}
 
 def nodes(count: int) -> Array:
     """Points from 0 to 1 that crowd at the ends, where a polynomial would otherwise stray."""
-    return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    return np.asarray((1 - np.cos(np.linspace(0, np.pi, count))) / 2, dtype=float)
 
 
 def columns(states: list[Phase]) -> dict[str, Array]:

@@ -276,11 +276,16 @@ class Fluid:
         return 1 / ((1 - quality) / liquid.density + quality / vapour.density)
 
     def _two_phase_entropy(self, pressure: Expr, quality: Expr) -> Expr:
+        def gain(end: Expr) -> Expr:
+            """The integral of ds = dh / T by Simpson's rule, but for a constant factor."""
+            first, middle, last = (
+                self.two_phase_temperature(pressure, end * i) for i in (0, 0.5, 1)
+            )
+            return end * (1 / first + 4 / middle + 1 / last)
+
         edges = self.saturation(pressure)
-        # ds = dh / T, so with a glide the entropy rises faster at the cold end.
-        bow = (1 - quality) * edges.glide / (edges.liquid.temperature + edges.vapour.temperature)
         rise = edges.vapour.entropy - edges.liquid.entropy
-        return edges.liquid.entropy + quality * (1 + bow) * rise
+        return edges.liquid.entropy + rise * gain(quality) / gain(1.0)
 
     def _invert(self, function: Callable[[Expr], Expr], target: Expr) -> Expr:
         low, high = self._enthalpies

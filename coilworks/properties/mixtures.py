@@ -115,7 +115,7 @@ class Mixture(Reference):
             )
         ratios = np.exp(unknowns[3:])
         errors.append(self._moles @ ((ratios - 1) / (1 + fraction * (ratios - 1))))
-        return np.concatenate([errors, np.subtract(*potentials)])
+        return np.concatenate([errors, np.subtract(potentials[0], potentials[1])])
 
     def _split(self, unknowns: Array, fraction: float, side: str) -> CoolProp.AbstractState:
         """One of the two phases, at its own composition."""

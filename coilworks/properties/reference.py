@@ -172,12 +172,12 @@ class PureFluid(Reference):
             return float(self.surface_tension(lower) * closing**1.26)
 
     def _transport(self, name: str, side: str, phase: Phase) -> float:
-        """CoolProp's value or, where its solver fails, the nearest one further from the dome.
+        """CoolProp's value or, where its solver fails, that at the nearest density that works.
 
-        It fails in thin, cold vapour, where the density hardly matters.
+        It fails mostly in thin vapour, where the density hardly matters.
         """
-        for step in range(80):
-            density = phase.density * (0.9 if side == VAPOUR else 1.0002) ** step
+        for step in sorted(range(-60, 61), key=abs):
+            density = phase.density * (1.1 if side == VAPOUR else 0.9998) ** step
             try:
                 value = float(getattr(self._update(side, phase.temperature, density), name)())
             except ValueError:
