@@ -11,7 +11,7 @@ from coilworks.cache import read_entry, write_entry
 from coilworks.errors import InputError
 from coilworks.properties.models import Fit
 
-_FIT_VERSION = 4
+_FIT_VERSION = 5
 _MAX_GLYCOL_PERCENTAGE = 60.0
 _GLYCOL = re.compile(r"(meg|mpg)[\s_-]*(\d+(?:\.\d+)?)\s*%", re.IGNORECASE)
 _TRANSCRITICAL = "R744"

@@ -9,6 +9,11 @@ from coilworks.framework.smoothing import Expr, clip
 
 def polynomial(coefficients: Sequence[Expr], x: Expr) -> Expr:
     """Horner's scheme, for coefficients in rising powers."""
+    if isinstance(x, casadi.SX) and coefficients:
+        # The same arithmetic, traced far faster than by a loop in Python.
+        falling = list(reversed(coefficients))
+        is_symbolic = isinstance(falling[0], casadi.SX)
+        return casadi.polyval(casadi.vertcat(*falling) if is_symbolic else casadi.DM(falling), x)
     total = coefficients[-1] if coefficients else 0.0
     for coefficient in reversed(coefficients[:-1]):
         total = total * x + coefficient

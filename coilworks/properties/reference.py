@@ -172,19 +172,30 @@ class PureFluid(Reference):
             return float(self.surface_tension(lower) * closing**1.26)
 
     def _transport(self, name: str, side: str, phase: Phase) -> float:
-        """CoolProp's value or, where its solver fails, that at the nearest density that works.
+        """CoolProp's value or, where its solver fails, one from the neighbouring states.
 
-        It fails mostly in thin vapour, where the density hardly matters.
+        It fails mostly in thin vapour, where the density hardly matters. If no thinner state works
+        either, the value follows a power law through the two nearest temperatures that do.
         """
-        for step in sorted(range(-60, 61), key=abs):
-            density = phase.density * (1.1 if side == VAPOUR else 0.9998) ** step
-            try:
-                value = float(getattr(self._update(side, phase.temperature, density), name)())
-            except ValueError:
-                continue
-            if value > 0:
+        for step in range(20):
+            density = phase.density * (0.9 if side == VAPOUR else 1.0005) ** step
+            if value := self._attempt(name, side, phase.temperature, density):
                 return value
+        found = []
+        for step in sorted(range(-15, 16), key=abs):
+            if value := self._attempt(name, side, phase.temperature * 1.02**step, phase.density):
+                found.append((step, value))
+            if len(found) == 2:
+                (near, first), (far, second) = found
+                return float(first * (first / second) ** (near / (far - near)))
         raise ValueError(f"no {name} of the {side} at {phase.temperature:.5g} K")
+
+    def _attempt(self, name: str, side: str, temperature: float, density: float) -> float | None:
+        try:
+            value = float(getattr(self._update(side, temperature, density), name)())
+        except ValueError:
+            return None
+        return value if value > 0 else None
 
     def _scale(self, mass: float, pressure: float, temperature: float) -> float:
         """The product of powers of this fluid's constants over those of the model fluid."""

@@ -1,0 +1,131 @@
+"""Names, limits and the cache."""
+
+import math
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from coilworks.errors import CoilworksWarning, InputError
+from coilworks.properties.catalogue import canonical_name, load_fit
+from coilworks.properties.fluid import get_fluid
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name"),
+    [
+        ("r-410a", "R410A"),
+        ("CO2", "R744"),
+        ("carbon dioxide", "R744"),
+        ("ammonia", "R717"),
+        ("Propane", "R290"),
+        ("isobutane", "R600a"),
+        ("R134A", "R134a"),
+        ("R1234zeE", "R1234ze(E)"),
+        ("r454b.mix", "R454B"),
+        ("R407C.mix", "R407C.mix"),
+        ("H2O", "water"),
+        ("meg 30.0 %", "MEG-30%"),
+        ("MPG-0%", "MPG-0%"),
+    ],
+)
+def test_spellings(spelling, name):
+    assert canonical_name(spelling) == name == canonical_name(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("R410", "Did you mean .*R410A"),
+        ("MEG", "Did you mean MEG-30%"),
+        ("propylene glycol", "MPG-30%"),
+        ("MEG-80%", "0 to 60 %"),
+        ("", "not known"),
+        (410, "not a name"),
+    ],
+)
+def test_bad_names(name, message):
+    with pytest.raises(InputError, match=message):
+        get_fluid(name)
+
+
+def test_fluids_are_shared_and_pickle_by_name():
+    co2 = get_fluid("CO2")
+    assert get_fluid("r744") is co2
+    assert co2 != co2.subcritical
+    for fluid in (co2, co2.subcritical):
+        assert pickle.loads(pickle.dumps(fluid)) is fluid
+
+
+def test_numbers_of_any_kind_give_floats():
+    fluid = get_fluid("R410A")
+    expected = fluid.temperature(1e6, 4.5e5)
+    assert type(expected) is float
+    assert fluid.temperature(np.int64(1000000), enthalpy=450000) == expected
+
+
+def test_glide():
+    assert [get_fluid(name).has_glide for name in ("R22", "R410A", "R407C")] == [False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "pressure", "celsius", "message"),
+    [
+        ("CO2", 4e5, -20, "400 kPa is below its triple point, 517.9"),
+        ("CO2", 2e6, -60, "would freeze: its triple point is -56.56 °C"),
+        ("CO2", 2e7, 50, "above the highest pressure of its properties, 15000 kPa"),
+        ("R410A", 4.8e6, 90, "the critical pressure is 4901.2 kPa"),
+        ("R410A", 1e4, 0, "below the lowest pressure"),
+        ("R410A", 1e6, -65, "below the lowest temperature"),
+        ("R410A", 1e6, 200, "above the highest temperature"),
+        ("water", 2e5, -0.1, "would freeze: its freezing point is 0.00 °C"),
+        ("water", 1e5, 105, "105.00 °C would boil"),
+        ("MEG-30%", 2e5, -20, "would freeze: its freezing point is -14.58 °C"),
+        ("water", 2e5, math.nan, "no state"),
+    ],
+)
+def test_problems(name, pressure, celsius, message):
+    fluid = get_fluid(name)
+    assert message in fluid.problem(pressure, fluid.enthalpy(pressure, 273.15 + celsius))
+
+
+@pytest.mark.parametrize(
+    ("name", "pressure", "celsius"), [("water", 2e5, 0), ("water", 6e5, 150), ("CO2", 14e6, 160)]
+)
+def test_valid_states(name, pressure, celsius):
+    fluid = get_fluid(name)
+    assert fluid.problem(pressure, fluid.enthalpy(pressure, 273.15 + celsius)) is None
+
+
+def test_a_coolant_has_no_dome():
+    with pytest.raises(InputError, match="liquid coolant"):
+        get_fluid("water").saturation(1e5)
+
+
+def test_estimated_transport_properties_warn():
+    with pytest.warns(CoilworksWarning, match="estimated from R134a"):
+        fluid = get_fluid("R1243zf")
+    assert 1e-4 < fluid.saturation(5e5).liquid.viscosity < 3e-4
+
+
+def test_a_cached_fluid_needs_no_coolprop():
+    get_fluid("water")
+    script = (
+        "import sys; from coilworks.properties.fluid import get_fluid; "
+        "get_fluid('h2o').density(1e5, 1e5); sys.exit('CoolProp' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], env=os.environ).returncode == 0
+
+
+def test_a_damaged_or_unwritable_cache_gives_the_same_fit(tmp_path, monkeypatch):
+    monkeypatch.setenv("COILWORKS_CACHE", str(tmp_path))
+    expected = load_fit("MEG-20%")
+    (entry,) = tmp_path.glob("fluids/MEG*")
+    entry.write_bytes(entry.read_bytes()[:100])
+    assert load_fit("MEG-20%")["sheet"]["enthalpies"] == expected["sheet"]["enthalpies"]
+    assert entry.stat().st_size > 100
+    monkeypatch.setenv("COILWORKS_CACHE", str(entry))
+    assert load_fit("MEG-20%").keys() == expected.keys()
