@@ -1,0 +1,133 @@
+"""Swaps interpreted kernels for compiled ones, without ever waiting for the compiler.
+
+A kernel starts interpreted. Once it has used enough time, a detached process compiles it into
+the cache, where this run and later ones pick it up. ``COILWORKS_COMPILE`` may be ``background``
+(the default), ``off`` (always interpret) or ``wait`` (compile first, as benchmarks want).
+"""
+
+import hashlib
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import casadi
+
+from coilworks.cache import cache_folder, read_entry
+from coilworks.errors import InputError
+
+_SMALLEST_WORTH_COMPILING = 400  # operations
+_PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
+
+
+def compile_mode() -> str:
+    mode = os.environ.get("COILWORKS_COMPILE", "").strip().lower() or "background"
+    if mode not in ("background", "off", "wait"):
+        raise InputError(f"COILWORKS_COMPILE = {mode!r} is unknown. Use background, off or wait.")
+    return mode
+
+
+def find_compiler() -> str | None:
+    names = [os.environ["CC"]] if os.environ.get("CC") else ["cc", "gcc", "clang"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+class Library:
+    """Functions that are compiled together. ``functions`` holds the best version of each."""
+
+    _latest_job: "subprocess.Popen[bytes] | None" = None
+
+    def __init__(self, *functions: Any) -> None:
+        self.interpreted = {function.name(): function for function in functions}
+        self.functions = self.interpreted
+        self.interpreted_seconds = 0.0
+        self._compiled: dict[str, Any] | None = None
+        self._is_large = sum(f.n_instructions() for f in functions) >= _SMALLEST_WORTH_COMPILING
+        self._job: subprocess.Popen[bytes] | None = None
+        self._looked = False
+        self._gave_up = False
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.functions is self._compiled
+
+    def refresh(self) -> None:
+        """Take compiled code if there is some, and ask for it when it has become worthwhile."""
+        if not self._is_large:
+            return
+        mode = compile_mode()
+        if mode != "off" and self._compiled is None and not self._gave_up:
+            self._advance(wait=mode == "wait")
+        self.functions = self._compiled if self._compiled and mode != "off" else self.interpreted
+
+    def _advance(self, wait: bool) -> None:
+        if not self._looked:
+            self._looked = True
+            self._load()
+        if self._compiled is None and self._job is None:
+            busy = Library._latest_job is not None and Library._latest_job.returncode is None
+            if wait or (self.interpreted_seconds > _PATIENCE and not busy):
+                self._job = Library._latest_job = self._start_job()
+                self._gave_up = self._job is None
+        if self._job is not None and (wait or self._job.returncode is not None):
+            self._job.wait()
+            self._load()
+            self._gave_up = True
+
+    @cached_property
+    def _entry(self) -> str:
+        digest = hashlib.sha256(
+            f"{casadi.__version__} {sys.platform} {platform.machine()}".encode()
+        )
+        for function in self.interpreted.values():
+            digest.update(function.serialize().encode())
+        return f"kernels/{digest.hexdigest()[:32]}.bin"
+
+    def _load(self) -> None:
+        code = read_entry(self._entry)
+        if code is None:
+            return
+        # Load a private copy of the verified bytes: the cache may change under a running process.
+        try:
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                suffix = ".dll" if os.name == "nt" else ".so"
+                path = Path(folder) / (Path(self._entry).stem + suffix)
+                path.write_bytes(code)
+                self._compiled = {name: casadi.external(name, str(path)) for name in self.functions}
+        except (OSError, RuntimeError):
+            self._gave_up = True
+
+    def _start_job(self) -> "subprocess.Popen[bytes] | None":
+        compiler = find_compiler()
+        if compiler is None:
+            return None
+        try:
+            folder = cache_folder() / "kernels"
+            folder.mkdir(parents=True, exist_ok=True)
+            generator = casadi.CodeGenerator("kernel")
+            for function in self.interpreted.values():
+                generator.add(function)
+            with tempfile.TemporaryFile(dir=folder) as source:
+                source.write(generator.dump().encode())
+                source.seek(0)
+                job = subprocess.Popen(
+                    [sys.executable, "-P", "-m", _JOB_MODULE, compiler, self._entry],
+                    stdin=source,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    env=os.environ | {"COILWORKS_CACHE": str(cache_folder().resolve())},
+                    start_new_session=True,
+                )
+        except (OSError, RuntimeError):
+            return None
+        threading.Thread(target=job.wait, daemon=True).start()  # Sets returncode; leaves no zombie.
+        return job
+
+
+_JOB_MODULE = "coilworks.framework.compile_job"

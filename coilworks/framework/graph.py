@@ -1,0 +1,171 @@
+"""The model graph: components, their connections, and what is fixed or free."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from coilworks.errors import InputError, StructureError
+from coilworks.framework.component import Component, si_values
+from coilworks.framework.equations import Equations
+from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
+from coilworks.framework.results import Results
+from coilworks.framework.structure import check_structure
+from coilworks.framework.topology import Topology
+from coilworks.framework.values import part_graph
+
+_MOST_SYSTEMS = 12
+
+
+@dataclass(frozen=True)
+class _Choice:
+    quantity: Quantity
+    is_fixed: bool
+    value: Floats | None
+
+
+@dataclass(frozen=True)
+class Specification:
+    """What is fixed, and the value of each node that has one (NaN for the others)."""
+
+    fixed: Flags
+    values: Floats
+    freed: Flags
+    """Inputs that the model has freed."""
+    imposed: Flags
+    """Nodes that no component gives a value and the model has fixed."""
+
+
+class Flattened:
+    """A topology with the equation systems built on it so far."""
+
+    def __init__(self, root: Component) -> None:
+        self.topology = Topology(root)
+        self.results = Results(self.topology)
+        self._systems: dict[tuple[bytes, ...], Equations] = {}
+        self._checked: set[bytes] = set()
+
+    def equations(
+        self, fixed: Flags, wanted: Indices | None = None, inputs: Indices | None = None
+    ) -> Equations:
+        key = tuple(b"" if each is None else each.tobytes() for each in (fixed, wanted, inputs))
+        system = self._systems.pop(key, None) or Equations(self.topology, fixed, wanted, inputs)
+        self._systems[key] = system
+        if len(self._systems) > _MOST_SYSTEMS:
+            del self._systems[next(iter(self._systems))]
+        return system
+
+    def checked_equations(self, specification: Specification) -> Equations:
+        equations = self.equations(specification.fixed)
+        if (key := specification.fixed.tobytes()) not in self._checked:
+            check_structure(equations, ~np.isnan(specification.values), specification.freed)
+            self._checked.add(key)
+        return equations
+
+    def refresh_kernels(self, equations: Equations) -> None:
+        for block in equations.blocks:
+            block.kernel.library.refresh()
+        self.results.refresh_kernels()
+
+
+class ModelGraph(Component):
+    """Connected components, with the user's choice of what is given and what is sought."""
+
+    def __init__(self, *components: Component) -> None:
+        super().__init__()
+        self._choices: dict[bytes, _Choice] = {}
+        self._flattened: tuple[tuple[int, ...], Flattened] | None = None
+        for component in components:
+            self.add(component)
+
+    @property
+    def graph(self) -> "nx.MultiDiGraph[Component]":
+        """The components as a networkx graph, with an edge for each connection."""
+        return part_graph(self)
+
+    def fix(self, quantity: Quantity, value: Any) -> None:
+        """Give a quantity a value: a number in SI, a string with a unit, or an array.
+
+        Changing a value that is already fixed rebuilds nothing.
+        """
+        if value is None:
+            raise InputError(f"Cannot fix {quantity!r} at None. Give a value, or free it.")
+        self._choose(quantity, True, value)
+
+    def free(self, quantity: Quantity, guess: Any = None) -> None:
+        """Let the solver find a quantity. It starts from ``guess``, or the value it had."""
+        self._choose(quantity, False, guess)
+
+    def is_changed(self, quantity: Quantity) -> bool:
+        """Whether ``fix`` or ``free`` was called on this very quantity."""
+        return quantity.slots.tobytes() in self._choices
+
+    def check(self) -> None:
+        """Raise a StructureError unless the equations can determine every unknown."""
+        self.flattened().checked_equations(self.specification())
+
+    def _choose(self, quantity: Quantity, is_fixed: bool, value: Any) -> None:
+        if not isinstance(quantity, Quantity):
+            raise StructureError(
+                f"{quantity!r} is not a quantity. Give one of a component, such as coil.superheat."
+            )
+        converted = None
+        if value is not None:
+            name = quantity.declaration.name
+            converted = si_values(value, quantity.declaration, name)
+            try:
+                converted = np.broadcast_to(converted, quantity.shape)
+            except ValueError:
+                raise InputError(
+                    f"{name} has shape {quantity.shape}, but the value has shape "
+                    f"{converted.shape}. Give one value, or one for each element."
+                ) from None
+        key = quantity.slots.tobytes()
+        earlier = self._choices.pop(key, None)
+        if converted is None and earlier is not None:
+            converted = earlier.value
+        self._choices[key] = _Choice(quantity, is_fixed, converted)
+
+    def flattened(self) -> Flattened:
+        """The flattened model, built again only after components or connections were added."""
+        revision = tuple(
+            len(each._parts) + len(each._connections) + len(each._equalities) + len(each._sums)
+            for each in (self, *self._parts)
+        )
+        if self._flattened is None or self._flattened[0] != revision:
+            self._flattened = (revision, Flattened(self))
+        return self._flattened[1]
+
+    def specification(self) -> Specification:
+        topology = self.flattened().topology
+        values = topology.given.copy()
+        by_component = ~np.isnan(values) | (topology.is_parameter & ~topology.is_sought)
+        fixed = by_component.copy()
+        freed = np.zeros_like(fixed)
+        fixed_through = np.full(topology.node_count, -1)
+        for choice in self._choices.values():
+            slots = choice.quantity.slots.ravel()
+            nodes = topology.nodes(slots)
+            if choice.value is not None:
+                value = choice.value.ravel()
+                if choice.is_fixed:
+                    other_name = (fixed_through[nodes] >= 0) & (fixed_through[nodes] != slots)
+                    for clash in np.flatnonzero(other_name & (values[nodes] != value))[:1]:
+                        raise topology.conflict(nodes[clash], values[nodes[clash]], value[clash])
+                values[nodes] = value
+            fixed[nodes], freed[nodes] = choice.is_fixed, not choice.is_fixed
+            fixed_through[nodes] = slots if choice.is_fixed else -1
+        # Freeing a result only undoes an earlier fix, and leaves no value to start from.
+        undone = freed & topology.is_result & ~by_component
+        values[undone] = np.nan
+        return Specification(fixed, values, freed & ~undone, fixed & ~by_component)
+
+    def _include(self, component: Component) -> None:
+        """Connecting a component, or a part of it, brings the whole of it into the model."""
+        while component._parent is not None:
+            component = component._parent
+        self.add(component)
+
+    def _adopt(self, part: Component) -> None:
+        """A model does not own its components, so one component can serve in several models."""

@@ -1,0 +1,109 @@
+"""Evaluates the explicit results of a model (outputs and totals) and its checks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from coilworks.framework.kernel import BatchCall, reporter_of
+from coilworks.framework.quantity import Flags, Floats
+from coilworks.framework.topology import Batch, Topology
+
+
+@dataclass(frozen=True)
+class Breach:
+    """A check that does not hold, in words."""
+
+    message: str
+    fatal: bool
+
+
+class _BatchReport:
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+        self.reporter = reporter_of(batch.trace)
+        count = len(batch.nodes)
+        self.slots = np.empty(batch.nodes.shape)
+        self.outputs = np.empty((count, len(batch.trace.output_columns)))
+        self.excesses = np.empty((count, len(batch.trace.checks)))
+        self.output_nodes = batch.nodes[:, batch.trace.output_columns]
+        self._call = BatchCall(
+            self.reporter.library, "report", [self.slots], [self.outputs, self.excesses]
+        )
+
+    def evaluate(self, values: Floats) -> None:
+        self.reporter.library.refresh()
+        np.take(values, self.batch.nodes, out=self.slots)
+        self._call()
+
+
+class Results:
+    """Fills in the results that the solver did not need, in the order that they depend."""
+
+    def __init__(self, topology: Topology) -> None:
+        self._topology = topology
+        self._reports = [
+            _BatchReport(batch)
+            for batch in topology.batches
+            if batch.trace.output_columns or batch.trace.checks
+        ]
+        self._term_pattern = abs(topology.sum_terms)
+
+    def refresh_kernels(self) -> None:
+        for report in self._reports:
+            report.reporter.library.refresh()
+
+    def complete(self, values: Floats, wanted: Flags) -> list[_BatchReport]:
+        """Work out the wanted nodes in place. Returns the batches whose checks are up to date."""
+        topology = self._topology
+        pending = wanted.copy()
+        current: list[_BatchReport] = []
+        while (count := np.count_nonzero(pending)) > 0:
+            ready = pending[topology.sum_totals] & (self._term_pattern @ pending == 0)
+            values[topology.sum_totals[ready]] = (topology.sum_terms @ values)[ready]
+            pending[topology.sum_totals[ready]] = False
+            for report in self._reports:
+                open_outputs = pending[report.output_nodes]
+                if not open_outputs.any():
+                    continue
+                waiting = pending[report.batch.nodes]
+                ready = open_outputs & ~(waiting @ report.batch.trace.output_uses.T)
+                if ready.any():
+                    report.evaluate(values)
+                    values[report.output_nodes[ready]] = report.outputs[ready]
+                    pending[report.output_nodes[ready]] = False
+                    if np.count_nonzero(waiting) == np.count_nonzero(ready):
+                        current.append(report)
+            if np.count_nonzero(pending) == count:
+                break  # What is left depends on itself, or has no definition.
+        return current
+
+    def finish(self, values: Floats, wanted: Flags) -> list[Breach]:
+        """Work out the wanted nodes in place, then look at every check."""
+        current = self.complete(values, wanted)
+        worst: dict[tuple[int, str], Breach] = {}
+        for report in self._reports:
+            if report.batch.trace.checks:
+                if report not in current:
+                    report.evaluate(values)
+                for key, breach in self._breaches(report):
+                    worst.setdefault(key, breach)
+        return list(worst.values())
+
+    def _breaches(self, report: _BatchReport) -> Iterator[tuple[tuple[int, str], Breach]]:
+        """The worst instance of each broken check, once in each part of the model."""
+        topology, batch = self._topology, report.batch
+        for index in np.flatnonzero((report.excesses > 0).any(axis=0)).tolist():
+            check, excess = batch.trace.checks[index], np.nan_to_num(report.excesses[:, index])
+            worst: dict[int, int] = {}
+            first = 0
+            for component, instances in batch.members:
+                row = first + int(np.argmax(excess[first : first + len(instances)]))
+                first += len(instances)
+                if excess[row] > 0:
+                    part = id(topology.outermost(component))
+                    worst[part] = max(worst.get(part, row), row, key=lambda each: excess[each])
+            for part, row in worst.items():
+                shown = report.reporter.shown(index, report.slots[row])
+                message = check.message.format(where=topology.label(*batch.instance(row)), **shown)
+                yield (part, check.topic or check.message), Breach(message, check.fatal)

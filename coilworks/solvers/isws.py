@@ -1,0 +1,170 @@
+"""The simultaneous solver (ISWS): Newton's method with pseudo-transient continuation.
+
+Adding |J_ii| / dt to the equations of the variables that carry energy turns a Newton step into an
+implicit time step of a heat exchanger that is warming up. A short time step is slow and safe; an
+infinite one is Newton's method. The step follows the fall of the residual (switched evolution
+relaxation; Kelley and Keyes, SIAM J. Numer. Anal. 35, 1998).
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from coilworks.framework.equations import Equations
+from coilworks.framework.quantity import Floats
+from coilworks.framework.results import Breach
+from coilworks.solvers.linear import Factors, SingularError, linear_solver
+from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
+
+TOLERANCE = 1e-9
+"""The largest scaled residual of a solution."""
+
+_ROUND_OFF = 1e-12
+_REUSE_GAIN = 0.2  # Old factors are kept while they cut the residual at least this much.
+_REUSE_BELOW = 0.3
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """How boldly one attempt steps."""
+
+    time_step: float
+    growth: float
+    iterations: int
+    confined: bool = True
+    """Whether to keep to the ranges that the components expect."""
+
+
+NEWTON = Strategy(time_step=math.inf, growth=4.0, iterations=30)
+PSEUDO_TRANSIENT = Strategy(time_step=1.0, growth=4.0, iterations=80)
+CAUTIOUS = Strategy(time_step=0.2, growth=1.5, iterations=200, confined=False)
+COLD_STRATEGIES = (NEWTON, PSEUDO_TRANSIENT, CAUTIOUS)
+WARM = Strategy(time_step=math.inf, growth=4.0, iterations=20, confined=False)
+
+
+@dataclass
+class Attempt:
+    """Where an attempt ended. Its values are a solution only if it converged."""
+
+    values: Floats
+    scaled_residuals: Floats
+    iterations: int
+    factors: Factors | None = None
+    breaches: list[Breach] = field(default_factory=list)
+
+    @property
+    def residual(self) -> float:
+        worst = float(abs(self.scaled_residuals).max(initial=0.0))
+        return worst if math.isfinite(worst) else math.inf
+
+    @property
+    def converged(self) -> bool:
+        return self.residual < TOLERANCE
+
+
+def iterate(
+    equations: Equations,
+    start: Floats,
+    strategy: Strategy,
+    expected: tuple[Floats, Floats] | None = None,
+    factors: Factors | None = None,
+) -> Attempt:
+    """Run one attempt. ``factors`` from a nearby solution are used for as long as they serve."""
+    with np.errstate(all="ignore"):
+        return _Iteration(equations, start, strategy, expected).run(factors)
+
+
+class _Iteration:
+    def __init__(
+        self,
+        equations: Equations,
+        start: Floats,
+        strategy: Strategy,
+        expected: tuple[Floats, Floats] | None,
+    ) -> None:
+        self.equations = equations
+        self.strategy = strategy
+        self.values = start.copy()
+        topology, unknowns = equations.topology, equations.unknowns
+        self.limits = StepLimits(topology, unknowns, expected if strategy.confined else None)
+        self.values[unknowns] = np.clip(start[unknowns], self.limits.lower, self.limits.upper)
+        self.scaler = ResidualScaler(equations)
+        leading = equations.leading[equations.rows]
+        self.inertial = np.flatnonzero(
+            (leading == unknowns[equations.columns]) & topology.inertia[leading]
+        )
+        self.time_step = strategy.time_step
+        equations.prepare(self.values)
+
+    def run(self, factors: Factors | None) -> Attempt:
+        self.linearise()
+        is_linearised = True
+        iterations = 0
+        while self.worst() >= TOLERANCE and iterations < self.strategy.iterations:
+            iterations += 1
+            before = self.norm(self.residuals)
+            if factors is not None and self.try_step(self.direction(factors), before):
+                is_linearised = False
+                if self.norm(self.residuals) > _REUSE_GAIN * before:
+                    factors = None
+                continue
+            if not is_linearised:
+                self.linearise()
+                before = self.norm(self.residuals)
+            factors = self.damped_step(before)
+            if factors is None:
+                break
+            is_linearised = False
+            after = self.norm(self.residuals)
+            self.time_step *= min(max(1.3 * before / max(after, 1e-300), 0.5), self.strategy.growth)
+            is_close = after < _REUSE_GAIN * before and self.worst() < _REUSE_BELOW
+            if not (is_close or self.worst() < TOLERANCE):
+                factors = None
+        return Attempt(self.values, self.residuals / self.row_scale, iterations, factors)
+
+    def linearise(self) -> None:
+        equations = self.equations
+        self.residuals, self.entries = equations.linearise(self.values)
+        self.column_scale = variable_scales(equations.topology, equations.unknowns, self.values)
+        self.row_scale = self.scaler.scales(self.values, self.entries, self.column_scale)
+
+    def norm(self, residuals: Floats) -> float:
+        scaled = residuals / self.row_scale
+        return math.sqrt(float(np.square(scaled).sum()))
+
+    def worst(self) -> float:
+        return float(abs(self.residuals / self.row_scale).max(initial=0.0))
+
+    def direction(self, factors: Factors) -> Floats:
+        # Round-off in the pressures would otherwise shake the flow split of a trickle for ever.
+        matters = abs(self.residuals) > _ROUND_OFF * self.row_scale
+        return factors.solve(np.where(matters, -self.residuals, 0.0))
+
+    def try_step(self, step: Floats, allowed_norm: float) -> bool:
+        unknowns = self.equations.unknowns
+        trial = self.values.copy()
+        trial[unknowns] = self.limits.take(trial[unknowns], step)
+        residuals = self.equations.residuals(trial)
+        if not self.norm(residuals) < allowed_norm:
+            return False
+        self.values, self.residuals = trial, residuals
+        return True
+
+    def damped_step(self, norm: float) -> Factors | None:
+        """Take a step, shortening it and the time step until the residual does not blow up."""
+        for _ in range(4):
+            entries = self.entries.copy()
+            entries[self.inertial] *= 1 + 1 / self.time_step
+            try:
+                factors = linear_solver(self.equations).factorise(entries, self.column_scale)
+            except SingularError:
+                pass
+            else:
+                step = self.direction(factors)
+                if self.try_step(step, 3 * norm):
+                    return factors
+                if any(self.try_step(share * step, norm) for share in (0.4, 0.1)):
+                    return factors
+            self.time_step = min(self.time_step, 100.0) / 4
+        return None

@@ -1,0 +1,71 @@
+"""A model that can be solved."""
+
+import time
+import warnings
+
+import numpy as np
+
+from coilworks.errors import CoilworksWarning
+from coilworks.framework.graph import ModelGraph, Specification
+from coilworks.solvers.isws import Attempt
+from coilworks.solvers.scaling import SMALLEST_POSITIVE
+from coilworks.solvers.search import Search
+from coilworks.solvers.solution import Solution, SolverStatistics
+
+
+class Model(ModelGraph):
+    """Connected components whose equations are all solved at once.
+
+    ``connect`` builds the graph, ``fix`` and ``free`` choose what is given, and ``solve`` returns
+    a Solution or raises a SolveError. One model must not be solved by two threads at once.
+    """
+
+    def solve(self, start: Solution | None = None, *, warn: bool = True) -> Solution:
+        """Solve the model. It needs no starting guess.
+
+        Args:
+            start: An earlier solution of this model to start from, which is faster when the
+                inputs moved little. If it does not help, the solve starts afresh.
+            warn: Whether to issue ``solution.warnings`` as Python warnings too.
+        """
+        began = time.perf_counter()
+        flattened = self.flattened()
+        search = Search(flattened, self.specification())
+        built = time.perf_counter()
+
+        attempt = None
+        if start is not None and start._model is flattened:
+            same_system = start._equations is search.equations
+            attempt = search.warm(start._values, start._factors if same_system else None)
+        attempt = attempt or self._solve_cold(search)
+
+        statistics = SolverStatistics(
+            iterations=search.iterations,
+            residual=attempt.residual,
+            unknowns=len(search.equations.unknowns),
+            build_time=built - began,
+            solve_time=time.perf_counter() - built,
+            compiled=search.equations.is_compiled,
+            method="isws",
+        )
+        solution = Solution(flattened, search.equations, attempt, statistics)
+        # A kernel that has just proved costly is compiled now, ready for the next run.
+        flattened.refresh_kernels(search.equations)
+        if warn:
+            issue_warnings(solution.warnings)
+        return solution
+
+    def specification(self) -> Specification:
+        specification = super().specification()
+        values, proportional = specification.values, self.flattened().topology.proportional
+        values[proportional] = np.maximum(values[proportional], SMALLEST_POSITIVE)
+        return specification
+
+    def _solve_cold(self, search: Search) -> Attempt:
+        """An assembly that knows a better way to a first solution overrides this."""
+        return search.cold()
+
+
+def issue_warnings(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, CoilworksWarning, stacklevel=3)

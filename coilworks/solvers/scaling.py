@@ -1,0 +1,63 @@
+"""Scales for variables and residuals, and the limits on one step."""
+
+import numpy as np
+
+from coilworks.framework.equations import Equations
+from coilworks.framework.quantity import Floats, Indices
+from coilworks.framework.topology import Topology
+
+SMALLEST_POSITIVE = 1e-15
+"""Stands in for zero in a proportional quantity, so that ratios of flows stay defined."""
+
+_LARGEST_FACTOR = 3.0
+
+
+def variable_scales(topology: Topology, nodes: Indices, values: Floats) -> Floats:
+    """The declared nominal size of each node, or else its present size."""
+    size = abs(values[nodes])
+    nominal = topology.nominal[nodes]
+    return np.where(np.isfinite(nominal), nominal, np.where(size > 0, size, 1.0))
+
+
+class ResidualScaler:
+    """An equation has the scale of the variable on its left, or else of its largest term."""
+
+    def __init__(self, equations: Equations) -> None:
+        self._equations = equations
+        topology, leading = equations.topology, equations.leading
+        declared = (leading >= 0) & (np.isfinite(topology.nominal) | topology.proportional)[leading]
+        self._undeclared = np.flatnonzero(~declared)
+        self._entries = np.flatnonzero(~declared[equations.rows])
+
+    def scales(self, values: Floats, entries: Floats, column_scale: Floats) -> Floats:
+        equations = self._equations
+        scales = variable_scales(equations.topology, equations.leading, values)
+        if len(self._undeclared):
+            terms = abs(entries[self._entries]) * column_scale[equations.columns[self._entries]]
+            largest = np.zeros(len(scales))
+            np.fmax.at(largest, equations.rows[self._entries], terms)
+            largest = largest[self._undeclared]
+            scales[self._undeclared] = np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
+        return scales
+
+
+class StepLimits:
+    """Projects a step into the bounds, and into the largest change that each variable allows."""
+
+    def __init__(
+        self, topology: Topology, nodes: Indices, expected: tuple[Floats, Floats] | None = None
+    ) -> None:
+        self.lower, self.upper = topology.lower[nodes], topology.upper[nodes]
+        if expected is not None:
+            self.lower = np.fmax(self.lower, expected[0][nodes])
+            self.upper = np.fmin(self.upper, expected[1][nodes])
+        self._max_step = topology.max_step[nodes]
+        self._proportional = np.flatnonzero(topology.proportional[nodes])
+
+    def take(self, present: Floats, step: Floats) -> Floats:
+        moved = present + np.clip(step, -self._max_step, self._max_step)
+        before = present[self._proportional]
+        moved[self._proportional] = np.clip(
+            moved[self._proportional], before / _LARGEST_FACTOR, before * _LARGEST_FACTOR
+        )
+        return np.clip(moved, self.lower, self.upper)

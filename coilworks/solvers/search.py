@@ -1,0 +1,166 @@
+"""The order in which the solver tries things when it has only a rough start."""
+
+import numpy as np
+
+from coilworks.errors import SolveError, StructureError
+from coilworks.framework.equations import Equations
+from coilworks.framework.graph import Flattened, Specification
+from coilworks.framework.quantity import Flags, Floats
+from coilworks.framework.values import Start
+from coilworks.solvers.diagnosis import diagnose
+from coilworks.solvers.isws import COLD_STRATEGIES, WARM, Attempt, Strategy, iterate
+from coilworks.solvers.linear import Factors
+from coilworks.solvers.scaling import StepLimits, variable_scales
+from coilworks.solvers.sensitivity import sensitivities
+
+_MOST_OUTER_STEPS = 30
+
+
+class Search:
+    """One solve of one specification. It counts the iterations of all its attempts."""
+
+    def __init__(self, model: Flattened, specification: Specification) -> None:
+        self.model = model
+        self.specification = specification
+        self.equations = model.checked_equations(specification)
+        self.iterations = 0
+        self._expected: tuple[Floats, Floats] | None = None
+
+    def warm(self, values: Floats, factors: Factors | None = None) -> Attempt | None:
+        """Solve from the values of another solution, or return None if they are too far off."""
+        start = np.where(self.specification.fixed, self.specification.values, values)
+        attempt = self._iterate(self.equations, start, WARM, factors)
+        return attempt if attempt.converged and not self._faults(attempt, self.equations) else None
+
+    def cold(self) -> Attempt:
+        """Solve from the components' own guesses, or raise a SolveError."""
+        start = self.guess()
+        if not self._has_targets():
+            return self._persist(self.equations, start, COLD_STRATEGIES)
+        try:
+            return self._persist(self.equations, start, COLD_STRATEGIES[:1])
+        except SolveError:
+            try:
+                return self._approach_targets(start)
+            except SolveError as staged_failure:
+                failure = staged_failure
+            try:
+                return self._persist(self.equations, start, COLD_STRATEGIES[1:2])
+            except SolveError:
+                raise failure from None
+
+    def guess(self) -> Floats:
+        """Ask the components for starting values, and fill in what they leave open."""
+        topology, fixed = self.model.topology, self.specification.fixed
+        values = self.specification.values.copy()
+        start = Start(topology, values, fixed)
+        topology.root.guess(start)
+        self._expected = start.lower, start.upper
+        fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)
+        fallback = np.clip(np.nan_to_num(fallback, posinf=1.0), topology.lower, topology.upper)
+        is_open = np.isnan(values)
+        values[is_open] = fallback[is_open]
+        is_defined = topology.is_result.copy()
+        is_defined[topology.sum_totals] = True
+        self.model.results.complete(values, is_open & is_defined & ~self.equations.deferred)
+        return values
+
+    def _iterate(
+        self,
+        equations: Equations,
+        start: Floats,
+        strategy: Strategy,
+        factors: Factors | None = None,
+    ) -> Attempt:
+        attempt = iterate(equations, start, strategy, self._expected, factors)
+        self.iterations += attempt.iterations
+        return attempt
+
+    def _faults(self, attempt: Attempt, equations: Equations) -> list[str]:
+        """Complete the results of a converged attempt, and list what makes it no solution."""
+        attempt.breaches = self.model.results.finish(attempt.values, equations.deferred)
+        return [breach.message for breach in attempt.breaches if breach.fatal]
+
+    def _persist(
+        self, equations: Equations, start: Floats, strategies: tuple[Strategy, ...]
+    ) -> Attempt:
+        """Try each strategy in turn. A root that breaks a fatal check is no solution."""
+        failures = []
+        for strategy in strategies:
+            attempt = self._iterate(equations, start, strategy)
+            if not attempt.converged and attempt.residual < np.inf and strategy.confined:
+                # The solution may lie just outside the ranges that the components expected.
+                released = self._iterate(equations, attempt.values, WARM)
+                attempt = min(attempt, released, key=lambda each: each.residual)
+            if attempt.converged:
+                if faults := self._faults(attempt, equations):
+                    raise SolveError(f"No solution. {' '.join(faults[:2])}")
+                return attempt
+            failures.append(attempt)
+        raise diagnose(self.model, equations, start, min(failures, key=lambda a: a.residual))
+
+    def _has_targets(self) -> bool:
+        """Whether results were fixed in exchange for inputs, and the plain problem is sound."""
+        given = self.specification
+        if not 0 < given.freed.sum() == given.imposed.sum():
+            return False
+        try:
+            self.model.checked_equations(self._plain_specification())
+        except StructureError:
+            return False
+        return True
+
+    def _plain_specification(self) -> Specification:
+        given = self.specification
+        fixed: Flags = (given.fixed | given.freed) & ~given.imposed
+        nothing = np.zeros_like(fixed)
+        return Specification(fixed, np.where(given.freed, 0.0, given.values), nothing, nothing)
+
+    def _approach_targets(self, start: Floats) -> Attempt:
+        """Solve with the freed inputs held, then move them by damped Newton steps to the targets.
+
+        Each step is a sound operating point, so a target that cannot be met shows as the closest
+        point reached.
+        """
+        topology, given = self.model.topology, self.specification
+        inputs, targets = np.flatnonzero(given.freed), np.flatnonzero(given.imposed)
+        plain = self._plain_specification()
+        equations = self.model.equations(plain.fixed)
+        limits = StepLimits(topology, inputs)
+        scales = variable_scales(topology, targets, given.values)
+        values = self._persist(equations, start, COLD_STRATEGIES).values
+        obstacle = ""
+
+        def miss(point: Floats) -> Floats:
+            return np.asarray((point[targets] - given.values[targets]) / scales)
+
+        for _ in range(_MOST_OUTER_STEPS):
+            if solved := self.warm(values):
+                return solved
+            slopes = sensitivities(self.model, plain.fixed, values, targets, inputs)
+            sizes = variable_scales(topology, inputs, values)
+            step = sizes * np.linalg.lstsq(slopes * sizes / scales[:, None], -miss(values))[0]
+            step = limits.take(values[inputs], step) - values[inputs]
+            for share in (1.0, 0.4, 0.15, 0.05, 0.01):
+                trial = values.copy()
+                trial[inputs] += share * step
+                try:
+                    trial = self._persist(equations, trial, _NEARBY).values
+                except SolveError as error:
+                    obstacle = f" Beyond that: {str(error).removeprefix('No solution. ')}"
+                    continue
+                if np.linalg.norm(miss(trial)) < (1 - 0.01 * share) * np.linalg.norm(miss(values)):
+                    values = trial
+                    break
+            else:
+                break
+        asked = ", ".join(f"{topology.name(n)} = {given.values[n]:.6g}" for n in targets[:4])
+        closest = ", ".join(f"{values[n]:.6g}" for n in targets[:4])
+        setting = ", ".join(f"{topology.name(n)} = {values[n]:.6g}" for n in inputs[:4])
+        raise SolveError(
+            f"No solution: {asked} cannot be reached. The closest is {closest}, at {setting} "
+            f"(SI units).{obstacle} Ask for less, or change the other conditions."
+        )
+
+
+_NEARBY = (WARM, Strategy(time_step=1.0, growth=4.0, iterations=60, confined=False))
