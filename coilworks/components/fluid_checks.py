@@ -1,0 +1,70 @@
+"""What makes a fluid state, or a correlation's use, unacceptable."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import casadi
+
+from coilworks.framework.declarations import Check
+from coilworks.framework.smoothing import Expr
+from coilworks.properties.fluid import Fluid
+
+_SLACK = 1e-6
+
+
+def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Check]:
+    """The property fits extend beyond their range for the solver's sake, but no answer may."""
+    shown = {"kilopascals": pressure / 1e3, "celsius": temperature - 273.15}
+    lowest = fluid.boiling_pressure(temperature) if fluid.is_liquid else fluid.min_pressure
+    at_triple_point = fluid.min_temperature < fluid.freezing_temperature + 1.0
+    if fluid.is_liquid:
+        too_low = "so it would boil"
+    else:
+        limit = "its triple point" if at_triple_point else "the range of its properties"
+        too_low = f"below {limit} ({fluid.min_pressure / 1e3:.4g} kPa)"
+    yield Check(
+        1 - _SLACK - pressure / lowest,
+        f"The pressure of {fluid.name} falls to {{kilopascals:.4g}} kPa in {{where}}, {too_low}. "
+        "The pressure cannot drive this flow: raise the pressure, lower the flow or add circuits.",
+        shown,
+        fatal=True,
+    )
+    yield Check(
+        pressure / fluid.max_pressure - 1 - _SLACK,
+        f"The pressure of {fluid.name} reaches {{kilopascals:.5g}} kPa in {{where}}, above the "
+        f"{fluid.max_pressure / 1e3:.5g} kPa that its properties cover (its critical pressure is "
+        f"{fluid.critical_pressure / 1e3:.5g} kPa). Lower the pressure or the temperatures.",
+        shown,
+        fatal=True,
+    )
+    too_cold = "would freeze" if at_triple_point else "leaves the range of its properties"
+    yield Check(
+        fluid.min_temperature - _SLACK - temperature,
+        f"{fluid.name} {too_cold}: it reaches {{celsius:.2f}} °C in {{where}}, below "
+        f"{fluid.min_temperature - 273.15:.2f} °C. Raise its flow or the inlet temperatures, or "
+        "use a fluid that freezes lower.",
+        shown,
+        fatal=True,
+    )
+    yield Check(
+        temperature - fluid.max_temperature - _SLACK,
+        f"{fluid.name} reaches {{celsius:.1f}} °C in {{where}}, above the "
+        f"{fluid.max_temperature - 273.15:.0f} °C that its properties cover. Lower the temperatures.",
+        shown,
+        fatal=True,
+    )
+
+
+def range_checks(ranges: Iterable[tuple[Any, ...]], in_use: Expr = 1.0) -> Iterator[Check]:
+    """One warning for each correlation that is used outside the range it was fitted on."""
+    for correlation, quantity, unit, value, low, high in ranges:
+        suffix = "" if unit in ("", "1") else f" {unit}"
+        outside = casadi.fmax(low - value, value - high) / (casadi.fabs(value) + 1e-12)
+        yield Check(
+            in_use * (outside - _SLACK),
+            f"The correlation {correlation} is used outside its range: {quantity} is "
+            f"{{value:.4g}}{suffix} in {{where}}, and it was fitted from {low:g} to "
+            f"{high:g}{suffix}.",
+            {"value": value},
+            topic=correlation,
+        )

@@ -1,0 +1,77 @@
+"""Blocks that divide and join fluid streams."""
+
+from typing import Any
+
+import numpy as np
+
+from coilworks.components.ports import FluidPort, enthalpy_variable, mass_flow_variable
+from coilworks.framework.component import Component
+from coilworks.framework.declarations import output
+from coilworks.framework.quantity import Inlet, Outlet
+from coilworks.framework.smoothing import Expr
+from coilworks.framework.values import Start
+
+
+class _Branch(Component):
+    outlet = Outlet(FluidPort)
+
+
+class Split(Component):
+    """Divides a stream among ``outlets[0]``, ``outlets[1]``, ...
+
+    The branches share one pressure, so the flow divides by their pressure drops. With ``equal``
+    it is an ideal distributor: the flows are equal, and the inlet has the mean branch pressure.
+    """
+
+    inlet = Inlet(FluidPort)
+
+    def __init__(self, branches: int, *, equal: bool = False, **values: Any) -> None:
+        super().__init__(**values)
+        self.branches = _Branch(shape=branches)
+        self.outlets = outlets = self.branches.outlet
+        self.equate(outlets.fluid, self.inlet.fluid)
+        self.equate(outlets.enthalpy, self.inlet.enthalpy)
+        self.add_sum(self.inlet.mass_flow, outlets.mass_flow, balance=True)
+        if equal:
+            self.add_sum(self.inlet.pressure, outlets.pressure, 1 / branches)
+            if branches > 1:
+                self.add_sum(
+                    outlets.mass_flow[1:], outlets.mass_flow[np.zeros((branches - 1, 1), int)]
+                )
+        else:
+            self.equate(outlets.pressure, self.inlet.pressure)
+
+    def guess(self, start: Start) -> None:
+        start[self.outlets.mass_flow] = start[self.inlet.mass_flow] / self.outlets.shape[0]
+        start[self.outlets.pressure] = start[self.inlet.pressure]
+
+
+class _Tributary(Component):
+    inlet = Inlet(FluidPort)
+    total_flow = mass_flow_variable()
+
+    @output("J/kg", nominal=1e4)
+    def enthalpy_share(self) -> Expr:
+        return self.inlet.mass_flow / self.total_flow * self.inlet.enthalpy
+
+
+class Merge(Component):
+    """Mixes ``inlets[0]``, ``inlets[1]``, ... adiabatically, at one pressure."""
+
+    outlet = Outlet(FluidPort)
+    enthalpy = enthalpy_variable()
+
+    def __init__(self, branches: int, **values: Any) -> None:
+        super().__init__(**values)
+        self.branches = _Tributary(shape=branches, total_flow=self.outlet.mass_flow)
+        self.inlets = inlets = self.branches.inlet
+        self.equate(inlets.fluid, self.outlet.fluid)
+        self.equate(inlets.pressure, self.outlet.pressure)
+        self.equate(self.enthalpy, self.outlet.enthalpy)
+        self.add_sum(self.outlet.mass_flow, inlets.mass_flow, balance=True)
+        self.add_sum(self.enthalpy, self.branches.enthalpy_share)
+
+    def guess(self, start: Start) -> None:
+        flows, enthalpies = start[self.inlets.mass_flow], start[self.inlets.enthalpy]
+        start[self.outlet.mass_flow] = flows.sum()
+        start[self.enthalpy] = flows @ enthalpies / flows.sum()

@@ -1,0 +1,188 @@
+"""The parameters that a coil shares with its segments and bends, and their source in a design."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
+
+from coilworks.correlations.selection import ROLES, Correlations
+from coilworks.correlations.states import FinGeometry, TubeBore
+from coilworks.framework.component import Component
+from coilworks.framework.declarations import Parameter
+from coilworks.framework.quantity import Quantity, members_of
+from coilworks.framework.smoothing import Expr
+from coilworks.inputs.coil import CoilDesign
+
+# Each value that can be fixed, with the correlations that it replaces.
+_FIXABLE = {
+    "air_heat_transfer_coefficient": ("air_heat_transfer",),
+    "fluid_heat_transfer_coefficient": ("single_phase_heat_transfer", "boiling", "condensation"),
+    "surface_efficiency": ("fin_efficiency",),
+}
+_TWO_PHASE_ROLES = (
+    "boiling",
+    "condensation",
+    "two_phase_friction",
+    "void_fraction",
+    "bend_pressure_drop",
+)
+
+
+class DesignParameter(Parameter):
+    """A parameter that takes its value from a key of the ``[coil]`` table."""
+
+    def __init__(self, unit: str, key: str, attribute: str | None = None, **options: Any) -> None:
+        super().__init__(unit, **{"lower": 0.0, **options})
+        self.key = key
+        self.read: Callable[[CoilDesign], Any] = attrgetter(attribute or key)
+
+
+def _size(unit: str, key: str, attribute: str | None = None) -> DesignParameter:
+    return DesignParameter(unit, key, attribute, default=1.0, proportional=True)
+
+
+@dataclass(frozen=True)
+class Physics:
+    """The choices in a design that change the form of the equations, not just their numbers."""
+
+    fin_type: str
+    layout: str
+    tube_surface: str
+    roles: tuple[tuple[str, Any], ...]
+    fixed: frozenset[str]
+
+    @classmethod
+    def of(cls, design: CoilDesign) -> "Physics":
+        model = design.model
+        chosen = ((role, getattr(model, role)) for role in ROLES)
+        return cls(
+            fin_type=design.fins.type,
+            layout=design.layout,
+            tube_surface=design.tube.surface,
+            roles=tuple((r, c) for r, c in chosen if isinstance(c, str) or callable(c)),
+            fixed=frozenset(name for name in _FIXABLE if getattr(model, name) is not None),
+        )
+
+    def correlations(self, has_glide: bool = False) -> Correlations:
+        return Correlations.choose(
+            fin_type=self.fin_type,
+            layout=self.layout,
+            tube_surface=self.tube_surface,
+            has_glide=has_glide,
+            **dict(self.roles),
+        )
+
+    def names(self, is_liquid: bool) -> dict[str, str]:
+        """What each role that takes part is played by."""
+        names = self.correlations().names()
+        if "lewis_factor" not in dict(self.roles):
+            names["lewis_factor"] = "fixed"
+        names |= {role: "fixed" for value in self.fixed for role in _FIXABLE[value]}
+        idle = {
+            *(_TWO_PHASE_ROLES if is_liquid else ()),
+            *(["fin_efficiency"] * (self.fin_type == "none")),
+        }
+        return {role: name for role, name in names.items() if role not in idle}
+
+
+class Designed(Component):
+    """A component whose design parameters come from a CoilDesign, unless they are passed in."""
+
+    def __init__(self, design: CoilDesign, **values: Any) -> None:
+        declared = members_of(type(self), DesignParameter)
+        for name in declared.keys() - values.keys():
+            value = declared[name].read(design)
+            values[name] = value if isinstance(value, int | float) else None
+        super().__init__(**values)
+        self.physics = Physics.of(design)
+
+    def shared_with(self, kind: type["Designed"]) -> dict[str, Quantity]:
+        """This component's own design parameters, to hand down to a part of the given kind."""
+        return {name: getattr(self, name) for name in members_of(kind, DesignParameter)}
+
+    def is_repeatable(self) -> bool:
+        uses_own_function = any(callable(choice) for _, choice in self.physics.roles)
+        return super().is_repeatable() and not uses_own_function
+
+
+class TubeParameters(Designed):
+    """What a bend needs: the tube's cross-section and where the tubes sit."""
+
+    transverse_pitch = _size("m", "transverse_pitch")
+    longitudinal_pitch = _size("m", "longitudinal_pitch")
+    outer_diameter = _size("m", "tube.outer_diameter")
+    inner_diameter = _size("m", "tube.inner_diameter")
+    wall_conductivity = _size("W/(m*K)", "tube.conductivity", "tube.wall_conductivity")
+    wall_density = _size("kg/m**3", "tube.density", "tube.wall_density")
+    microfin_height = _size("m", "tube.fin_height")
+    microfin_count = _size("1", "tube.fin_count")
+    helix_angle = DesignParameter("rad", "tube.helix_angle", default=0.0)
+    apex_angle = DesignParameter("rad", "tube.apex_angle", default=0.0)
+    fluid_pressure_drop_factor = DesignParameter("1", "model.fluid_pressure_drop_factor")
+
+    @property
+    def tube_mass_per_length(self) -> Expr:
+        return self.wall_density * math.pi / 4 * (self.outer_diameter**2 - self.inner_diameter**2)
+
+    @cached_property
+    def bore(self) -> TubeBore:
+        return TubeBore(
+            diameter=self.inner_diameter,
+            surface=self.physics.tube_surface,
+            fin_height=self.microfin_height,
+            fin_count=self.microfin_count,
+            helix_angle=self.helix_angle,
+            apex_angle=self.apex_angle,
+        )
+
+
+class CoilParameters(TubeParameters):
+    """All that a finned segment needs. A dimension that the fin type lacks is never used."""
+
+    row_count = _size("1", "rows")
+    tube_length = _size("m", "tube_length")
+    fin_pitch = _size("m", "fins.pitch")
+    fin_thickness = _size("m", "fins.thickness")
+    fin_conductivity = _size("W/(m*K)", "fins.conductivity", "fins.metal_conductivity")
+    fin_material_density = _size("kg/m**3", "fins.material_density", "fins.metal_density")
+    wave_depth = _size("m", "fins.wave_depth")
+    wave_half_length = _size("m", "fins.wave_half_length")
+    louver_height = _size("m", "fins.louver_height")
+    louver_pitch = _size("m", "fins.louver_pitch")
+    slit_height = _size("m", "fins.slit_height")
+    slit_breadth = _size("m", "fins.slit_breadth")
+    slit_count = _size("1", "fins.slit_count")
+    lewis_factor = _size("1", "model.lewis_factor")
+    air_heat_transfer_factor = _size("1", "model.air_heat_transfer_factor")
+    fluid_heat_transfer_factor = _size("1", "model.fluid_heat_transfer_factor")
+    air_pressure_drop_factor = DesignParameter("1", "model.air_pressure_drop_factor")
+    air_heat_transfer_coefficient = _size("W/(m**2*K)", "model.air_heat_transfer_coefficient")
+    fluid_heat_transfer_coefficient = _size("W/(m**2*K)", "model.fluid_heat_transfer_coefficient")
+    surface_efficiency = _size("1", "model.surface_efficiency")
+    fouling_resistance = DesignParameter("m**2*K/W", "model.fouling_resistance", nominal=1e-4)
+    contact_resistance = DesignParameter("m**2*K/W", "model.contact_resistance", nominal=1e-4)
+
+    def __init__(self, design: CoilDesign, **values: Any) -> None:
+        if design.fins.type != "none":
+            values.setdefault("fin_pitch", design.fins.pitches(design.rows)[0])
+        else:
+            values = {"fin_pitch": None, "fin_thickness": None} | values
+        super().__init__(design, **values)
+
+    def fin_geometry(self, frost_thickness: Expr = 0.0) -> FinGeometry:
+        return FinGeometry(
+            fin_type=self.physics.fin_type,
+            layout=self.physics.layout,
+            rows=self.row_count,
+            frost_thickness=frost_thickness,
+            **{name: getattr(self, name) for name in _FIN_DIMENSIONS},
+        )
+
+
+_FIN_DIMENSIONS = (
+    *("outer_diameter", "transverse_pitch", "longitudinal_pitch"),
+    *("fin_pitch", "fin_thickness", "fin_conductivity", "wave_depth", "wave_half_length"),
+    *("louver_height", "louver_pitch", "slit_height", "slit_breadth", "slit_count"),
+)

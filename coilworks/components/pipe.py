@@ -1,0 +1,114 @@
+"""Unfinned, adiabatic tubing: straight pipes and return bends."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import casadi
+
+from coilworks.components.parameters import TubeParameters
+from coilworks.components.ports import FluidTwoPort
+from coilworks.components.tube_flow import TubeFlow, scaled_pressure_drop
+from coilworks.correlations.selection import Correlations
+from coilworks.correlations.states import SinglePhaseFlow, TubeBore, TwoPhaseFlow
+from coilworks.framework.declarations import Parameter, output
+from coilworks.framework.smoothing import Expr
+from coilworks.inputs.coil import CoilDesign
+
+
+class Duct(FluidTwoPort):
+    """A length of tubing short enough for one mean state. Subclasses give its flow and length."""
+
+    @property
+    def flow(self) -> TubeFlow:
+        raise NotImplementedError
+
+    @property
+    def path_length(self) -> Expr:
+        raise NotImplementedError
+
+    def flow_through(self, bore: TubeBore, correlations: Correlations) -> TubeFlow:
+        pressure = (self.inlet.pressure + self.outlet.pressure) / 2
+        return TubeFlow(
+            self.inlet.fluid, correlations, bore, self.path_length, self.inlet.mass_flow, pressure
+        )
+
+    def at_mean_state(
+        self,
+        single_phase: Callable[[SinglePhaseFlow], Expr],
+        two_phase: Callable[[TwoPhaseFlow], Expr],
+    ) -> Expr:
+        enthalpy = (self.inlet.enthalpy + self.outlet.enthalpy) / 2
+        return self.flow.by_phase(enthalpy, single_phase, two_phase)
+
+    @output("kg", nominal=0.01)
+    def charge(self) -> Expr:
+        density = self.at_mean_state(lambda flow: flow.phase.density, self.flow.held_density)
+        return density * self.flow.area * self.path_length
+
+
+class Pipe(Duct):
+    """A straight, smooth tube with friction, such as a distributor's feeder."""
+
+    diameter = Parameter("m", lower=0.0, proportional=True)
+    length = Parameter("m", lower=0.0)
+    pressure_drop_factor = Parameter("1", default=1.0, lower=0.0)
+
+    @cached_property
+    def flow(self) -> TubeFlow:
+        smooth = Correlations.choose(fin_type="none", layout="inline", tube_surface="smooth")
+        return self.flow_through(TubeBore(diameter=self.diameter, surface="smooth"), smooth)
+
+    @property
+    def path_length(self) -> Expr:
+        return self.length
+
+    @property
+    def heat_gain(self) -> Expr:
+        """The heat that the stream takes up. A subclass that is not adiabatic overrides it."""
+        return 0.0
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        chosen = self.flow.correlations
+        gradient = self.at_mean_state(chosen.single_phase_gradient, chosen.two_phase_gradient)
+        drop = scaled_pressure_drop(gradient * self.length, self.pressure_drop_factor)
+        yield self.outlet.pressure, self.inlet.pressure - drop
+        yield self.outlet.enthalpy, self.inlet.enthalpy + self.heat_gain / self.inlet.mass_flow
+
+
+class Bend(TubeParameters, Duct):
+    """A return bend between two tubes that lie ``rows_apart`` and ``places_apart``."""
+
+    rows_apart = Parameter("1", default=0.0)
+    places_apart = Parameter("1", default=1.0)
+
+    def __init__(self, design: CoilDesign, **values: Any) -> None:
+        super().__init__(design, **values)
+        self.equate(self.inlet.enthalpy, self.outlet.enthalpy)
+
+    @property
+    def radius(self) -> Expr:
+        along, across = self.longitudinal_pitch, self.transverse_pitch
+        return casadi.hypot(self.rows_apart * along, self.places_apart * across) / 2
+
+    @property
+    def path_length(self) -> Expr:
+        return math.pi * self.radius
+
+    @cached_property
+    def flow(self) -> TubeFlow:
+        return self.flow_through(self.bore, self.physics.correlations())
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        chosen = self.flow.correlations
+        drop = self.at_mean_state(
+            lambda flow: chosen.single_phase_bend_drop(flow, self.radius),
+            lambda flow: chosen.bend_drop(flow, self.radius),
+        )
+        factor = self.fluid_pressure_drop_factor
+        yield self.outlet.pressure, self.inlet.pressure - scaled_pressure_drop(drop, factor)
+
+    @output("kg", nominal=0.01)
+    def tube_mass(self) -> Expr:
+        return self.tube_mass_per_length * self.path_length

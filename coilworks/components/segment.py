@@ -1,0 +1,282 @@
+"""A short length of one finned tube, with air across it and fluid through it."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import casadi
+
+from coilworks.components.air_passage import AirPassage
+from coilworks.components.fluid_checks import range_checks, state_checks
+from coilworks.components.ports import FluidPort, guess_unchanged, temperature_variable
+from coilworks.components.tube_flow import TubeFlow, scaled_pressure_drop
+from coilworks.components.wet_surface import WetSurface
+from coilworks.components.zones import Zones
+from coilworks.correlations.selection import Correlations
+from coilworks.correlations.states import AirFlow
+from coilworks.framework.declarations import Check, output
+from coilworks.framework.quantity import Inlet, Outlet, Passage
+from coilworks.framework.smoothing import Expr, smooth_min, smooth_ramp, smooth_step
+from coilworks.framework.values import Start
+from coilworks.inputs.coil import CoilDesign
+from coilworks.properties import moist_air
+from coilworks.properties.moist_air import FREEZING_POINT
+
+FROST_WARNING = "Frost forms"
+"""How the warning about frost begins, so that a run in time can leave it out."""
+
+_CARRY_OVER_VELOCITY = 2.75  # m/s; the usual design limit for wet coils is 500 to 550 ft/min.
+_CHOKED = 0.7  # squared Mach number
+_FOG_WIDTH = 1e-12
+_ZONE_IN_USE = 1e-3
+
+
+class Segment(AirPassage):
+    """Five equations: the fluid's pressure and enthalpy, the air's state, and the surface.
+
+    ``docs/physics.md`` derives them. The arguments are a CoilDesign and any parameter to change.
+    """
+
+    fluid_in = Inlet(FluidPort)
+    fluid_out = Outlet(FluidPort)
+    surface_temperature = temperature_variable(inertia=True)
+    """The mean over fins and tube, or over the frost on them."""
+
+    def __init__(self, design: CoilDesign, **values: Any) -> None:
+        super().__init__(design, **values)
+        self.fluid = Passage(self.fluid_in, self.fluid_out)
+        self.equate(self.fluid_in.mass_flow, self.fluid_out.mass_flow)
+        self.equate(self.fluid_in.fluid, self.fluid_out.fluid)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        fluid, air, surface = self.fluid_in, self.air_in, self.surface
+        yield self.fluid_out.enthalpy, fluid.enthalpy + self.zones.gain
+        yield self.fluid_out.pressure, fluid.pressure - self.fluid_pressure_drop
+        yield self.surface_temperature, air.dry_bulb - self.heat_rate / surface.surface_conductance
+
+        # Fog leaves with the condensate and its latent heat warms the air.
+        water = air.humidity_ratio - surface.dried
+        latent_heat = moist_air.vapour_enthalpy(self.air_out.dry_bulb) - surface.condensate_enthalpy
+        warming = self.fog * latent_heat / moist_air.specific_heat(water)
+        yield self.air_out.dry_bulb, surface.dry_bulb + warming
+        yield self.air_out.humidity_ratio, water - self.fog
+
+    @cached_property
+    def correlations(self) -> Correlations:
+        return self.physics.correlations(self.fluid_in.fluid.has_glide)
+
+    @cached_property
+    def entering_air_flow(self) -> AirFlow:
+        return self.air_flow(self.air_in.dry_bulb)
+
+    @cached_property
+    def surface(self) -> WetSurface:
+        air, lewis_factor = self.air_in, self.lewis_factor
+        if "lewis_factor" in dict(self.physics.roles):
+            state = air.dry_bulb, air.humidity_ratio, self.surface_temperature, air.pressure
+            lewis_factor = self.correlations.lewis(self.entering_air_flow, *state)
+        # A fixed efficiency is used as textbooks use it: that much area, at the tube's temperature.
+        is_fixed = "surface_efficiency" in self.physics.fixed
+        return WetSurface(
+            air,
+            self.surface_temperature,
+            self.air_coefficient,
+            self.outside_area * (self.surface_efficiency if is_fixed else 1.0),
+            lewis_factor,
+            lambda each: (
+                1.0 if is_fixed else self.correlations.surface_efficiency(self.geometry, each)
+            ),
+            self.frost_thickness / self.frost_conductivity,
+        )
+
+    @cached_property
+    def fog(self) -> Expr:
+        air = self.air_in
+        saturated = moist_air.saturation_humidity_ratio(self.air_out.dry_bulb, air.pressure)
+        excess = air.humidity_ratio - self.surface.dried - saturated
+        return smooth_ramp(excess - 2 * _FOG_WIDTH, _FOG_WIDTH)
+
+    @cached_property
+    def inside_area(self) -> Expr:
+        return math.pi * self.inner_diameter * self.length
+
+    @cached_property
+    def wall_resistance(self) -> Expr:
+        """Of the fouling, the tube wall and its contact with the fins."""
+        metal = casadi.log(self.outer_diameter / self.inner_diameter) / (2 * self.wall_conductivity)
+        films = self.fouling_resistance / self.inner_diameter
+        films += self.contact_resistance / self.outer_diameter
+        return (metal + films) / (math.pi * self.length)
+
+    @cached_property
+    def zones(self) -> Zones:
+        fluid = self.fluid_in
+        pressure = (fluid.pressure + self.fluid_out.pressure) / 2
+        is_fixed = "fluid_heat_transfer_coefficient" in self.physics.fixed
+        return Zones(
+            TubeFlow(
+                fluid.fluid,
+                self.correlations,
+                self.bore,
+                self.tube_length,
+                fluid.mass_flow,
+                pressure,
+            ),
+            entering=fluid.enthalpy,
+            leaving=self.fluid_out.enthalpy,
+            air_temperature=self.air_in.dry_bulb,
+            heat_flux=casadi.fabs(self.surface.heat_rate) / self.inside_area,
+            conductance=lambda inside: self.surface.conductance(
+                self.wall_resistance + 1 / (inside * self.inside_area)
+            ),
+            coefficient=lambda inside: (
+                self.fluid_heat_transfer_factor
+                * (self.fluid_heat_transfer_coefficient if is_fixed else inside)
+            ),
+        )
+
+    @cached_property
+    def _momentum(self) -> tuple[Expr, Expr]:
+        drop, mach_squared = self.zones.pressure_drop(self.length)
+        factor = self.fluid_pressure_drop_factor
+        return scaled_pressure_drop(drop, factor), mach_squared * casadi.fmin(factor, 1.0)
+
+    @property
+    def fluid_pressure_drop(self) -> Expr:
+        drop, mach_squared = self._momentum
+        # Capped past the point where a check refuses the result, so that the solver gets there.
+        return drop / (1 - smooth_min(mach_squared, _CHOKED + 0.1, 0.1))
+
+    @property
+    def liquid_film_fraction(self) -> Expr:
+        thawed = smooth_step(self.surface_temperature, FREEZING_POINT - 0.5, FREEZING_POINT)
+        return self.wet_fraction * thawed
+
+    @output("W", nominal=10.0)
+    def heat_rate(self) -> Expr:
+        """Into the fluid, so positive when the air is cooled."""
+        return self.fluid_in.mass_flow * self.zones.gain
+
+    @output("kg/s", nominal=1e-6)
+    def condensate(self) -> Expr:
+        """The water that the air loses, as liquid or as frost."""
+        return self.air_in.dry_air_flow * (self.surface.dried + self.fog)
+
+    @output("W", nominal=10.0)
+    def condensate_enthalpy_flow(self) -> Expr:
+        return self.condensate * self.surface.condensate_enthalpy
+
+    @output("1", nominal=1.0)
+    def wet_fraction(self) -> Expr:
+        return self.surface.wet_fraction
+
+    @output("m**2", nominal=0.01)
+    def wet_area(self) -> Expr:
+        return self.wet_fraction * self.outside_area
+
+    @output("kg", nominal=1e-3)
+    def charge(self) -> Expr:
+        return self.zones.held_density() * self.zones.flow.area * self.length
+
+    @output("K", nominal=1.0)
+    def fluid_temperature(self) -> Expr:
+        """Where the fluid leaves."""
+        return self.fluid_out.temperature
+
+    @output("1", nominal=0.05)
+    def quality(self) -> Expr:
+        """Where the fluid leaves: below 0 when subcooled, above 1 when superheated."""
+        return math.nan if self.fluid_in.fluid.is_liquid else self.fluid_out.quality
+
+    @output("1", nominal=1.0)
+    def vapour_share(self) -> Expr:
+        """The part of the length that holds only vapour."""
+        return 0.0 if self.fluid_in.fluid.is_liquid else self.zones.shares[-1]
+
+    @output("W/(m**2*K)", nominal=10.0)
+    def air_coefficient(self) -> Expr:
+        if "air_heat_transfer_coefficient" in self.physics.fixed:
+            return self.air_heat_transfer_factor * self.air_heat_transfer_coefficient
+        by_correlation = self.correlations.air_coefficient(self.entering_air_flow)
+        return self.air_heat_transfer_factor * by_correlation
+
+    @output("W/(m**2*K)", nominal=1e3)
+    def fluid_coefficient(self) -> Expr:
+        return self.zones.mean(self.zones.coefficients)
+
+    @output("K/W")
+    def inner_resistance(self) -> Expr:
+        """From the foot of the fins to the fluid."""
+        return self.wall_resistance + 1 / (self.fluid_coefficient * self.inside_area)
+
+    @output("1", nominal=0.1)
+    def effective_efficiency(self) -> Expr:
+        """The surface efficiency in use: by correlation, wet or dry, or as fixed."""
+        is_fixed = "surface_efficiency" in self.physics.fixed
+        return self.surface_efficiency if is_fixed else self.surface.efficiency
+
+    @output("K", nominal=1.0)
+    def wall_temperature(self) -> Expr:
+        """The mean inside the tube."""
+        fluid = (self.fluid_in.temperature + self.fluid_temperature) / 2
+        film = self.heat_rate / (self.fluid_coefficient * self.inside_area)
+        # A trickle nears the air temperature at once, and the plain mean then says too little.
+        low, high = (
+            casadi.fmin(fluid, self.air_in.dry_bulb),
+            casadi.fmax(fluid, self.air_in.dry_bulb),
+        )
+        return casadi.fmin(casadi.fmax(fluid + film, low), high)
+
+    def checks(self) -> Iterable[Check]:
+        fluid, zones, ranges = self.fluid_in.fluid, self.zones, self.correlations.ranges
+        yield Check(
+            self._momentum[1] - _CHOKED,
+            "The flow would choke in {where}: the pressure cannot drive it. Raise the pressure, "
+            "lower the flow or add circuits.",
+            fatal=True,
+        )
+        yield from state_checks(fluid, self.fluid_out.pressure, self.fluid_temperature)
+        yield from super().checks()
+        is_wet = self.surface.dried > 1e-9
+        if fluid.is_liquid:
+            yield Check(
+                fluid.freezing_temperature - self.wall_temperature,
+                f"{fluid.name} may freeze on the wall, which is at {{celsius:.2f}} °C in {{where}}.",
+                {"celsius": self.wall_temperature - FREEZING_POINT},
+            )
+        yield Check(
+            is_wet * (FREEZING_POINT - self.surface_temperature),
+            f"{FROST_WARNING}: the surface is at {{celsius:.1f}} °C in {{where}} and below the dew "
+            "point. This rating holds for the clean coil; add [frost] to follow it in time.",
+            {"celsius": self.surface_temperature - FREEZING_POINT},
+        )
+        yield Check(
+            is_wet
+            * (self.liquid_film_fraction > 0.1)
+            * (self.face_velocity - _CARRY_OVER_VELOCITY),
+            "Condensate carry-over is likely: air passes the wet fins of {where} at a face "
+            f"velocity of {{velocity:.2f}} m/s, above {_CARRY_OVER_VELOCITY} m/s.",
+            {"velocity": self.face_velocity},
+        )
+
+        if "air_heat_transfer_coefficient" not in self.physics.fixed:
+            yield from range_checks(ranges("air_heat_transfer", self.entering_air_flow))
+        is_correlated = "fluid_heat_transfer_coefficient" not in self.physics.fixed
+        for number, (flow, share) in enumerate(zip(zones.flows, zones.shares, strict=True)):
+            in_use = share > _ZONE_IN_USE
+            if number == 1:
+                in_use *= zones.flow.dome_weight > 0
+                roles = {"two_phase_friction": in_use, "void_fraction": in_use}
+                films = {"boiling": zones.is_heated, "condensation": 1 - zones.is_heated}
+            else:
+                roles, films = {"single_phase_friction": in_use}, {"single_phase_heat_transfer": 1}
+            if is_correlated:
+                roles |= {role: in_use * applies for role, applies in films.items()}
+            for role, applies in roles.items():
+                yield from range_checks(ranges(role, flow), applies)
+
+    def guess(self, start: Start) -> None:
+        guess_unchanged(start, self.air_in, self.air_out)
+        guess_unchanged(start, self.fluid_in, self.fluid_out)
+        start[self.surface_temperature] = start[self.air_in.dry_bulb]

@@ -1,0 +1,222 @@
+"""Gauges on a stream, and the sources that start one."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Self
+
+import casadi
+
+from coilworks.components.fluid_checks import state_checks
+from coilworks.components.ports import (
+    AirPort,
+    FluidPort,
+    enthalpy_variable,
+    humidity_variable,
+    mass_flow_variable,
+    pressure_variable,
+    temperature_variable,
+)
+from coilworks.framework.component import Component
+from coilworks.framework.declarations import Ambient, Check, Medium, Parameter, output
+from coilworks.framework.quantity import Outlet, Port
+from coilworks.framework.smoothing import Expr
+from coilworks.framework.values import Start
+from coilworks.properties import moist_air
+from coilworks.properties.fluid import Fluid, get_fluid
+
+
+class _Gauge(Component):
+    @classmethod
+    def at(cls, port: Port, **values: Any) -> Self:
+        """A gauge on a port, or on an array of ports. It does not disturb the stream."""
+        given = {name: value for name, value in values.items() if value is not None}
+        shared = {name: getattr(port, name) for name in port.columns if name not in given}
+        gauge = cls(shape=port.shape, **shared, **given)
+        for name in given.keys() & port.columns.keys():
+            gauge.equate(getattr(gauge, name), getattr(port, name))
+        return gauge
+
+    def _feed(self, port: Port) -> None:
+        for name in port.columns:
+            self.equate(getattr(self, name), getattr(port, name))
+
+
+class FluidState(_Gauge):
+    """The state of a fluid in engineers' terms, each of which can be read or fixed.
+
+    Quality, superheat and subcooling carry on smoothly past their usual ends, so that the solver
+    can find them from either side: a wet vapour has a negative superheat. For water and glycols
+    they are NaN.
+    """
+
+    mass_flow = mass_flow_variable()
+    pressure = pressure_variable()
+    enthalpy = enthalpy_variable()
+    fluid = Medium()
+
+    @output("K", nominal=1.0)
+    def temperature(self) -> Expr:
+        return self.fluid.temperature(self.pressure, self.enthalpy)
+
+    @output("m**3/s", lower=0.0, proportional=True)
+    def volume_flow(self) -> Expr:
+        return self.mass_flow / self.fluid.density(self.pressure, self.enthalpy)
+
+    @output("1", nominal=0.05)
+    def quality(self) -> Expr:
+        return (
+            math.nan if self.fluid.is_liquid else self.fluid.quality(self.pressure, self.enthalpy)
+        )
+
+    @output("K", nominal=1.0)
+    def dew_temperature(self) -> Expr:
+        return math.nan if self.fluid.is_liquid else self.fluid.dew_temperature(self.pressure)
+
+    @output("K", nominal=1.0)
+    def bubble_temperature(self) -> Expr:
+        return math.nan if self.fluid.is_liquid else self.fluid.bubble_temperature(self.pressure)
+
+    @output("delta_K", nominal=1.0)
+    def superheat(self) -> Expr:
+        if self.fluid.is_liquid:
+            return math.nan
+        dew = self.fluid.saturation(self.pressure).vapour
+        return casadi.if_else(
+            self.enthalpy > dew.enthalpy,
+            self.temperature - dew.temperature,
+            (self.enthalpy - dew.enthalpy) / dew.specific_heat,
+        )
+
+    @output("delta_K", nominal=1.0)
+    def subcooling(self) -> Expr:
+        if self.fluid.is_liquid:
+            return math.nan
+        bubble = self.fluid.saturation(self.pressure).liquid
+        return casadi.if_else(
+            self.enthalpy < bubble.enthalpy,
+            bubble.temperature - self.temperature,
+            (bubble.enthalpy - self.enthalpy) / bubble.specific_heat,
+        )
+
+    def checks(self) -> Iterable[Check]:
+        return state_checks(self.fluid, self.pressure, self.temperature)
+
+
+class FluidSource(FluidState):
+    """Starts a fluid stream. Give any three of its quantities that fix flow, pressure and state."""
+
+    outlet = Outlet(FluidPort)
+
+    def __init__(self, fluid: str | Fluid, **values: Any) -> None:
+        super().__init__(**values)
+        self._feed(self.outlet)
+        self.set_medium(self.fluid, get_fluid(fluid) if isinstance(fluid, str) else fluid)
+
+    def guess(self, start: Start) -> None:
+        fluid = start.medium(self.fluid)
+        if start.knows(self.dew_temperature):
+            start[self.pressure] = fluid.dew_pressure(start[self.dew_temperature])
+        elif start.knows(self.bubble_temperature):
+            start[self.pressure] = fluid.bubble_pressure(start[self.bubble_temperature])
+        start[self.pressure] = start.get(self.pressure, 3e5 if fluid.is_liquid else 1e6)
+        start[self.enthalpy] = self.guess_enthalpy(start, fluid, start[self.pressure])
+        if start.knows(self.volume_flow):
+            density = fluid.density(start[self.pressure], start[self.enthalpy])
+            start[self.mass_flow] = start[self.volume_flow] * density
+        start[self.mass_flow] = start.get(self.mass_flow, 0.02)
+
+    def guess_enthalpy(self, start: Start, fluid: Fluid, pressure: float) -> Expr:
+        if start.knows(self.temperature) or fluid.is_liquid:
+            return fluid.enthalpy(pressure, start.get(self.temperature, 290.0))
+        if start.knows(self.superheat):
+            return fluid.enthalpy(pressure, fluid.dew_temperature(pressure) + start[self.superheat])
+        if start.knows(self.subcooling):
+            temperature = fluid.bubble_temperature(pressure) - start[self.subcooling]
+            return fluid.liquid_enthalpy(pressure, temperature)
+        saturation = fluid.saturation(pressure)
+        return saturation.liquid.enthalpy + start.get(self.quality, 0.2) * saturation.latent_heat
+
+
+class ThrottledSource(FluidSource):
+    """A source whose enthalpy is that of the liquid ahead of an expansion valve.
+
+    Without a ``liquid_pressure`` that liquid is saturated.
+    """
+
+    liquid_temperature = Parameter("K", nominal=1.0)
+    liquid_pressure = Parameter("Pa", default=0.0, nominal=1e4)
+
+    def __init__(self, fluid: str | Fluid, **values: Any) -> None:
+        super().__init__(fluid, **values)
+        self.is_saturated = values.get("liquid_pressure") is None
+        # The high side may be supercritical even when the stream itself never is.
+        self.high_side = get_fluid(fluid if isinstance(fluid, str) else fluid.name)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        yield self.enthalpy, self._liquid_enthalpy(self.liquid_temperature, self.liquid_pressure)
+
+    def _liquid_enthalpy(self, temperature: Expr, pressure: Expr) -> Expr:
+        if self.is_saturated:
+            pressure = self.high_side.bubble_pressure(temperature)
+            return self.high_side.saturation(pressure).liquid.enthalpy
+        return self.high_side.enthalpy(pressure, temperature)
+
+    def guess_enthalpy(self, start: Start, fluid: Fluid, pressure: float) -> Expr:
+        return self._liquid_enthalpy(start[self.liquid_temperature], start[self.liquid_pressure])
+
+
+class AirState(_Gauge):
+    """The state of moist air in engineers' terms, each of which can be read or fixed."""
+
+    dry_air_flow = mass_flow_variable()
+    dry_bulb = temperature_variable()
+    humidity_ratio = humidity_variable()
+    pressure = Ambient("Pa", nominal=1e4, lower=1e3)
+
+    @output("1", nominal=0.05, lower=0.0, upper=1.0)
+    def relative_humidity(self) -> Expr:
+        return moist_air.relative_humidity(self.dry_bulb, self.humidity_ratio, self.pressure)
+
+    @output("K", nominal=1.0)
+    def wet_bulb(self) -> Expr:
+        return moist_air.wet_bulb(self.dry_bulb, self.humidity_ratio, self.pressure)
+
+    @output("K", nominal=1.0)
+    def dew_point(self) -> Expr:
+        return moist_air.dew_point(self.humidity_ratio, self.pressure)
+
+    @output("J/kg", nominal=1e3)
+    def enthalpy(self) -> Expr:
+        """Per kilogram of dry air."""
+        return moist_air.enthalpy(self.dry_bulb, self.humidity_ratio)
+
+    @output("m**3/s", lower=0.0, proportional=True)
+    def volume_flow(self) -> Expr:
+        volume = moist_air.specific_volume(self.dry_bulb, self.humidity_ratio, self.pressure)
+        return self.dry_air_flow * volume
+
+
+class AirSource(AirState):
+    """Starts an air stream. Give a flow, the dry bulb and one measure of humidity."""
+
+    outlet = Outlet(AirPort)
+
+    def __init__(self, *, pressure: Any = moist_air.STANDARD_PRESSURE, **values: Any) -> None:
+        super().__init__(pressure=pressure, **values)
+        self._feed(self.outlet)
+
+    def guess(self, start: Start) -> None:
+        start[self.dry_bulb] = start.get(self.dry_bulb, 293.15)
+        dry_bulb, pressure = start[self.dry_bulb], start[self.pressure]
+        if start.knows(self.wet_bulb):
+            ratio = moist_air.humidity_ratio_from_wet_bulb(dry_bulb, start[self.wet_bulb], pressure)
+        elif start.knows(self.dew_point):
+            ratio = moist_air.saturation_humidity_ratio(start[self.dew_point], pressure)
+        else:
+            relative = start.get(self.relative_humidity, 0.5)
+            ratio = moist_air.humidity_ratio_from_relative_humidity(dry_bulb, relative, pressure)
+        start[self.humidity_ratio] = ratio
+        if start.knows(self.volume_flow):
+            volume = moist_air.specific_volume(dry_bulb, start[self.humidity_ratio], pressure)
+            start[self.dry_air_flow] = start[self.volume_flow] / volume
+        start[self.dry_air_flow] = start.get(self.dry_air_flow, 0.5)

@@ -1,0 +1,152 @@
+"""A case, and the model that is assembled from it."""
+
+import difflib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+from pydantic import Field
+
+from coilworks.errors import InputError
+from coilworks.framework.quantity import Quantity
+from coilworks.inputs.base import Input
+from coilworks.inputs.problems import Problem
+from coilworks.solvers.model import Model, issue_warnings
+from coilworks.solvers.solution import Solution
+from coilworks.systems.records import json_key
+from coilworks.systems.result import Result
+
+CASE_FORMAT = 1
+
+
+class Case(Input):
+    """All the inputs of one rating: what a case file holds."""
+
+    format: int = Field(default=CASE_FORMAT, ge=1, description="The version of the case format.")
+    title: str = Field(default="", max_length=500, description="Free text for reports.")
+
+    def assemble(self) -> "Assembly[Any, Any]":
+        """Build the model, for fixing and freeing, derivatives and repeated solves."""
+        raise NotImplementedError
+
+    def rate(self, *, warn: bool = True) -> Any:
+        """Solve the case and return its result."""
+        return self.assemble().rate(warn=warn)
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        version = table.get("format", CASE_FORMAT)
+        if isinstance(version, int) and version > CASE_FORMAT:
+            remedy = f"is newer than format {CASE_FORMAT}, which this coilworks reads; upgrade it"
+            yield Problem("format", remedy, version)
+        yield from super().key_problems(table)
+
+
+CaseType = TypeVar("CaseType", bound=Case)
+ResultType = TypeVar("ResultType", bound=Result)
+
+
+class Assembly(Model, ABC, Generic[CaseType, ResultType]):
+    """A model that answers to the words of its case file and of its result.
+
+    Studies know a coil or a system only through this interface.
+    """
+
+    def __init__(self, case: CaseType) -> None:
+        super().__init__()
+        self.case = case
+
+    @abstractmethod
+    def inputs(self) -> dict[str, Quantity]:
+        """The keys of the case that can change with no rebuild, such as "coil.fins.pitch"."""
+
+    @abstractmethod
+    def outputs(self) -> dict[str, Quantity]:
+        """What can be read, fixed or constrained, such as "heat_rate" or "air_out.dry_bulb"."""
+
+    @abstractmethod
+    def read(self, solution: Solution, case: CaseType) -> ResultType:
+        """The result that a solution gives."""
+
+    def check_case(self, case: CaseType) -> None:
+        """Raise an InputError for faults that take fluid properties or several tables to see."""
+
+    def quantity(self, key: str) -> Quantity:
+        """The quantity for a key of the case or of the result, with or without its unit suffix."""
+        known = self._inputs | self._outputs
+        spelled = {json_key(name, each.unit).lower(): each for name, each in self._outputs.items()}
+        name = key.strip().lower()
+        if found := known.get(name) or spelled.get(name):
+            return found
+        nearest = difflib.get_close_matches(name, known, n=3, cutoff=0.5)
+        raise InputError(
+            f"{key!r} is not a continuous quantity of this case. "
+            + (
+                f"Did you mean {' or '.join(nearest)}?"
+                if nearest
+                else f"Choose from {list(known)}."
+            )
+        )
+
+    def update(self, case: CaseType) -> bool:
+        """Take on another case if it differs only in ``inputs()``. Otherwise return False."""
+        old, new = dict(_flatten(self.case)), dict(_flatten(case))
+        changed = [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]
+        if type(case) is not type(self.case) or not all(
+            key in self._inputs and isinstance(new.get(key), float) for key in changed
+        ):
+            return False
+        self.check_case(case)
+        for key in changed:
+            self.fix(self._inputs[key], new[key])
+        self.case = case
+        return True
+
+    def rate(self, start: Result | Solution | None = None, *, warn: bool = True) -> ResultType:
+        """Solve, from an earlier result of this assembly if one is given."""
+        result = self.result(
+            self.solve(start.solution if isinstance(start, Result) else start, warn=False)
+        )
+        if warn:
+            issue_warnings(result.warnings)
+        return result
+
+    def result(self, solution: Solution) -> ResultType:
+        return self.read(solution, self.case_at(solution))
+
+    def case_at(self, solution: Solution) -> CaseType:
+        """The case that gives a solution, after inputs were fixed at other values or freed."""
+        stated = dict(_flatten(self.case))
+        found = solution[Quantity.join(list(self._inputs.values()))].tolist()
+        changes = {
+            key: value
+            for key, value in zip(self._inputs, found, strict=True)
+            if isinstance(stated.get(key), float)
+            and abs(value - stated[key]) > 1e-12 * abs(value) + 1e-14
+        }
+        changes |= {
+            key: value
+            for key, value in zip(self._inputs, found, strict=True)
+            if stated.get(key) is None and self.is_changed(self._inputs[key])
+        }
+        return self.case.with_values(changes) if changes else self.case
+
+    @cached_property
+    def _inputs(self) -> dict[str, Quantity]:
+        return self.inputs()
+
+    @cached_property
+    def _outputs(self) -> dict[str, Quantity]:
+        return self.outputs()
+
+
+def _flatten(table: Input, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every value of a table, defaults included, under its dotted key."""
+    for name in type(table).model_fields:
+        value = getattr(table, name)
+        if isinstance(value, Input):
+            yield prefix + name, type(value)
+            yield from _flatten(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

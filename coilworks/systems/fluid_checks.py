@@ -1,0 +1,119 @@
+"""Checks a ``[fluid]`` table against the properties of its fluid."""
+
+from collections.abc import Callable
+
+from coilworks.errors import InputError
+from coilworks.inputs.fluid import FLOW, PRESSURE, STATE, TARGET, FluidInlet
+from coilworks.properties.fluid import Fluid, get_fluid
+
+_NEED_A_DOME = (
+    *("dew_temperature", "bubble_temperature", "outlet_dew_temperature", "quality"),
+    *("liquid_temperature", "outlet_superheat", "outlet_subcooling", "outlet_quality"),
+)
+_LIQUID_OUTLET_PRESSURE = 3e5
+_LIQUID_MARGIN = 2.0  # times the boiling pressure
+
+
+def default_liquid_pressure(fluid: Fluid, inlet: FluidInlet) -> float:
+    temperature = inlet.temperature or fluid.temperature(_LIQUID_OUTLET_PRESSURE, inlet.enthalpy)
+    return float(max(_LIQUID_OUTLET_PRESSURE, _LIQUID_MARGIN * fluid.boiling_pressure(temperature)))
+
+
+def medium_for(inlet: FluidInlet, table: str) -> Fluid:
+    """The fluid of a table, once its conditions are checked against that fluid's properties."""
+    try:
+        fluid = get_fluid(inlet.name)
+    except InputError as error:
+        raise InputError(f"{table}.name: {error}") from None
+    given = {key: value for key, value in inlet if isinstance(value, float)}
+
+    def refusal(key: str, reason: str) -> InputError:
+        return InputError(f"{table}.{key} = {given[key]:g} {FluidInlet.unit_of(key)}: {reason}")
+
+    if fluid.is_liquid:
+        for key in set(_NEED_A_DOME) & set(given):
+            raise refusal(key, f"{fluid.name} is taken as a liquid; give temperatures and a flow")
+        if FLOW.given(given) and TARGET.given(given):
+            raise refusal(
+                "outlet_temperature", "the flow already decides it; remove one of the two"
+            )
+    elif not PRESSURE.given(given) and not (FLOW.given(given) and TARGET.given(given)):
+        raise InputError(f"{table}: too few conditions for {fluid.name}; give one of {PRESSURE}")
+
+    pressure = _stated_pressure(fluid, given, refusal)
+    if pressure is None and fluid.is_liquid:
+        pressure = default_liquid_pressure(fluid, inlet)
+    if "liquid_temperature" in given:
+        _check_liquid_line(fluid, given, refusal)
+    if pressure is None:
+        return fluid
+    (key,) = STATE.given(given)
+    if pressure >= fluid.critical_pressure and not fluid.is_liquid:
+        for each in {"quality", "outlet_superheat", "outlet_subcooling", "outlet_quality"} & set(
+            given
+        ):
+            raise refusal(
+                each, "there is no saturation above the critical pressure; give a temperature"
+            )
+    if key in ("temperature", "enthalpy"):
+        enthalpy = given.get("enthalpy") or fluid.enthalpy(pressure, given.get("temperature", 0.0))
+        if problem := fluid.problem(pressure, given.get("enthalpy", enthalpy)):
+            raise refusal(key, f"{problem}; change the state or the fluid")
+        is_pure = not fluid.is_liquid and not fluid.has_glide and pressure < fluid.critical_pressure
+        if is_pure and abs(given.get("temperature", 0.0) - fluid.dew_temperature(pressure)) < 0.01:
+            raise refusal(
+                key, "this is the saturation temperature, which leaves the state open; give quality"
+            )
+    return fluid.subcritical if pressure < 0.8 * fluid.subcritical.max_pressure else fluid
+
+
+def _stated_pressure(
+    fluid: Fluid, given: dict[str, float], refusal: Callable[[str, str], InputError]
+) -> float | None:
+    for key in PRESSURE.given(given):
+        value, highest = given[key], fluid.subcritical.max_pressure
+        lowest = (
+            "its triple point"
+            if fluid.min_temperature < fluid.freezing_temperature + 1
+            else "its range"
+        )
+        if key.endswith("pressure"):
+            if not fluid.min_pressure <= value <= fluid.max_pressure:
+                side = f"below {lowest}" if value < fluid.min_pressure else "above its range"
+                limits = f"{fluid.min_pressure / 1e3:.4g} to {fluid.max_pressure / 1e3:.5g} kPa"
+                raise refusal(key, f"{fluid.name} is {side} here; give {limits}")
+            return value
+        inverse, curve = fluid.dew_pressure, fluid.dew_temperature
+        if key == "bubble_temperature":
+            inverse, curve = fluid.bubble_pressure, fluid.bubble_temperature
+        low, high = curve(fluid.min_pressure), curve(highest)
+        if not low <= value <= high:
+            side = f"below {lowest}" if value < low else "too near or above its critical point"
+            raise refusal(
+                key, f"{fluid.name} is {side}; give {low - 273.15:.1f} to {high - 273.15:.1f} °C"
+            )
+        return float(inverse(value))
+    return None
+
+
+def _check_liquid_line(
+    fluid: Fluid, given: dict[str, float], refusal: Callable[[str, str], InputError]
+) -> None:
+    temperature, pressure = given["liquid_temperature"], given.get("liquid_pressure")
+    if pressure is None:
+        if temperature > fluid.bubble_temperature(fluid.subcritical.max_pressure):
+            raise refusal(
+                "liquid_temperature",
+                f"too hot for saturated {fluid.name}; give liquid_pressure too",
+            )
+        pressure = fluid.bubble_pressure(temperature)
+    elif (
+        pressure < fluid.critical_pressure
+        and temperature > fluid.bubble_temperature(pressure) + 0.05
+    ):
+        raise refusal(
+            "liquid_temperature",
+            f"{fluid.name} is not liquid at liquid_pressure; raise that, or omit it",
+        )
+    if problem := fluid.problem(pressure, fluid.liquid_enthalpy(pressure, temperature)):
+        raise refusal("liquid_temperature", problem)

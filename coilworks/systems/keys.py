@@ -1,0 +1,66 @@
+"""Which quantity of a component stands behind each key of a case or a result."""
+
+from typing import Any
+
+from coilworks.components.coil import Coil
+from coilworks.components.parameters import DesignParameter
+from coilworks.components.states import AirSource, AirState, FluidState
+from coilworks.framework.component import Component
+from coilworks.framework.declarations import Declaration, Medium, Output, Total
+from coilworks.framework.quantity import Quantity, members_of
+from coilworks.inputs.air import AirInlet
+
+_AIR_KEYS = {
+    "mass_flow": "dry_air_flow",
+    **{name: name for name in ("dry_bulb", "relative_humidity", "wet_bulb", "dew_point")},
+    **{name: name for name in ("humidity_ratio", "volume_flow")},
+}
+
+
+def prefixed(prefix: str, quantities: dict[str, Quantity]) -> dict[str, Quantity]:
+    return {f"{prefix}.{key}": quantity for key, quantity in quantities.items()}
+
+
+def results_of(component: Component) -> dict[str, Quantity]:
+    """A component's outputs; for a gauge, its state as well."""
+    is_gauge = isinstance(component, AirState | FluidState)
+    return {
+        name: getattr(component, name)
+        for name, each in members_of(type(component), Declaration).items()
+        if isinstance(each, Output | Total) or (is_gauge and not isinstance(each, Medium))
+    }
+
+
+def design_inputs(coil: Coil) -> dict[str, Quantity]:
+    """The continuous keys of a ``[coil]`` table that this coil's equations use."""
+    design = coil.design
+    found = {
+        each.key: getattr(coil, name) for name, each in members_of(Coil, DesignParameter).items()
+    }
+    whole_numbers = {"rows", "tube.fin_count", "fins.slit_count"}
+    unset = {f"model.{name}" for name, value in design.model if not isinstance(value, float)}
+    if design.fins.type == "none" or len(set(design.fins.pitches(design.rows))) > 1:
+        unset.add("fins.pitch")
+    return {key: each for key, each in found.items() if key not in whole_numbers | unset}
+
+
+def coil_outputs(coil: Coil) -> dict[str, Quantity]:
+    found = results_of(coil) | {"fluid_pressure_drop": coil.fluid_pressure_drop}
+    for end in ("air_in", "air_out", "fluid_in", "fluid_out"):
+        found |= prefixed(end, results_of(getattr(coil, end)))
+    return found
+
+
+def air_source(air: AirInlet, **options: Any) -> AirSource:
+    """The source for an ``[air]`` table. A face velocity is given to the coil instead."""
+    given = {name: getattr(air, key) for key, name in _AIR_KEYS.items()}
+    if air.humidity_ratio is not None:
+        given["humidity_ratio"] = air.inlet_humidity_ratio
+    return AirSource(pressure=air.barometric_pressure, **given, **options)
+
+
+def air_inputs(air: AirInlet, source: AirSource, coil: Coil) -> dict[str, Quantity]:
+    found = {key: getattr(source, name) for key, name in _AIR_KEYS.items()}
+    found["face_velocity"] = coil.face_velocity
+    given = {key: quantity for key, quantity in found.items() if getattr(air, key) is not None}
+    return given if air.altitude is not None else given | {"pressure": source.pressure}
