@@ -51,7 +51,9 @@ def test_agrees_with_coolprop_but_for_the_enhancement_factor():
         ours = air.humidity_ratio_from_relative_humidity(kelvin, humidity, pressure)
         assert ours == pytest.approx(ratio, rel=0.012)
         volume = air.specific_volume(kelvin, ratio, pressure)
-        assert volume == pytest.approx(HAPropsSI("Vda", *state), rel=0.004)
+        # Steam is not quite ideal, which shows where it makes up much of the air.
+        steam = ratio / (0.622 + ratio)
+        assert volume == pytest.approx(HAPropsSI("Vda", *state), rel=0.002 + 0.005 * steam)
         # Real air gains up to 200 J/kg as its pressure falls to 55 kPa.
         assert air.enthalpy(kelvin, ratio) == pytest.approx(
             HAPropsSI("Hda", *state), rel=0.002, abs=300
