@@ -216,7 +216,8 @@ class Fluid:
             )
         wet = edges.liquid.enthalpy + quality * edges.latent_heat
         vapour = self.vapour_enthalpy(pressure, temperature)
-        return casadi.if_else(rise <= 0, liquid, casadi.if_else(rise < glide, wet, vapour))
+        # The margin keeps rounding from picking the phase at the boiling point.
+        return casadi.if_else(rise <= 1e-10, liquid, casadi.if_else(rise < glide, wet, vapour))
 
     @traced
     def enthalpy_from_entropy(self, pressure: Expr, entropy: Expr) -> Expr:

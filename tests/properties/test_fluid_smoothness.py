@@ -98,6 +98,13 @@ def test_inverses_return_to_the_forward_fits(name):
     assert np.abs(evaluate(errors, valid_pressures(fluid), enthalpies(fluid, 40))).max() < 1e-9
 
 
+def test_a_pure_fluid_at_its_boiling_point_is_liquid():
+    fluid = get_fluid("R717")
+    for temperature in np.linspace(230, 370, 20):
+        pressure = fluid.bubble_pressure(temperature)
+        assert abs(fluid.quality(pressure, fluid.enthalpy(pressure, temperature))) < 1e-9
+
+
 def test_inverses_carry_derivatives():
     fluid = get_fluid("R410A")
     round_trips = [
