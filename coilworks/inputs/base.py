@@ -120,16 +120,16 @@ class Input(BaseModel):
         merged: dict[str, Any] = {}
         for key, value in (table._given() if isinstance(table, Input) else table).items():
             # A key given twice keeps its second spelling, for validation to report.
-            name = _key(key)
+            name = tidy_key(key)
             merged[name + " " if name in merged else name] = value
         direct: dict[str, Any] = {}
         nested: dict[str, dict[str, Any]] = {}
         for dotted, value in changes.items():
             head, dot, rest = str(dotted).partition(".")
             if dot:
-                nested.setdefault(_key(head), {})[rest] = value
+                nested.setdefault(tidy_key(head), {})[rest] = value
             else:
-                direct[_key(head)] = value
+                direct[tidy_key(head)] = value
         merged = cls.renamed({key: value for key, value in merged.items() if value is not None})
         direct = cls.renamed(direct)
         dropped = cls.displaced(merged, dict.fromkeys(nested, True) | direct) - set(nested)
@@ -147,7 +147,7 @@ class Input(BaseModel):
             kind = type(inner) if isinstance(inner, Input) else cls._table_type(name) or Input
             merged[name] = kind.merge(inner or {}, inner_changes)
         # An unknown key stays even when None, so that a misspelt removal is reported.
-        known = set(cls.model_fields) | set(map(_key, dict(table)))
+        known = set(cls.model_fields) | set(map(tidy_key, dict(table)))
         return {
             key: value for key, value in merged.items() if value is not None or key not in known
         }
@@ -156,7 +156,7 @@ class Input(BaseModel):
     def unit_of(cls, key: str) -> str | None:
         """The SI unit of a dotted key, as `to_si` takes it; None if it is not a quantity."""
         kind: type[Input] | None = cls
-        for name in map(_key, key.split(".")):
+        for name in map(tidy_key, key.split(".")):
             if kind is None or name not in kind.model_fields:
                 remedy = suggestion(name, kind.model_fields) if kind else "drop its last part"
                 raise InputError(f"{quoted(key)}: unknown key; {remedy}")
@@ -218,7 +218,7 @@ class Input(BaseModel):
         table: dict[str, Any] = {}
         problems = []
         for key, value in data.items():
-            if (name := _key(key)) in table:
+            if (name := tidy_key(key)) in table:
                 problems.append(Problem(_printable(name), "given twice; keep only one", value))
             table[name] = value
         known = {}
@@ -255,7 +255,7 @@ class Input(BaseModel):
         return {name: getattr(self, name) for name in names}
 
 
-def _key(key: object) -> str:
+def tidy_key(key: object) -> str:
     return re.sub(r"[\s-]+", "_", str(key).strip().lower())
 
 
@@ -277,10 +277,10 @@ def _choice(value: Any, parts: tuple[Any, ...]) -> Any:
     """The choice of a Literal field that `value` spells, or else `value`."""
     if not isinstance(value, str):
         return value
-    word = _key(value).replace("_", "")
+    word = tidy_key(value).replace("_", "")
     word = _OTHER_SPELLINGS.get(word, word)
     choices = (choice for part in parts if get_origin(part) is Literal for choice in get_args(part))
-    return next((choice for choice in choices if _key(choice).replace("_", "") == word), value)
+    return next((choice for choice in choices if tidy_key(choice).replace("_", "") == word), value)
 
 
 def _plain(value: Any, key: str) -> Any:

@@ -1,0 +1,99 @@
+"""Case files: reading one into a case, and writing a case back."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from coilworks.cases.named_files import anchored, inlined
+from coilworks.errors import InputError
+from coilworks.files.documents import parse_json, parse_toml
+from coilworks.files.output import write_toml
+from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
+from coilworks.inputs.base import tidy_key
+from coilworks.inputs.quantities import whole_number
+from coilworks.systems.assembly import CASE_FORMAT, Case
+from coilworks.systems.coil_rig import CoilCase
+from coilworks.units import quoted
+
+STUDY_TABLES = ("optimize", "size", "calibrate")
+_SYSTEM_TABLES = {"refrigerant", "compressor"}
+
+
+def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> Any:
+    """The CoilCase or SystemCase in a case file or a saved result.
+
+    ``changes`` sets dotted keys first, as in ``{"air.dry_bulb": "30 degC"}``. A key replaces its
+    alternatives, and None removes it.
+    """
+    return case_from_table(read_case_table(path, changes)[0])
+
+
+def save_case(case: Case, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+    """Write a case as one TOML file in SI, which loads back equal. ``inputs`` are never replaced."""
+    if not isinstance(case, Case):
+        raise InputError(f"case = {quoted(case)}: give a CoilCase or a SystemCase")
+    write_toml(path, {"format": CASE_FORMAT} | case.to_table(), inputs=inputs)
+
+
+def read_case_table(
+    path: FilePath, changes: Mapping[str, Any] | None = None
+) -> tuple[dict[str, Any], list[Path]]:
+    """A case's raw table, with named files read into it; and the files used, its own first."""
+    files = [Path(path)]
+    return resolved(read_case_file(path), Path(path).parent, changes, files), files
+
+
+def read_case_file(path: FilePath) -> dict[str, Any]:
+    return parse_case(read_bytes(path), file_name(path))
+
+
+def parse_case(content: bytes, name: str) -> dict[str, Any]:
+    """The table of a case in TOML or JSON, or the inputs of a saved result."""
+    text = unfenced(decode(content, name))
+    table: dict[str, Any] = (parse_json if text.lstrip()[:1] == "{" else parse_toml)(text, name)
+    if not table:
+        raise InputError(f"{name} is empty; `coilworks example` lists cases to start from")
+    check_format(table)
+    if {"kind", "result"} <= table.keys() and isinstance(table.get("inputs"), dict):
+        table = table["inputs"]
+        check_format(table)
+    return table
+
+
+def resolved(
+    table: Mapping[str, Any], folder: Path, changes: Mapping[str, Any] | None, files: list[Path]
+) -> dict[str, Any]:
+    """A table with the changes made and its named files read. ``files`` gains their paths."""
+    changes = {key: anchored(value, Path(), str(key)) for key, value in (changes or {}).items()}
+    check_format(changes)
+    merged = _case_type(table).merge(anchored(table, folder), changes)
+    return inlined(merged, files)
+
+
+def case_from_table(table: Mapping[str, Any]) -> Any:
+    """The CoilCase or SystemCase for a raw table. The tables of studies are passed over."""
+    check_format(table)
+    kept = {key: value for key, value in table.items() if tidy_key(key) not in STUDY_TABLES}
+    return _case_type(table).from_table(kept)
+
+
+def check_format(table: Mapping[str, Any]) -> None:
+    """Refuse a newer format at once: whatever else seems wrong in it may be right."""
+    stated = next((value for key, value in table.items() if tidy_key(key) == "format"), None)
+    try:
+        version = whole_number(stated)
+    except ValueError:
+        return  # absent, or reported with the other problems
+    if version > CASE_FORMAT:
+        raise InputError(
+            f"format = {version}: this is newer than format {CASE_FORMAT}, which this coilworks "
+            "reads; upgrade coilworks"
+        )
+
+
+def _case_type(table: Mapping[str, Any]) -> type[Case]:
+    if _SYSTEM_TABLES.isdisjoint(map(tidy_key, table)):
+        return CoilCase
+    from coilworks.systems.system_case import SystemCase
+
+    return SystemCase
