@@ -1,6 +1,7 @@
 """States of a pure or pseudo-pure fluid from CoolProp, whose import takes seconds."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from CoolProp import CoolProp
@@ -163,13 +164,13 @@ class PureFluid(Reference):
         if "surface_tension" in self._missing:
             same = pressure / self.critical_pressure * self._model.critical_pressure
             return self._model.surface_tension(same) * self._scale(0.0, 2 / 3, 1 / 3)
-        try:
-            return float(self._flash(pressure, 0.0).surface_tension())
-        except ValueError:
-            # It vanishes as the 1.26th power of the distance from the critical point.
-            lower = 0.99 * pressure
-            closing = (self.critical_pressure - pressure) / (self.critical_pressure - lower)
-            return float(self.surface_tension(lower) * closing**1.26)
+        with suppress(ValueError):
+            if (tension := self._flash(pressure, 0.0).surface_tension()) > 1e-6:
+                return float(tension)
+        # Some correlations end short of the critical point. It vanishes there as a 1.26th power.
+        lower = 0.99 * pressure
+        closing = (self.critical_pressure - pressure) / (self.critical_pressure - lower)
+        return float(self.surface_tension(lower) * closing**1.26)
 
     def _transport(self, name: str, side: str, phase: Phase) -> float:
         """CoolProp's value or, where its solver fails, one from the neighbouring states.
@@ -182,7 +183,7 @@ class PureFluid(Reference):
             if value := self._attempt(name, side, phase.temperature, density):
                 return value
         found = []
-        for step in sorted(range(-15, 16), key=abs):
+        for step in sorted(range(-15, 36), key=abs):
             if value := self._attempt(name, side, phase.temperature * 1.02**step, phase.density):
                 found.append((step, value))
             if len(found) == 2:

@@ -44,6 +44,8 @@ def fit_surface(
 
     ``shape`` limits the numbers of powers of y and of x. ``min_slope`` bounds the slope in y.
     """
+    if not np.isfinite(values).all():
+        raise ValueError("some samples are not numbers")
     scaled_y = (2 * y - sum(y_range)) / (y_range[1] - y_range[0])
     basis = chebyshev.chebvander2d(scaled_y, x, [shape[0] - 1, shape[1] - 1])
     matrix, target = basis * np.reshape(factor / tolerance, (-1, 1)), values / tolerance
