@@ -30,8 +30,8 @@ class Case(Input):
         """Build the model, for fixing and freeing, derivatives and repeated solves."""
         raise NotImplementedError
 
-    def rate(self, *, warn: bool = True) -> Any:
-        """Solve the case and return its result."""
+    def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
+        """Solve the case. With ``progress``, a run in time shows a bar on standard error."""
         return self.assemble().rate(warn=warn)
 
     @classmethod

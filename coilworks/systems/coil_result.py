@@ -7,6 +7,7 @@ from coilworks.components.coil import Coil
 from coilworks.errors import InputError
 from coilworks.framework.values import Values
 from coilworks.systems.coil_tables import Columns, row_columns, segment_columns, tube_rows
+from coilworks.systems.fan_record import FanRecord
 from coilworks.systems.records import detail, measured
 from coilworks.systems.result import Result
 from coilworks.systems.stream_records import AirRecord, FluidRecord, OutletRecord, flow_or_zero
@@ -44,6 +45,7 @@ class CoilResult(Result):
     fluid_out: FluidRecord
     second_fluid_in: FluidRecord | None = None
     second_fluid_out: FluidRecord | None = None
+    fan: FanRecord | None = None
     outlets: list[OutletRecord]
     tubes: list[dict[str, Any]]
     correlations: dict[str, str]

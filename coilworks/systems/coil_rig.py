@@ -11,15 +11,17 @@ from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.inputs.air import AirInlet
 from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
+from coilworks.inputs.fan import FanDesign, air_flow_problems
 from coilworks.inputs.fluid import FluidInlet
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count
 from coilworks.solvers.solution import Solution
+from coilworks.systems.air_path import AirPath
 from coilworks.systems.assembly import Assembly, Case
 from coilworks.systems.coil_result import CoilResult, read_coil
 from coilworks.systems.fluid_checks import medium_for
 from coilworks.systems.fluid_feed import FluidFeed
-from coilworks.systems.keys import air_inputs, air_source, coil_outputs, design_inputs, prefixed
+from coilworks.systems.keys import coil_outputs, design_inputs, prefixed
 from coilworks.systems.result import solved
 from coilworks.systems.slabs import SlabTotals, read_slabs
 
@@ -38,6 +40,7 @@ class CoilCase(Case):
     coil: CoilDesign
     air: AirInlet
     fluid: FluidInlet
+    fan: FanDesign | None = None
     second_coil: CoilDesign | None = Field(default=None, description="A slab behind the first.")
     second_fluid: SecondFluid | None = None
     slab_order: Literal["counterflow", "parallel"] = Field(
@@ -49,6 +52,7 @@ class CoilCase(Case):
         return CoilRig(self)
 
     def problems(self) -> Iterator[Problem]:
+        yield from air_flow_problems(self.air, self.fan)
         designs = [each for each in (self.coil, self.second_coil) if each is not None]
         if sum(each.tube_count * each.segments for each in designs) > MAX_SEGMENTS:
             yield Problem("second_coil", f"makes more than {MAX_SEGMENTS:,} segments; use fewer")
@@ -66,7 +70,6 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
         self.check_case(case)
         second = case.second_fluid
         inlet_tubes = [second.inlet_tubes] if second and second.inlet_tubes is not None else []
-        self.air = air_source(case.air)
         self.coil = self.make_coil(
             case.coil,
             profile=case.air.profile,
@@ -78,7 +81,8 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
             self.second_coil = self.make_coil(case.second_coil, profile=case.air.profile)
             self.coils.append(self.second_coil)
             self.totals = SlabTotals(self.coils)
-        self.connect_air()
+        self.air_path = AirPath(self, case.air, self.coils, case.fan)
+        self.air, self.fan = self.air_path.source, self.air_path.fan
 
         streams: list[tuple[Coil, Pipework]] = [(c, each) for c in self.coils for each in c.fluids]
         if second is None:
@@ -95,11 +99,9 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
         """A rig for another kind of coil overrides this."""
         return Coil(design, **options)
 
-    def connect_air(self) -> None:
-        self.connect(self.air, *(coil.air for coil in self.coils))
-
     def check_case(self, case: CoilCase) -> None:
-        case.air.dry_air_flow(case.coil.face_area)
+        if case.fan is None or case.air.has_flow:
+            case.air.dry_air_flow(case.coil.face_area)
         medium_for(case.fluid, "fluid")
         if case.second_fluid:
             medium_for(case.second_fluid, "second_fluid")
@@ -113,7 +115,7 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
         return super().update(case)
 
     def inputs(self) -> dict[str, Quantity]:
-        found = prefixed("air", air_inputs(self.case.air, self.air, self.coil))
+        found = self.air_path.inputs()
         for table, coil in zip(("coil", "second_coil"), self.coils, strict=False):
             found |= prefixed(table, design_inputs(coil))
         for feed in self.feeds:
@@ -122,31 +124,30 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
 
     def outputs(self) -> dict[str, Quantity]:
         if len(self.coils) == 1:
-            return coil_outputs(self.coil)
-        found = self.totals.outputs(self.feeds[0])
+            return coil_outputs(self.coil) | self.air_path.outputs()
+        found = self.totals.outputs(self.feeds[0]) | self.air_path.outputs()
         for table, coil in zip(("coil", "second_coil"), self.coils, strict=True):
             found |= prefixed(table, coil_outputs(coil))
         return found
 
     def read(self, solution: Solution, case: CoilCase) -> CoilResult:
         if len(self.coils) == 1:
-            return CoilResult(**read_coil(self.coil, solution), **solved(solution, case))
-        return CoilResult(**read_slabs(self.totals, self.feeds, solution), **solved(solution, case))
+            found = read_coil(self.coil, solution)
+        else:
+            found = read_slabs(self.totals, self.feeds, solution)
+        return CoilResult(**found, fan=self.air_path.read(solution), **solved(solution, case))
 
     def guess(self, start: Start) -> None:
-        self.guess_air(start)
+        self.air_path.guess(start)
         for feed in self.feeds:
             feed.guess(start)
         for coil in self.coils * len(self.coils):  # Two slabs each wait on the other's outlet.
             coil.guess(start)
-        placed = {self.air, *self.coils, *(feed.source for feed in self.feeds)}
+        self.air_path.guess_downstream(start)
+        placed = {*self.air_path.parts, *self.coils, *(feed.source for feed in self.feeds)}
         for part in self._parts:
             if part not in placed:
                 part.guess(start)
-
-    def guess_air(self, start: Start) -> None:
-        self.air.guess(start)
-        self.coil.guess_air_flow(start)
 
     def review(self, values: Values) -> Iterable[str]:
         for feed in self.feeds:

@@ -1,0 +1,135 @@
+"""The [fan] table."""
+
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PlainValidator
+
+from coilworks.inputs.air import FLOW, AirInlet
+from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.problems import Problem
+from coilworks.inputs.quantities import Fraction, Quantity, as_list
+from coilworks.properties import moist_air
+
+STANDARD_DENSITY = 1.2  # kg/m³, the air that catalogues draw their curves for
+
+Curve = tuple[tuple[float, float], ...]
+
+_MOST_POINTS = 200
+_POINT = {
+    "volume flow": Quantity("m**3/s", 0, 200),
+    "static pressure": Quantity("delta_Pa", 0, 2e4),
+}
+_FanSpeed = Annotated[float, Quantity("1/s", high=400, positive=True)]
+
+
+def _read_curve(value: Any) -> Curve:
+    rows = [as_list(row) or [] for row in as_list(value) or []]
+    if not 2 <= len(rows) <= _MOST_POINTS or any(len(row) != 2 for row in rows):
+        raise ValueError(
+            f"give 2 to {_MOST_POINTS} points of volume flow and static pressure, as "
+            '[["0 m3/h", "180 Pa"], ["2000 m3/h", "120 Pa"], ["3200 m3/h", "0 Pa"]]'
+        )
+    points: list[Any] = []
+    for number, row in enumerate(rows, start=1):
+        point = []
+        for (name, quantity), given in zip(_POINT.items(), row, strict=True):
+            try:
+                point.append(quantity.read(given))
+            except ValueError as error:
+                raise ValueError(f"the {name} of point {number}: {error}") from None
+        points.append(tuple(point))
+    points.sort()
+    if any(one[0] == other[0] for one, other in pairwise(points)):
+        raise ValueError("two points have the same volume flow; keep only one")
+    if points[-1][1] >= points[-2][1]:
+        raise ValueError("the pressure must fall towards the highest flow; check the last points")
+    return tuple(points)
+
+
+class FanDesign(Input):
+    """A fan and the duct that it serves. Without a curve it only adds power and heat."""
+
+    alternatives = (OneOf("speed", "speed_ratio", required=False),)
+
+    curve: Annotated[Curve, PlainValidator(_read_curve, list[list[float | str]])] | None = Field(
+        default=None, description="Points of volume flow and static pressure at the rated speed."
+    )
+    rated_speed: _FanSpeed | None = Field(default=None, description="The speed of the curve.")
+    rated_density: Annotated[float, Quantity("kg/m**3", 0.2, 25)] = Field(
+        default=STANDARD_DENSITY, description="The air density of the curve and of the duct's loss."
+    )
+    speed: _FanSpeed | None = Field(
+        default=None, description="The rated speed by default; found if [air] gives a flow."
+    )
+    speed_ratio: Annotated[float, Quantity("1", high=3, positive=True)] | None = Field(
+        default=None, description="The speed as a fraction of the rated speed."
+    )
+    efficiency: Annotated[float, Quantity("1", 0.01, 1)] = Field(
+        default=0.5, description="Volume flow times static pressure, over the electrical power."
+    )
+    heat_fraction: Fraction = Field(
+        default=1.0, description="The part of the power that warms the air."
+    )
+    position: Literal["draw_through", "blow_through"] = Field(
+        default="draw_through", description="Behind the coil, or ahead of it."
+    )
+    duct_pressure_drop: Annotated[float, Quantity("delta_Pa", 0, 2e4)] = Field(
+        default=0.0, description="The loss in all but the coil: duct, filter and grilles."
+    )
+    duct_volume_flow: Annotated[float, Quantity("m**3/s", high=200, positive=True)] | None = Field(
+        default=None,
+        description="The flow at which the duct has that loss. Without it the loss is constant.",
+    )
+
+    @classmethod
+    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """A speed in per cent is a speed ratio."""
+        speed = table.get("speed")
+        if isinstance(speed, str) and speed.strip().endswith("%") and "speed_ratio" not in table:
+            return {"speed_ratio" if key == "speed" else key: each for key, each in table.items()}
+        return table
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from super().key_problems(table)
+        if "curve" not in table:
+            for key in {"speed", "speed_ratio", "rated_speed"} & table.keys():
+                yield Problem(key, "needs a curve; give one, or remove this key", table[key])
+        elif "speed" in table and "rated_speed" not in table:
+            remedy = "needs the rated_speed of the curve; give it, or give a speed such as '80 %'"
+            yield Problem("speed", remedy, table["speed"])
+        if "duct_volume_flow" in table and "duct_pressure_drop" not in table:
+            yield Problem("duct_pressure_drop", "missing; give the loss at duct_volume_flow")
+
+    @property
+    def has_speed(self) -> bool:
+        return self.speed is not None or self.speed_ratio is not None
+
+
+def air_flow_problems(air: AirInlet, fan: FanDesign | None) -> Iterator[Problem]:
+    """Too many or too few conditions on the flow, for an [air] table and the [fan] beside it."""
+    if fan is None:
+        return
+    if fan.curve is None and not air.has_flow:
+        yield Problem("air", f"nothing sets the flow; give one of {FLOW}, or give the fan a curve")
+    if air.has_flow and fan.has_speed:
+        (flow,) = FLOW.given(air.model_fields_set)
+        yield Problem(
+            "fan.speed" if fan.speed is not None else "fan.speed_ratio",
+            f"this and air.{flow} both set the flow; remove air.{flow} to find the flow, or remove "
+            "the speed to find the speed",
+        )
+    if fan.curve is not None and not air.has_flow and fan.duct_volume_flow is None:
+        state = air.dry_bulb, air.inlet_humidity_ratio, air.barometric_pressure
+        ratio = fan.speed / fan.rated_speed if fan.speed and fan.rated_speed else fan.speed_ratio
+        scale = (ratio or 1.0) ** 2 * float(moist_air.density(*state)) / fan.rated_density
+        most = scale * max(pressure for _, pressure in fan.curve)
+        if fan.duct_pressure_drop >= most:
+            yield Problem(
+                "fan.duct_pressure_drop",
+                f"the fan's curve reaches only {most:.4g} Pa at this speed; raise the speed, or "
+                "give the duct_volume_flow at which the duct has this loss",
+                f"{fan.duct_pressure_drop:g} Pa",
+            )
