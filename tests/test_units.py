@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coilworks import units
 from coilworks.errors import InputError
 from coilworks.units import display, from_si, to_si
+from coilworks.units.table import READABLE
 
 
 @pytest.fixture(scope="module")
@@ -132,7 +132,7 @@ def test_any_text_gives_a_finite_number_or_a_refusal(pieces):
 
 @pytest.mark.parametrize("system", ["si", "ip"])
 def test_every_displayed_value_reads_back(system):
-    for unit in units._READABLE:
+    for unit in READABLE:
         number, label = display(300.0, unit, system)
         assert to_si(f"{number} {label}", unit) == pytest.approx(300)
 

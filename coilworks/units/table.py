@@ -1,0 +1,140 @@
+"""The units of the trade, and those in which each kind of quantity is shown."""
+
+import math
+from typing import NamedTuple
+
+STANDARD_ATMOSPHERE = 101_325.0  # Pa; gauge pressures are read against it
+BASES = ("meter", "kilogram", "second", "kelvin", "radian")
+
+
+class Unit(NamedTuple):
+    scale: float
+    powers: tuple[float, ...] = (0, 0, 0, 0, 0)  # of BASES
+    offset: float = 0.0  # SI value at this unit's zero
+    is_difference: bool = False
+
+    def times(self, other: "Unit", power: float = 1) -> "Unit":
+        powers = tuple(a + power * b for a, b in zip(self.powers, other.powers, strict=True))
+        return Unit(self.scale * other.scale**power, powers)
+
+
+_INCH, _FOOT, _POUND, _BTU = 0.0254, 0.3048, 0.45359237, 1055.05585262
+_GALLON, _GRAVITY = 231 * _INCH**3, 9.80665
+_PSI = _POUND * _GRAVITY / _INCH**2
+_PRESSURE, TEMPERATURE = (-1, 1, -2, 0, 0), (0, 0, 0, 1, 0)
+# fmt: off
+_SCALES: dict[tuple[int, ...], dict[str, float]] = {
+    (0, 0, 0, 0, 0): {
+        "% percent": 0.01, "ppm": 1e-6, "rev revs revolution revolutions fin fins": 1,
+    },
+    (1, 0, 0, 0, 0): {
+        "m meter meters metre metres": 1, "km": 1e3, "dm": 0.1, "cm": 0.01,
+        "mm millimeter millimeters millimetre millimetres": 1e-3, "um μm micron microns": 1e-6,
+        "in inch inches": _INCH, "ft foot feet": _FOOT, "mil mils thou": _INCH / 1000,
+    },
+    (-1, 0, 0, 0, 0): {"fpi": 1 / _INCH},
+    (3, 0, 0, 0, 0): {
+        "L liter liters litre litres": 1e-3, "ml cc": 1e-6, "gal gallon gallons": _GALLON,
+    },
+    (0, 1, 0, 0, 0): {
+        "kg": 1, "g": 1e-3, "tonne": 1e3, "lb lbs lbm": _POUND, "oz": _POUND / 16,
+        "gr grain grains": _POUND / 7000,
+    },
+    (0, 0, 1, 0, 0): {
+        "s sec second seconds": 1, "min mins minute minutes": 60, "h hr hrs hour hours": 3600,
+        "d day days": 86400,
+    },
+    (0, 0, -1, 0, 0): {"Hz rps": 1, "rpm": 1 / 60},
+    (1, 0, -1, 0, 0): {"fpm": _FOOT / 60, "fps": _FOOT},
+    (3, 0, -1, 0, 0): {
+        "cfm acfm": _FOOT**3 / 60, "cfh": _FOOT**3 / 3600, "gpm": _GALLON / 60,
+        "gph": _GALLON / 3600, "lpm": 1e-3 / 60, "lps": 1e-3, "lph": 1e-3 / 3600, "cmh": 1 / 3600,
+    },
+    (1, 1, -2, 0, 0): {"N": 1, "lbf": _POUND * _GRAVITY, "kgf": _GRAVITY},
+    _PRESSURE: {
+        "Pa": 1, "mPa": 1e-3, "hPa mbar": 100, "kPa kPaa": 1e3, "MPa MPaa": 1e6, "bar bara": 1e5,
+        "atm": STANDARD_ATMOSPHERE, "psi psia psid": _PSI, "inHg": 3386.38864,
+        "mmHg": 133.322387, "inwg iwg iwc": 1000 * _GRAVITY * _INCH,
+        "ftwg": 1000 * _GRAVITY * _FOOT, "mmwg": _GRAVITY, "mwg": 1000 * _GRAVITY,
+    },
+    (2, 1, -2, 0, 0): {
+        "J": 1, "kJ": 1e3, "MJ": 1e6, "kcal": 4186.8, "Btu": _BTU, "kBtu": 1e3 * _BTU,
+    },
+    (2, 1, -3, 0, 0): {
+        "W watt watts": 1, "mW": 1e-3, "kW": 1e3, "MW": 1e6, "Btuh": _BTU / 3600,
+        "MBH kBtuh": _BTU / 3.6, "ton tons TR RT": 12000 * _BTU / 3600,
+        "hp": 550 * _FOOT * _POUND * _GRAVITY,
+    },
+    TEMPERATURE: {"K degK kelvin": 1, "R degR rankine": 5 / 9},
+    (0, 0, 0, 0, 1): {"rad radian radians": 1, "deg degree degrees": math.pi / 180},
+}
+# fmt: on
+_OTHERS = {
+    "C degC celsius": Unit(1, TEMPERATURE, 273.15),
+    "F degF fahrenheit": Unit(5 / 9, TEMPERATURE, 459.67 * 5 / 9),
+    "delta_K delta_degC": Unit(1, TEMPERATURE, is_difference=True),
+    "delta_degF": Unit(5 / 9, TEMPERATURE, is_difference=True),
+    "delta_Pa": Unit(1, _PRESSURE, is_difference=True),
+    "psig": Unit(_PSI, _PRESSURE, STANDARD_ATMOSPHERE),
+    "barg": Unit(1e5, _PRESSURE, STANDARD_ATMOSPHERE),
+    "kPag": Unit(1e3, _PRESSURE, STANDARD_ATMOSPHERE),
+    "MPag": Unit(1e6, _PRESSURE, STANDARD_ATMOSPHERE),
+} | {
+    names: Unit(scale, powers)
+    for powers, scales in _SCALES.items()
+    for names, scale in scales.items()
+}
+UNITS = {name: unit for names, unit in _OTHERS.items() for name in names.split()}
+# The first letter's case is all that tells milli from mega.
+BY_PREFIX = {name[0] + name[1:].lower(): unit for name, unit in UNITS.items()}
+ANY_CASE = {name.lower(): unit for name, unit in UNITS.items()}
+AMBIGUOUS = {
+    "mpa": "write MPa (mega) or mPa (milli)",
+    "mw": "write MW (mega) or mW (milli)",
+    "mbtu": "MBtu means a thousand or a million Btu; write kBtu/h or MBH",
+    "scfm": "give the actual flow in cfm, or the mass flow (1 scfm of air is 4.5 lb/h)",
+}
+
+# The (SI, inch-pound) units that an HVAC engineer reads, by SI unit and by kind of quantity.
+READABLE = {
+    "1": ("", ""),
+    "K": ("°C", "°F"),
+    "delta_K": ("K", "°F"),
+    "Pa": ("kPa", "psia"),
+    "delta_Pa": ("kPa", "psi"),
+    "W": ("kW", "Btu/h"),
+    "J": ("kJ", "Btu"),
+    "m": ("mm", "in"),
+    "1/m": ("1/m", "1/in"),
+    "m**2": ("m²", "ft²"),
+    "m**3": ("L", "in³"),
+    "kg": ("kg", "lb"),
+    "s": ("min", "min"),
+    "1/s": ("rpm", "rpm"),
+    "rad": ("°", "°"),
+    "m/s": ("m/s", "fpm"),
+    "kg/s": ("kg/s", "lb/h"),
+    "m**3/s": ("m³/h", "cfm"),
+    "kg/m**3": ("kg/m³", "lb/ft³"),
+    "kg/(m**2*s)": ("kg/(m²·s)", "lb/(h·ft²)"),
+    "J/kg": ("kJ/kg", "Btu/lb"),
+    "J/(kg*K)": ("kJ/(kg·K)", "Btu/(lb·°F)"),
+    "W/K": ("W/K", "Btu/(h·°F)"),
+    "W/m**2": ("W/m²", "Btu/(h·ft²)"),
+    "W/(m*K)": ("W/(m·K)", "Btu/(h·ft·°F)"),
+    "W/(m**2*K)": ("W/(m²·K)", "Btu/(h·ft²·°F)"),
+    "m**2*K/W": ("m²·K/W", "h·ft²·°F/Btu"),
+}
+KINDS = {
+    "air_pressure_drop": ("Pa", "in. w.g."),
+    "pressure_drop": ("kPa", "psi"),
+    "temperature_difference": ("K", "°F"),
+    "power": ("kW", "kW"),
+    "small_power": ("W", "W"),
+    "small_heat_rate": ("W", "Btu/h"),
+    "liquid_flow": ("L/s", "gpm"),
+    "condensate": ("kg/h", "lb/h"),
+    "humidity_ratio": ("g/kg", "gr/lb"),
+    "percent": ("%", "%"),
+    "long_length": ("m", "ft"),
+}
