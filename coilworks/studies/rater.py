@@ -1,0 +1,40 @@
+"""Rating one case after another, without building or starting afresh more than is needed."""
+
+from collections import deque
+from typing import Any
+
+from coilworks.solvers.solution import Solution
+from coilworks.systems.assembly import Assembly, Case
+from coilworks.systems.result import Result
+
+
+def runs_in_time(case: Case) -> bool:
+    return getattr(case, "frost", None) is not None
+
+
+class Rater:
+    """Keeps the latest few assemblies, each with its last solution. It serves one thread."""
+
+    def __init__(self, kept: int = 4) -> None:
+        self._assemblies: deque[Assembly[Any, Any]] = deque(maxlen=kept)
+        self._starts: dict[Assembly[Any, Any], Solution] = {}
+
+    def assembly(self, case: Case) -> Assembly[Any, Any]:
+        """A model of the case: an earlier one with new values, if any can take them."""
+        for assembly in self._assemblies:
+            if assembly.update(case):
+                return assembly
+        self._assemblies.appendleft(case.assemble())
+        self._starts = {each: s for each, s in self._starts.items() if each in self._assemblies}
+        return self._assemblies[0]
+
+    def rate(self, case: Case) -> Result:
+        """The result of a case, with its warnings in it and not issued."""
+        result: Result
+        if runs_in_time(case):
+            result = case.rate(warn=False)
+        else:
+            assembly = self.assembly(case)
+            result = assembly.rate(self._starts.get(assembly), warn=False)
+            self._starts[assembly] = result.solution
+        return result

@@ -1,0 +1,162 @@
+import json
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from coilworks.errors import CoilworksWarning, InputError, SolveError
+from coilworks.studies.calibration import calibrate
+from coilworks.studies.fit_statistics import FitStatistics
+from tests.studies.small_coil import SMALL
+
+AIR, FLUID, DROP = (
+    f"coil.model.{name}_factor"
+    for name in ("air_heat_transfer", "fluid_heat_transfer", "air_pressure_drop")
+)
+TRUTH = {AIR: 0.85, FLUID: 1.3, DROP: 1.2}
+
+
+@pytest.fixture(scope="module")
+def exact():
+    rows = []
+    for velocity in (0.6, 1.2, 1.9, 2.6):
+        for flow in (0.012, 0.04):
+            conditions = {"air.face_velocity": velocity, "fluid.mass_flow": flow}
+            result = SMALL.with_values(TRUTH | conditions).rate(warn=False)
+            measured = {
+                "heat_rate [kW]": result.heat_rate / 1e3,
+                "air_out.dry_bulb [degC]": result.air_out.dry_bulb - 273.15,
+                "air_pressure_drop_Pa": result.air_pressure_drop,
+            }
+            rows.append({"series": "slow" if velocity < 1 else "fast"} | conditions | measured)
+    return rows
+
+
+def noisy(rows, seed):
+    normal = np.random.default_rng(seed).normal
+    return [
+        row
+        | {
+            "heat_rate [kW]": row["heat_rate [kW]"] * normal(1, 0.01),
+            "air_out.dry_bulb [degC]": normal(row["air_out.dry_bulb [degC]"], 0.05),
+            "air_pressure_drop_Pa": row["air_pressure_drop_Pa"] * normal(1, 0.02),
+        }
+        for row in rows
+    ]
+
+
+def test_exact_data_give_the_multipliers_back(exact):
+    fit = calibrate(SMALL, exact[::2], list(TRUTH), warn=False)
+    assert fit.values == pytest.approx(TRUTH, rel=1e-4)
+    expected = SMALL.with_values(TRUTH).rate(warn=False).heat_rate
+    assert fit.case.rate(warn=False).heat_rate == pytest.approx(expected, rel=1e-5)
+
+
+def test_noisy_data_give_intervals_that_hold_the_truth(exact):
+    fit = calibrate(SMALL, noisy(exact, 1), list(TRUTH), leave_out=0.25, warn=False)
+    for key, truth in TRUTH.items():
+        found = fit.parameters[key]
+        assert 0.75 * truth < found.low < truth < found.high < 1.25 * truth
+    drop = fit.left_out["air_pressure_drop"]
+    assert (drop["after"].count, fit.fitted["heat_rate"]["after"].count) == (2, 6)
+    assert drop["after"].relative_rms < 0.05 < drop["before"].relative_rms
+    assert json.loads(json.dumps(fit.to_dict(), allow_nan=False))["confidence"] == 0.95
+    assert "°F" in fit.summary("ip")
+    assert len(fit.to_dataframe()) == 24
+
+
+def test_rows_left_out_do_not_touch_the_fit(exact):
+    spoilt = [row | {"heat_rate [kW]": 9.0} if row["series"] == "slow" else row for row in exact]
+    fit = calibrate(
+        SMALL.with_values({FLUID: 1.3, DROP: 1.2}), spoilt[:4], AIR, leave_out="slow", warn=False
+    )
+    assert fit.values[AIR] == pytest.approx(0.85, rel=1e-4)
+    assert (
+        fit.left_out["heat_rate"]["after"].largest > 8000 > 1 > fit.fitted["heat_rate"]["after"].rms
+    )
+
+
+def test_one_reading_passes_its_uncertainty_on(exact, tmp_path):
+    """The pressure drop is proportional to its multiplier, so 2 % in one is 2 % in the other."""
+    drop = f"{exact[2]['air_pressure_drop_Pa']:.6f}".replace(".", ",")
+    file = tmp_path / "tests.csv"
+    file.write_text(
+        "Air.Face_Velocity;fluid.mass_flow;air_pressure_drop [Pa];air_pressure_drop.uncertainty [%]\n"
+        f"1,2;0,012;{drop};2\n1,9;;;\n"
+    )
+    case = SMALL.with_values({AIR: 0.85, FLUID: 1.3})
+    found = calibrate(case, file, "air_pressure_drop_factor").parameters[DROP]
+    assert found.standard_error == pytest.approx(0.02 * 1.2, rel=0.01)
+    assert found.high - found.value == pytest.approx(1.96 * found.standard_error, rel=1e-3)
+
+
+def test_statistics_agree_with_linear_regression():
+    x = np.arange(9.0)
+    y = 2 * x + np.random.default_rng(0).normal(size=9)
+    line = stats.linregress(x, y)
+    found = FitStatistics(
+        line.slope * x + line.intercept - y, np.c_[x, x**0], np.zeros(9, int), np.array([False])
+    )
+    expected = stats.t.ppf(0.975, 7) * np.array([line.stderr, line.intercept_stderr])
+    assert found.half_widths(0.95) == pytest.approx(expected)
+
+
+def test_intervals_cover_at_their_stated_rate_with_unequal_unknown_scatter():
+    rng = np.random.default_rng(0)
+    slopes, groups = rng.normal(size=(14, 2)), np.arange(14) % 2
+    covered = []
+    for _ in range(1500):
+        noise = rng.normal(size=14) * np.array([1, 3])[groups]
+        error = np.linalg.lstsq(slopes, noise)[0]
+        found = FitStatistics(slopes @ error - noise, slopes, groups, np.array([False, False]))
+        covered.append(abs(error) < found.half_widths(0.9))
+    assert np.mean(covered) == pytest.approx(0.9, abs=0.03)
+
+
+def test_any_input_can_be_fitted_even_from_zero():
+    heat = SMALL.with_values({"coil.model.fouling_resistance": 2e-4}).rate().heat_rate
+    with pytest.warns(CoilworksWarning, match="no interval"):
+        fit = calibrate(SMALL, [{"heat_rate": heat}], "fouling_resistance")
+    assert fit.case.coil.model.fouling_resistance == pytest.approx(2e-4, rel=1e-4)
+
+
+def test_doubtful_fits_warn(exact):
+    alike = [{k: v for k, v in row.items() if "air_" not in k} for row in noisy(exact, 2)[3:6:2]]
+    fit = calibrate(SMALL, alike, [AIR, FLUID], uncertainty={"heat_rate": "1 %"}, warn=False)
+    assert any("told apart" in each for each in fit.warnings)
+    fit = calibrate(SMALL, exact[2:4], {DROP: (0.9, 1.1)}, uncertainty={"heat_rate": 1}, warn=False)
+    assert fit.values[DROP] == pytest.approx(1.1, abs=1e-4)
+    assert any("bound" in each for each in fit.warnings)
+    assert any("stated uncertainty" in each for each in fit.warnings)
+
+
+@pytest.mark.parametrize(
+    ("rows", "parameters", "options", "message"),
+    [
+        ([{"heat_rate": 600}] * 3, [AIR, FLUID], {}, "cannot tell"),
+        ([{"heat_rate": 600}], [AIR, FLUID], {}, "cannot settle 2"),
+        ([{"heat_rate": 600}], "coil.tube.density", {}, "barely depend"),
+        ([{"heat_rate": -600}], AIR, {}, "opposite sign"),
+        ([{"heat_rat [W]": 600}], AIR, {}, "did you mean 'heat_rate'"),
+        ([{"air.drybulb": 300, "heat_rate": 600}], AIR, {}, "air.dry_bulb"),
+        ([{"air.dry_bulb": 300}], AIR, {}, "no measured column"),
+        ([{"air_out.dry_bulb": 15}], AIR, {}, "row 1.*add the unit"),
+        ([{"heat_rate": 600, AIR: 1}], AIR, {}, "both fitted"),
+        ([{"heat_rate": 600}], "coil.rows", {}, "not a continuous input"),
+        ([{"heat_rate": 600}], {AIR: (2, 1)}, {}, "bounds"),
+        ([{"heat_rate": 600}], AIR, {"leave_out": [7]}, "no row 7"),
+        ([{"heat_rate": 600}], AIR, {"uncertainty": {"charge": 1}}, "not measured"),
+    ],
+)
+def test_bad_input_is_refused(rows, parameters, options, message):
+    with pytest.raises(InputError, match=message):
+        calibrate(SMALL, rows, parameters, **options)
+
+
+def test_a_row_with_no_solution_is_named_and_can_be_left_out():
+    rows = [{"heat_rate": 600}, {"heat_rate": 600, "fluid.outlet_superheat": 40}]
+    with pytest.raises(SolveError, match="row 2"):
+        calibrate(SMALL, rows, AIR)
+    fit = calibrate(SMALL, rows, AIR, leave_out=[2], warn=False)
+    assert not fit.left_out
+    assert any("row 2" in each for each in fit.warnings)
