@@ -4,10 +4,7 @@ import math
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import accumulate
 from typing import Any
-
-import numpy as np
 
 from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.handbook import numerics
@@ -15,7 +12,7 @@ from coilworks.handbook.coefficients import counterflow_coil, streams_of
 from coilworks.handbook.counterflow import CounterflowCoil, Streams
 from coilworks.handbook.duty import Duty
 from coilworks.handbook.fluid_side import FluidSide, fluid_side
-from coilworks.handbook.numerics import celsius, read_count, read_fields
+from coilworks.handbook.numerics import bracketed_root, celsius, read_count, read_fields
 from coilworks.handbook.rows import Curve, RowTable, rate_rows
 from coilworks.handbook.zone import Zone, single_zone
 from coilworks.inputs.coil import CoilDesign
@@ -249,25 +246,30 @@ def design_row_by_row(
     streams, curve = sizing.streams, sizing.fixed.saturated_enthalpy
     outlet = streams.fluid_temperature + sizing.load * streams.fluid_warming
 
-    def march(count: int) -> RowTable:
-        coil = sizing.build(count)[1]
+    def march(coil: CounterflowCoil, count: int, size: float = 1.0) -> RowTable:
+        outside, inside = size * coil.outside_area, size * coil.inside_area
+        part = replace(coil, outside_area=outside, inside_area=inside)
         return rate_rows(
-            coil, streams, count, fluid_outlet_temperature=outlet, saturated_enthalpy=curve
+            part, streams, count, fluid_outlet_temperature=outlet, saturated_enthalpy=curve
         )
 
     # Each count is marched afresh, because the air-side correlations depend on it.
     for count in range(1, construction.max_rows + 1):
-        table = march(count)
+        coil = sizing.build(count)[1]
+        table = march(coil, count)
         if table.heat_rate / sizing.load >= 1:
             break
     else:
         raise sizing.too_deep()
-    shares = [0.0, *accumulate(row.heat_rate / sizing.load for row in table.rows)]
-    required = float(np.interp(1.0, shares, range(count + 1)))
+    required = bracketed_root(
+        lambda depth: march(coil, count, depth / count).heat_rate / sizing.load - 1,
+        max(count - 1, 1e-9),
+        count,
+    )
     if rows is not None:
         count = read_count(rows, "rows")
-        table = march(count)
-        if count < required:
+        table = march(sizing.build(count)[1], count)
+        if table.heat_rate / sizing.load < 1:
             message = f"rows = {count} falls short of the load, which needs {required:.1f} rows"
             warnings.warn(message, CoilworksWarning, stacklevel=2)
     found = sizing.result(count, required, table.rows[-1].surface_temperature)
