@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from coilworks.errors import InputError
@@ -50,6 +50,8 @@ class Table:
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
     source: str = "table"
+    texts: tuple[dict[str, str], ...] = field(default=(), compare=False, repr=False)
+    """For each row, the cells that were text, as typed: a label 007 is not the number 7."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -238,7 +240,12 @@ def _table(grid: Grid, columns: dict[int, Column], lines: list[Line]) -> Table:
     )
     if not rows:
         raise InputError(f"{grid.name} has no rows of values; add at least one under the header")
-    return Table(tuple(columns.values()), rows, grid.name)
+    texts = tuple(
+        {columns[i].key: c for i, c in line.filled.items() if i in columns and isinstance(c, str)}
+        for line in lines
+        if line.filled
+    )
+    return Table(tuple(columns.values()), rows, grid.name, texts)
 
 
 def _value(grid: Grid, line: Line, index: int, unit: str | None) -> float | str:
