@@ -1,6 +1,8 @@
 """Case files: reading one into a case, and writing a case back."""
 
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ from coilworks.cases.named_files import anchored, inlined
 from coilworks.errors import InputError
 from coilworks.files.documents import parse_json, parse_toml
 from coilworks.files.output import write_toml
-from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
+from coilworks.files.text import MAX_FILE_BYTES, FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.inputs.base import tidy_key
 from coilworks.inputs.quantities import whole_number
 from coilworks.systems.assembly import CASE_FORMAT, Case
@@ -16,7 +18,9 @@ from coilworks.systems.coil_rig import CoilCase
 from coilworks.units import quoted
 
 STUDY_TABLES = ("optimize", "size", "calibrate")
-_SYSTEM_TABLES = {"refrigerant", "compressor"}
+SYSTEM_TABLES = ("refrigerant", "compressor")
+MAX_RESULT_BYTES = 400 * 2**20
+_RESULT_START = re.compile(rb'\{\s*"format":\s*\d+,\s*"kind":')
 
 
 def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> Any:
@@ -29,7 +33,7 @@ def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> Any:
 
 
 def save_case(case: Case, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
-    """Write a case as one TOML file in SI, which loads back equal. ``inputs`` are never replaced."""
+    """Write a case as one TOML file in SI, never over one of ``inputs``. It loads back equal."""
     if not isinstance(case, Case):
         raise InputError(f"case = {quoted(case)}: give a CoilCase or a SystemCase")
     write_toml(path, {"format": CASE_FORMAT} | case.to_table(), inputs=inputs)
@@ -44,7 +48,18 @@ def read_case_table(
 
 
 def read_case_file(path: FilePath) -> dict[str, Any]:
-    return parse_case(read_bytes(path), file_name(path))
+    return parse_case(read_bytes(path, size_limit(path)), file_name(path))
+
+
+def size_limit(path: FilePath) -> int:
+    """A saved result holds every segment, so it may be larger than other files."""
+    with suppress(OSError, ValueError, RuntimeError):
+        file = Path(path).expanduser()
+        if file.stat().st_size > MAX_FILE_BYTES:
+            with file.open("rb") as stream:
+                if _RESULT_START.search(stream.read(100)):
+                    return MAX_RESULT_BYTES
+    return MAX_FILE_BYTES
 
 
 def parse_case(content: bytes, name: str) -> dict[str, Any]:
@@ -54,10 +69,20 @@ def parse_case(content: bytes, name: str) -> dict[str, Any]:
     if not table:
         raise InputError(f"{name} is empty; `coilworks example` lists cases to start from")
     check_format(table)
-    if {"kind", "result"} <= table.keys() and isinstance(table.get("inputs"), dict):
+    if is_saved_result(table):
         table = table["inputs"]
         check_format(table)
+    elif {"case", "status"} <= table.keys():
+        raise InputError(f"{name} is output of --json, which holds no inputs; use --save instead")
     return table
+
+
+def is_saved_result(document: Any) -> bool:
+    return (
+        isinstance(document, dict)
+        and "kind" in document
+        and all(isinstance(document.get(key), dict) for key in ("inputs", "result"))
+    )
 
 
 def resolved(
@@ -92,7 +117,7 @@ def check_format(table: Mapping[str, Any]) -> None:
 
 
 def _case_type(table: Mapping[str, Any]) -> type[Case]:
-    if _SYSTEM_TABLES.isdisjoint(map(tidy_key, table)):
+    if set(SYSTEM_TABLES).isdisjoint(map(tidy_key, table)):
         return CoilCase
     from coilworks.systems.system_case import SystemCase
 

@@ -1,11 +1,13 @@
 """Ctrl-C, which CasADi turns into a RuntimeError or a SystemError when it lands in its code."""
 
+import _thread
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _pressed = threading.Event()
+_REPEAT = 0.25  # s
 
 
 def happened() -> bool:
@@ -43,3 +45,22 @@ def restored() -> Iterator[None]:
         if happened():
             raise KeyboardInterrupt from None
         raise
+
+
+@contextmanager
+def insistent() -> Iterator[None]:
+    """Repeat Ctrl-C until the block ends, in case code that expects a RuntimeError swallowed it."""
+    left = threading.Event()
+
+    def repeat() -> None:
+        is_overdue = False
+        while not left.wait(_REPEAT):
+            if is_overdue:
+                _thread.interrupt_main()
+            is_overdue = happened()
+
+    threading.Thread(target=repeat, daemon=True).start()
+    try:
+        yield
+    finally:
+        left.set()

@@ -59,8 +59,7 @@ class Outcome:
         if as_json:
             head = {"case": self.case, "status": _STATUS[self.code], "error": self.error}
             head_keys = head | {"warnings": messages, "solver": self.keys.get("solver")}
-            rest = {key: value for key, value in self.keys.items() if key not in head_keys}
-            console.show_json(head_keys | rest)
+            console.show_json(head_keys | dict(self.keys) | head_keys)
         elif self.text:
             # A summary ends with its warnings, which belong on standard error here.
             text = self.text

@@ -15,6 +15,7 @@ from coilworks.files.text import FilePath, file_name, printable
 from coilworks.files.workbook import as_cell
 
 __all__ = [
+    "check_table_name",
     "check_writable",
     "csv_line",
     "printable",
@@ -77,13 +78,19 @@ def write_atomic(path: FilePath, content: str | bytes, *, inputs: Iterable[FileP
         temporary.unlink(missing_ok=True)
 
 
+def check_table_name(path: FilePath) -> str:
+    """Refuse a name that gives no table format; return its extension."""
+    suffix = Path(path).suffix.lower()
+    if suffix != ".xlsx" and suffix not in _DELIMITERS:
+        raise InputError(f"cannot write {file_name(path)}: end its name in .csv, .tsv or .xlsx")
+    return suffix
+
+
 def write_table(
     path: FilePath, rows: Iterable[Mapping[str, Any]] | Any, *, inputs: Iterable[FilePath] = ()
 ) -> None:
     """Write dicts or a pandas DataFrame as CSV, TSV or XLSX, by the file's extension."""
-    suffix = Path(path).suffix.lower()
-    if suffix != ".xlsx" and suffix not in _DELIMITERS:
-        raise InputError(f"cannot write {file_name(path)}: end its name in .csv, .tsv or .xlsx")
+    suffix = check_table_name(path)
     frame: Any = rows
     if hasattr(frame, "itertuples"):
         lines = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]

@@ -49,10 +49,10 @@ def file_name(path: FilePath) -> str:
     return (text if text.isprintable() else repr(text))[:300]
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file or a pipe, up to the size limit."""
     name = file_name(path)
-    too_large = InputError(f"{name} is over the limit of {MAX_FILE_BYTES >> 20} MB a file")
+    too_large = InputError(f"{name} is over the limit of {limit >> 20} MB a file")
     try:
         file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on "~$book.xlsx")
         status = file.stat()
@@ -60,10 +60,10 @@ def read_bytes(path: FilePath) -> bytes:
             raise InputError(f"{name} is a folder; name a file in it")
         if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
             raise InputError(f"{name} is a device or a socket; name an ordinary file")
-        if status.st_size > MAX_FILE_BYTES:
+        if status.st_size > limit:
             raise too_large
         with file.open("rb") as stream:
-            content = stream.read(MAX_FILE_BYTES + 1)  # a pipe has no size to check first
+            content = stream.read(limit + 1)  # a pipe has no size to check first
     except InputError:
         raise
     except FileNotFoundError:
@@ -71,7 +71,7 @@ def read_bytes(path: FilePath) -> bytes:
         raise InputError(f"{name}: no such file; check its name and folder{slashes}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{name} cannot be read: {getattr(error, 'strerror', error)}") from None
-    if len(content) > MAX_FILE_BYTES:
+    if len(content) > limit:
         raise too_large
     return content
 

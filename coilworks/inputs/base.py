@@ -20,7 +20,7 @@ from coilworks.inputs.problems import (
 from coilworks.inputs.quantities import Quantity
 from coilworks.units import quoted
 
-_OTHER_SPELLINGS = {
+OTHER_SPELLINGS = {
     "aluminum": "aluminium",
     "stainlesssteel": "stainless",
     "louvre": "louver",
@@ -278,7 +278,7 @@ def _choice(value: Any, parts: tuple[Any, ...]) -> Any:
     if not isinstance(value, str):
         return value
     word = tidy_key(value).replace("_", "")
-    word = _OTHER_SPELLINGS.get(word, word)
+    word = OTHER_SPELLINGS.get(word, word)
     choices = (choice for part in parts if get_origin(part) is Literal for choice in get_args(part))
     return next((choice for choice in choices if tidy_key(choice).replace("_", "") == word), value)
 

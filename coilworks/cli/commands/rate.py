@@ -1,13 +1,32 @@
 """``coilworks rate``."""
 
+import sys
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from coilworks.cli.case_files import check_outputs, read_case
-from coilworks.cli.options import CASE_HELP, JsonOption, ReportOption, SetOption, Units, UnitsOption
-from coilworks.cli.outcome import Outcome
+from coilworks.cli import console, interrupts
+from coilworks.cli.case_files import read_case
+from coilworks.cli.options import (
+    CASE_HELP,
+    JsonOption,
+    ReportOption,
+    SaveOption,
+    SetOption,
+    Units,
+    UnitsOption,
+)
+from coilworks.cli.outcome import INTERRUPTED, SOLVED, Outcome
+from coilworks.cli.result_files import ResultFiles
+from coilworks.files.text import file_name
+
+
+class Rows(StrEnum):
+    SEGMENT = "segment"
+    TUBE = "tube"
+    ROW = "row"
 
 
 def rate(
@@ -16,24 +35,49 @@ def rate(
     units: UnitsOption = Units.SI,
     as_json: JsonOption = False,
     report: ReportOption = None,
+    save: SaveOption = None,
+    table: Annotated[
+        str | None,
+        typer.Option("--table", metavar="FILE.csv", help="Write a table in SI, as CSV or XLSX."),
+    ] = None,
+    by: Annotated[
+        Rows, typer.Option("--by", case_sensitive=False, help="What a line of --table stands for.")
+    ] = Rows.TUBE,
 ) -> None:
     """Solve coils, frost runs or systems."""
-    from coilworks.cases.loading import case_from_table
-
+    # Every case is read first, so that all the inputs are known before an output is checked.
     inputs: list[Path] = []
-    results, code = [], 0
-    for name in cases:
-        outcome = Outcome(name)
-        with outcome.attempt():
-            table, _ = read_case(name, settings, inputs)
-            check_outputs([report], inputs)
-            result = case_from_table(table).rate(warn=False)
-            outcome.keys, outcome.text = result.to_dict(), result.summary(units.system)
-            results.append(result)
-        outcome.announce(as_json)
-        code = max(code, outcome.code)
-    if report and results:
-        from coilworks.reports.report import write_report
+    outcomes = [Outcome(name) for name in cases]
+    loaded = [_load(outcome, settings, inputs) for outcome in outcomes]
+    files = ResultFiles(report, save, table, by.value, units, inputs, len(cases))
+    results: list[tuple[str, Any]] = []
+    code = SOLVED
+    try:
+        for position, (outcome, case) in enumerate(zip(outcomes, loaded, strict=True)):
+            if case is not None:
+                with outcome.attempt(), interrupts.insistent():
+                    files.check()
+                    result = case.rate(
+                        warn=False, progress=bool(sys.stderr and sys.stderr.isatty())
+                    )
+                    outcome.keys, outcome.text = result.to_dict(), result.summary(units.system)
+                    if report or save or table:
+                        results.append((outcome.case, result))
+            if outcome.text and not as_json and (case.title or len(cases) > 1):
+                heading = ": ".join(filter(None, [file_name(outcome.case), case.title]))
+                console.show(("\n" if position else "") + heading)
+            outcome.announce(as_json)
+            code = max(code, outcome.code)
+            if interrupts.happened():
+                raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    raise typer.Exit(max(code, files.write(results)))
 
-        write_report(results, report, units=units.system, inputs=inputs)
-    raise typer.Exit(code)
+
+def _load(outcome: Outcome, settings: list[str] | None, inputs: list[Path]) -> Any:
+    with outcome.attempt():
+        from coilworks.cases.loading import case_from_table
+
+        return case_from_table(read_case(outcome.case, settings, inputs)[0])
+    return None

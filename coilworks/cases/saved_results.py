@@ -1,0 +1,59 @@
+"""A result as a JSON file that carries its inputs and loads again."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import coilworks
+from coilworks.cases.loading import case_from_table, check_format, is_saved_result, size_limit
+from coilworks.errors import InputError
+from coilworks.files.documents import parse_json
+from coilworks.files.output import write_atomic
+from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
+from coilworks.systems.assembly import CASE_FORMAT
+from coilworks.systems.result import Result
+from coilworks.units import quoted
+
+# The public class behind each kind. A file can choose only among these.
+_KINDS = {"coil": "CoilResult", "frost": "FrostResult", "system": "SystemResult"}
+
+
+def save_result(result: Result, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+    """Write the result of a coil, a frost run or a system, never over one of ``inputs``."""
+    from importlib.metadata import version
+
+    kinds = {name: kind for kind, name in _KINDS.items()}
+    kind = kinds.get(type(result).__name__)
+    if kind is None:
+        raise InputError(
+            f"a {type(result).__name__} cannot be saved; give the result of rating a coil, a "
+            "frost run or a system"
+        )
+    if result.case is None:
+        raise InputError("this result is part of another and has no inputs; save the whole one")
+    document = {
+        "format": CASE_FORMAT,
+        "kind": kind,
+        "coilworks": version("coilworks"),
+        "inputs": result.case.to_table(),
+        "result": result.to_dict(details=True),
+    }
+    write_atomic(path, json.dumps(document, allow_nan=False) + "\n", inputs=inputs)
+
+
+def load_result(path: FilePath) -> Any:
+    """A saved result, with its inputs as ``case``. Nothing is solved again."""
+    name = file_name(path)
+    text = unfenced(decode(read_bytes(path, size_limit(path)), name))
+    document = parse_json(text, name) if text.lstrip().startswith("{") else {}
+    try:
+        check_format(document)
+        if not is_saved_result(document):
+            raise InputError("this is not a saved result; write one with `coilworks rate --save`")
+        kind = document["kind"]
+        if not isinstance(kind, str) or kind not in _KINDS:
+            raise InputError(f"kind = {quoted(kind)}: this coilworks reads {', '.join(_KINDS)}")
+        case = case_from_table(document["inputs"])
+        return getattr(coilworks, _KINDS[kind]).from_dict(document["result"], case=case)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

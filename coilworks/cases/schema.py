@@ -1,0 +1,88 @@
+"""The JSON schema of a case file, generated from the classes that validate it."""
+
+from itertools import combinations, product
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
+
+from coilworks.cases.loading import STUDY_TABLES, SYSTEM_TABLES
+from coilworks.inputs.base import OTHER_SPELLINGS, Input
+from coilworks.inputs.circuiting import Circuiting
+from coilworks.inputs.compressor_map import CompressorMap
+from coilworks.systems.assembly import CASE_FORMAT, Case
+from coilworks.systems.coil_rig import CoilCase
+from coilworks.systems.system_case import SystemCase
+
+_FILE_KEYS = {
+    "file": {"type": "string", "description": "A file, relative to the case."},
+    "sheet": {"type": "string", "description": "The sheet to read in a workbook."},
+}
+
+
+def case_schema() -> dict[str, Any]:
+    """Keys, types and choices, for editors. Units and geometry are checked on loading."""
+    references, definitions = models_json_schema(
+        [(CoilCase, "validation"), (SystemCase, "validation")], schema_generator=_CaseFileSchema
+    )
+    return {
+        "$schema": _CaseFileSchema.schema_dialect,
+        "title": f"coilworks case, format {CASE_FORMAT}",
+        "description": "A quantity is a number in SI, or a string with a number and its unit.",
+        "type": "object",
+        "if": {"anyOf": [{"required": [name]} for name in SYSTEM_TABLES]},
+        "then": references[SystemCase, "validation"],
+        "else": references[CoilCase, "validation"],
+        **definitions,
+    }
+
+
+class _CaseFileSchema(GenerateJsonSchema):
+    """Describes files rather than objects: TOML has no null, and a case may name other files."""
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def nullable_schema(self, schema: Any) -> JsonSchemaValue:
+        return self.generate_inner(schema["schema"])
+
+    def default_schema(self, schema: Any) -> JsonSchemaValue:
+        described = super().default_schema(schema)
+        return {key: value for key, value in described.items() if value is not None}
+
+    def literal_schema(self, schema: Any) -> JsonSchemaValue:
+        described = super().literal_schema(schema)
+        if choices := described.get("enum"):
+            choices += [other for other, usual in OTHER_SPELLINGS.items() if usual in choices]
+        return described
+
+    def model_schema(self, schema: Any) -> JsonSchemaValue:
+        described, kind = super().model_schema(schema), schema["cls"]
+        keys = described["properties"]
+        described["description"] = described.get("description", "").partition("\n\n")[0]
+        if rules := _rules(kind):
+            described["allOf"] = rules
+        if issubclass(kind, Case):
+            keys["format"]["maximum"] = CASE_FORMAT
+            for name in STUDY_TABLES:
+                keys[name] = {"type": "object", "description": f"Read by `coilworks {name}`."}
+        if kind is Circuiting:
+            named = {"type": "object", "required": ["file"], "additionalProperties": False}
+            keys["matrix"]["anyOf"].append(named | {"properties": _FILE_KEYS})
+        if kind is CompressorMap:
+            keys |= _FILE_KEYS | {"columns": {"type": "array", "items": {"type": "string"}}}
+            typed = {key: described.pop(key) for key in ("required", "allOf")}
+            described |= {"type": ["object", "string"], "if": {"required": ["file"]}, "else": typed}
+        return described
+
+
+def _rules(kind: type[Input]) -> list[dict[str, Any]]:
+    """A table's alternatives. Where a key has two meanings, only loading can tell."""
+    if "renamed" in vars(kind):
+        return []
+    rules: list[dict[str, Any]] = []
+    for choice in kind.alternatives:
+        pairs = (pair for two in combinations(choice.options, 2) for pair in product(*two))
+        rules.append({"not": {"anyOf": [{"required": list(pair)} for pair in pairs]}})
+        if choice.required:
+            rules.append({"anyOf": [{"required": [k]} for keys in choice.options for k in keys]})
+    return rules
