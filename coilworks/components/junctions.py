@@ -6,7 +6,7 @@ import numpy as np
 
 from coilworks.components.ports import FluidPort, enthalpy_variable, mass_flow_variable
 from coilworks.framework.component import Component
-from coilworks.framework.declarations import output
+from coilworks.framework.declarations import Parameter, output
 from coilworks.framework.quantity import Inlet, Outlet
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
@@ -49,29 +49,33 @@ class Split(Component):
 class _Tributary(Component):
     inlet = Inlet(FluidPort)
     total_flow = mass_flow_variable()
+    mixed_enthalpy = enthalpy_variable()
 
     @output("J/kg", nominal=1e4)
-    def enthalpy_share(self) -> Expr:
-        return self.inlet.mass_flow / self.total_flow * self.inlet.enthalpy
+    def enthalpy_surplus(self) -> Expr:
+        """Counted from the mixture, so that the enthalpy's reference state cannot upset a step."""
+        return self.inlet.mass_flow / self.total_flow * (self.inlet.enthalpy - self.mixed_enthalpy)
 
 
 class Merge(Component):
     """Mixes ``inlets[0]``, ``inlets[1]``, ... adiabatically, at one pressure."""
 
     outlet = Outlet(FluidPort)
-    enthalpy = enthalpy_variable()
+    enthalpy_surplus = Parameter("J/kg", default=0.0, nominal=1e4)
+    """What the inlets bring beyond what the outlet takes: none, as the mixing is adiabatic."""
 
     def __init__(self, branches: int, **values: Any) -> None:
         super().__init__(**values)
-        self.branches = _Tributary(shape=branches, total_flow=self.outlet.mass_flow)
+        self.branches = _Tributary(
+            shape=branches, total_flow=self.outlet.mass_flow, mixed_enthalpy=self.outlet.enthalpy
+        )
         self.inlets = inlets = self.branches.inlet
         self.equate(inlets.fluid, self.outlet.fluid)
         self.equate(inlets.pressure, self.outlet.pressure)
-        self.equate(self.enthalpy, self.outlet.enthalpy)
         self.add_sum(self.outlet.mass_flow, inlets.mass_flow, balance=True)
-        self.add_sum(self.enthalpy, self.branches.enthalpy_share)
+        self.add_sum(self.enthalpy_surplus, self.branches.enthalpy_surplus)
 
     def guess(self, start: Start) -> None:
         flows, enthalpies = start[self.inlets.mass_flow], start[self.inlets.enthalpy]
         start[self.outlet.mass_flow] = flows.sum()
-        start[self.enthalpy] = flows @ enthalpies / flows.sum()
+        start[self.outlet.enthalpy] = flows @ enthalpies / flows.sum()

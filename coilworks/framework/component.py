@@ -198,7 +198,8 @@ class Component:
         Mark a mass balance with ``balance``: around a closed loop one of them follows from the
         others, and is then left out.
         """
-        count = total.slots.size
+        if not (count := total.slots.size):
+            return
         self._sums.append(
             Sum(
                 total.slots.ravel(),

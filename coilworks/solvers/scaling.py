@@ -10,6 +10,7 @@ SMALLEST_POSITIVE = 1e-15
 """Stands in for zero in a proportional quantity, so that ratios of flows stay defined."""
 
 _LARGEST_FACTOR = 3.0
+_MOST_SHORTENING = 10.0
 
 
 def variable_scales(topology: Topology, nodes: Indices, values: Floats) -> Floats:
@@ -55,8 +56,15 @@ class StepLimits:
         self._proportional = np.flatnonzero(topology.proportional[nodes])
 
     def take(self, present: Floats, step: Floats) -> Floats:
-        moved = present + np.clip(step, -self._max_step, self._max_step)
         before = present[self._proportional]
+        # Shortening the whole step keeps the mass balances, which clipping each flow would break.
+        change = step[self._proportional] / before
+        overshoot = max(
+            change.max(initial=0.0) / (_LARGEST_FACTOR - 1),
+            -change.min(initial=0.0) / (1 - 1 / _LARGEST_FACTOR),
+        )
+        step = step / min(max(overshoot, 1.0), _MOST_SHORTENING)
+        moved = present + np.clip(step, -self._max_step, self._max_step)
         moved[self._proportional] = np.clip(
             moved[self._proportional], before / _LARGEST_FACTOR, before * _LARGEST_FACTOR
         )
