@@ -5,8 +5,9 @@ from typing import Annotated
 
 from pydantic import Field
 
+from coilworks.correlations.frost import DENSITY_MODELS
 from coilworks.inputs.base import Input
-from coilworks.inputs.problems import Problem
+from coilworks.inputs.problems import Problem, suggestion
 from coilworks.inputs.quantities import Duration, Name, Quantity
 
 MAX_STEPS = 100_000
@@ -19,10 +20,14 @@ class FrostSettings(Input):
         description="How long the coil runs."
     )
     step: Duration | None = Field(
-        default=None, description="The time step; chosen for you if absent."
+        default=None, description="The longest time step; the steps adapt below it."
     )
     capacity_loss: Annotated[float, Quantity("1", 0, 1, positive=True)] | None = Field(
         default=None, description="Stop early once this fraction of the first heat rate is lost."
+    )
+    blockage: Annotated[float, Quantity("1", 0.01, 0.9)] = Field(
+        default=0.9,
+        description="Stop once frost fills this fraction of a gap, or the air flow has fallen by it.",
     )
     density_model: Name = Field(default="lee_1997", description="The frost density model, by name.")
 
@@ -30,3 +35,6 @@ class FrostSettings(Input):
         if self.step is not None and self.duration > MAX_STEPS * self.step:
             remedy = f"takes more than {MAX_STEPS:,} steps; lengthen it, or shorten the duration"
             yield Problem("step", remedy, f"{self.step:g} s")
+        if self.density_model not in DENSITY_MODELS:
+            remedy = f"unknown model; {suggestion(self.density_model, DENSITY_MODELS)}"
+            yield Problem("density_model", remedy, self.density_model)

@@ -13,6 +13,7 @@ from coilworks.inputs.air import AirInlet
 from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
 from coilworks.inputs.fan import FanDesign, air_flow_problems
 from coilworks.inputs.fluid import FluidInlet
+from coilworks.inputs.frost import FrostSettings
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count
 from coilworks.solvers.solution import Solution
@@ -41,6 +42,7 @@ class CoilCase(Case):
     air: AirInlet
     fluid: FluidInlet
     fan: FanDesign | None = None
+    frost: FrostSettings | None = None
     second_coil: CoilDesign | None = Field(default=None, description="A slab behind the first.")
     second_fluid: SecondFluid | None = None
     slab_order: Literal["counterflow", "parallel"] = Field(
@@ -49,7 +51,18 @@ class CoilCase(Case):
     )
 
     def assemble(self) -> "CoilRig":
-        return CoilRig(self)
+        if self.frost is None:
+            return CoilRig(self)
+        from coilworks.systems.frost_run import FrostRig
+
+        return FrostRig(self)
+
+    def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
+        if self.frost is None:
+            return super().rate(warn=warn)
+        from coilworks.systems.frost_run import run_frost
+
+        return run_frost(self, warn=warn, progress=progress)
 
     def problems(self) -> Iterator[Problem]:
         yield from air_flow_problems(self.air, self.fan)
