@@ -237,9 +237,7 @@ class _Fit:
                     "them, or look for a mistyped measurement."
                 )
             statistics = FitStatistics(found.fun, self._slopes(steps), self.groups, self.stated)
-            # Outputs with no stated uncertainty are weighted by the scatter that they show.
-            is_shown = ~self.stated & (statistics.redundancy >= 2)
-            change = np.where(is_shown, np.sqrt(statistics.variance), 1.0)
+            change = statistics.rescaling
             if change.max() < 1.1 * change.min() or change.min() < 1e-4:
                 break
             self.scatter *= change[self.groups]

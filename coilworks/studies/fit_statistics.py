@@ -26,6 +26,9 @@ class FitStatistics:
         variance = np.where(is_known, self.squares / freedom, 1.0)
         as_stated = stated & (variance <= 1)
         self.variance: Floats = np.where(as_stated, 1.0, np.maximum(variance, 1e-24))
+        # A group with no stated uncertainty is best weighted by the scatter that it shows.
+        is_shown = ~stated & (self.redundancy >= 2)
+        self.rescaling: Floats = np.where(is_shown, np.sqrt(self.variance), 1.0)
 
         covariance = (response * self.variance[groups]) @ response.T
         deviation = np.sqrt(np.diag(covariance))

@@ -81,7 +81,8 @@ def test_one_reading_passes_its_uncertainty_on(exact, tmp_path):
     drop = f"{exact[2]['air_pressure_drop_Pa']:.6f}".replace(".", ",")
     file = tmp_path / "tests.csv"
     file.write_text(
-        "Air.Face_Velocity;fluid.mass_flow;air_pressure_drop [Pa];air_pressure_drop.uncertainty [%]\n"
+        "Air.Face_Velocity;fluid.mass_flow;air_pressure_drop [Pa];"
+        "air_pressure_drop.uncertainty [%]\n"
         f"1,2;0,012;{drop};2\n1,9;;;\n"
     )
     case = SMALL.with_values({AIR: 0.85, FLUID: 1.3})
@@ -105,10 +106,15 @@ def test_intervals_cover_at_their_stated_rate_with_unequal_unknown_scatter():
     rng = np.random.default_rng(0)
     slopes, groups = rng.normal(size=(14, 2)), np.arange(14) % 2
     covered = []
-    for _ in range(1500):
+    for _ in range(1000):
         noise = rng.normal(size=14) * np.array([1, 3])[groups]
-        error = np.linalg.lstsq(slopes, noise)[0]
-        found = FitStatistics(slopes @ error - noise, slopes, groups, np.array([False, False]))
+        scatter = np.ones(14)
+        for _ in range(3):
+            weighted = slopes / scatter[:, None]
+            error = np.linalg.lstsq(weighted, noise / scatter)[0]
+            residuals = weighted @ error - noise / scatter
+            found = FitStatistics(residuals, weighted, groups, np.array([False, False]))
+            scatter *= found.rescaling[groups]
         covered.append(abs(error) < found.half_widths(0.9))
     assert np.mean(covered) == pytest.approx(0.9, abs=0.03)
 
