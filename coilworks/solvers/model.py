@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from typing import cast
 
 import numpy as np
 
@@ -62,7 +63,14 @@ class Model(ModelGraph):
         return specification
 
     def _solve_cold(self, search: Search) -> Attempt:
-        """An assembly that knows a better way to a first solution overrides this."""
+        """An assembly that knows a better way to a first solution overrides this.
+
+        So may a component, with a method ``solve_cold(search)`` that returns None to pass.
+        """
+        for component in search.model.topology.components:
+            solve_cold = getattr(component, "solve_cold", None)
+            if solve_cold and (attempt := solve_cold(search)):
+                return cast(Attempt, attempt)
         return search.cold()
 
 
