@@ -1,0 +1,129 @@
+"""The tables of a system's refrigerant, coils, lines, vessels and room."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from coilworks.inputs.air import FLOW, AirInlet
+from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.fan import FanDesign, air_flow_problems
+from coilworks.inputs.problems import Problem
+from coilworks.inputs.quantities import (
+    Diameter,
+    Fraction,
+    Length,
+    Pressure,
+    Quantity,
+    Temperature,
+    TemperatureDifference,
+)
+
+_VesselVolume = Annotated[float, Quantity("m**3", high=100, positive=True)]
+_Load = Annotated[float, Quantity("W", -1e8, 1e8)]
+
+
+class Refrigerant(Input):
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)] = (
+        Field(description="A CoolProp name such as R410A or R744.")
+    )
+    charge: Annotated[float, Quantity("kg", high=1e5, positive=True)] | None = Field(
+        default=None, description="In the coils, lines and vessels; in place of the subcooling."
+    )
+
+
+class Exchanger(Input):
+    """A coil of a system, with its air and its fan."""
+
+    coil: CoilDesign
+    air: AirInlet
+    fan: FanDesign | None = None
+    reverse: bool | None = Field(
+        default=None,
+        description="Run the refrigerant backwards through the circuits; by default, in heating.",
+    )
+
+    def problems(self) -> Iterator[Problem]:
+        yield from air_flow_problems(self.air, self.fan)
+        if self.fan is None and not self.air.has_flow:
+            yield Problem("air", f"nothing sets the flow; give one of {FLOW}, or a fan")
+        for key in FLOW.given(self.air.model_fields_set):
+            if getattr(self.air, key) == 0:
+                yield Problem(f"air.{key}", "a system needs air on each coil; give a flow", 0)
+
+
+class Condenser(Exchanger):
+    """The condenser or gas cooler, and the condition that sets its pressure."""
+
+    subcooling: TemperatureDifference | None = Field(default=None, description="At the outlet.")
+    pressure: Pressure | None = Field(
+        default=None, description="The high-side pressure, at the inlet of the coil."
+    )
+
+
+class LineDesign(Input):
+    """A refrigerant line."""
+
+    diameter: Diameter = Field(description="Inside.")
+    length: Length = Field(description="With an allowance for fittings.")
+    rise: Annotated[float, Quantity("m", -1000, 1000)] = Field(
+        default=0.0, description="The height of the outlet above the inlet."
+    )
+    conductance: Annotated[float, Quantity("W/(m*K)", 0, 100)] = Field(
+        default=0.0, description="To the surroundings, for each metre of line."
+    )
+    ambient_temperature: Temperature = Field(default=298.15, description="Around the line.")
+    pressure_drop_factor: Annotated[float, Quantity("1", 0, 100)] = Field(
+        default=1.0, description="Multiplies the friction."
+    )
+
+    @classmethod
+    def renamed(cls, table: dict[str, object]) -> dict[str, object]:
+        if "diameter" in table:
+            return table
+        return {"diameter" if key == "inner_diameter" else key: v for key, v in table.items()}
+
+    def problems(self) -> Iterator[Problem]:
+        if abs(self.rise) > self.length:
+            yield Problem("rise", "is more than the length of the line", f"{self.rise:g} m")
+        if "ambient_temperature" in self.model_fields_set - {"conductance"} and "conductance" not in self.model_fields_set:
+            remedy = "missing; ambient_temperature has no effect without one, such as '0.2 W/(m*K)'"
+            yield Problem("conductance", remedy)
+
+
+class ReceiverDesign(Input):
+    volume: _VesselVolume
+    level: Fraction | None = Field(
+        default=None, description="The share of liquid; a half, unless another condition sets it."
+    )
+
+
+class SuctionExchangerDesign(Input):
+    effectiveness: Fraction = Field(default=0.6, description="Of the most heat that could pass.")
+
+
+class SeparatorDesign(Input):
+    """The vessel of a pumped loop, which another plant holds at its pressure."""
+
+    alternatives = (OneOf("temperature", "pressure"),)
+
+    temperature: Temperature | None = Field(default=None, description="Of the saturated liquid.")
+    pressure: Pressure | None = None
+    volume: Annotated[float, Quantity("m**3", 0, 100)] = Field(
+        default=0.0, description="For the charge."
+    )
+    level: Fraction = Field(default=0.5, description="The share of liquid, for the charge.")
+
+
+class RoomLoads(Input):
+    """The room whose air enters the indoor coil."""
+
+    sensible_load: _Load = Field(description="Heat gained, so negative in heating.")
+    latent_load: Annotated[float, Quantity("W", 0, 1e8)] | None = Field(
+        default=None, description="Without it the humidity stays as [air] gives it."
+    )
+    find: Literal["speeds", "air"] = Field(
+        default="speeds",
+        description="The speeds that hold the indoor air as given, or the air at the given speeds.",
+    )
