@@ -1,0 +1,93 @@
+"""Design by optimisation: continuous variables by IPOPT, whole numbers by enumeration."""
+
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from coilworks.cases.examples import find_example
+from coilworks.cases.loading import case_from_table, read_case_table
+from coilworks.errors import InputError
+from coilworks.inputs.base import tidy_key
+from coilworks.solvers.ipopt import Route, chosen_route
+from coilworks.solvers.model import issue_warnings
+from coilworks.studies.optimizer.plan import Plan
+from coilworks.studies.optimizer.result import OptimizationResult
+from coilworks.studies.optimizer.search import Search
+from coilworks.studies.optimizer.settings import OptimizeSettings
+from coilworks.systems.assembly import Case
+from coilworks.units import quoted
+
+
+def optimize(
+    case: Case | str | PathLike[str],
+    *,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    variables: Mapping[str, Any] | None = None,
+    choices: Mapping[str, Sequence[Any]] | None = None,
+    constraints: Mapping[str, Mapping[str, Any]] | None = None,
+    prices: Mapping[str, Any] | None = None,
+    points: Mapping[str, Mapping[str, Any]] | None = None,
+    starts: int | None = None,
+    route: Route | None = None,
+    max_iterations: int | None = None,
+    progress: Callable[[str], None] | None = None,
+    warn: bool = True,
+) -> OptimizationResult:
+    """The best design within some bounds, confirmed by a fresh cold rating.
+
+    Raises a SolveError that names the constraints in conflict if no design meets them all.
+
+    Args:
+        case: A case; or a case file or a bundled case's name, whose ``[optimize]`` table then
+            gives the arguments that are left out.
+        minimize, maximize: A result such as "metal_mass" or "cop", or "cost".
+        variables: Bounds by dotted key, as in ``{"coil.tube_length": ("0.3 m", "0.8 m")}``.
+        choices: Values to enumerate, by dotted key; or dicts of keys that go together.
+        constraints: By result, ``{"at_least": ..., "at_most": ...}`` or ``{"equal": ...}``. A limit
+            may be "start" or "90 % of start", for the starting design's value.
+        prices: What a unit of each result adds to "cost", as in ``{"tube_mass": "9 / kg"}``.
+        points: Operating points by name, each with the keys it has ``set``, a ``weight`` and its
+            own ``variables`` and ``constraints``.
+        starts: Starting points to try, against a poor local optimum.
+        route: "cyipopt", "casadi", or "auto" for cyipopt if it is installed.
+        progress: Called with a line of text after each model solve.
+        warn: Whether to issue the result's warnings as Python warnings too.
+    """
+    given: dict[str, Any] = {"minimize": minimize, "maximize": maximize, "variables": variables}
+    given |= {"choices": choices, "constraints": constraints, "prices": prices, "points": points}
+    given |= {"starts": starts, "route": route, "max_iterations": max_iterations}
+    plan = plan_for(case, given)
+    result = Search(plan, progress).optimum(plan.limits)
+    if warn:
+        issue_warnings(result.warnings)
+    return result
+
+
+def optimize_table(table: Mapping[str, Any]) -> Mapping[str, Any] | None:
+    """The [optimize] table of a raw case, if it has one."""
+    found = next((value for key, value in table.items() if tidy_key(key) == "optimize"), None)
+    if not isinstance(found, Mapping | None):
+        raise InputError(f"optimize = {quoted(found)}: give a table, starting with [optimize]")
+    return None if found is None else {tidy_key(key): value for key, value in found.items()}
+
+
+def plan_for(case: Case | str | PathLike[str], arguments: Mapping[str, Any]) -> Plan:
+    """Check the arguments, over those of a case file, and rate the starting design."""
+    table: Mapping[str, Any] = {}
+    if isinstance(case, str | PathLike):
+        path = Path(case)
+        bundled = None if path.suffix or path.is_file() else find_example(str(case))
+        whole = read_case_table(bundled or path)[0]
+        case, table = case_from_table(whole), optimize_table(whole) or {}
+    if not isinstance(case, Case):
+        raise InputError(f"case = {quoted(case)}: give a CoilCase, a SystemCase or a case file")
+    if "circuiting" in table:
+        raise InputError("optimize.circuiting: this is a circuit search; call search_circuits")
+    changes = {key: value for key, value in arguments.items() if value is not None}
+    merged = OptimizeSettings.merge(table, changes) if changes else table
+    settings = OptimizeSettings.from_table(merged, "optimize")
+    if settings.route == "cyipopt":
+        chosen_route(settings.route)
+    return Plan(case, settings)

@@ -1,0 +1,66 @@
+"""What the optimiser needs to know about a dotted key of a case."""
+
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from coilworks.errors import InputError
+from coilworks.inputs.base import Input
+from coilworks.inputs.problems import input_error, problems_in
+from coilworks.units import quoted
+
+
+def part_of(case: Input, key: str) -> Any:
+    """The table or the value under a dotted key, or None."""
+    part: Any = case
+    for name in filter(None, key.split(".")):
+        is_known = isinstance(part, Input) and name in type(part).model_fields
+        part = getattr(part, name) if is_known else None
+    return part
+
+
+def unit_of(case: Input, key: str) -> str:
+    table, _, name = key.rpartition(".")
+    return part_of(case, table).unit_of(name) or "1"
+
+
+def read_value(case: Input, key: str, value: Any, field: str) -> Any:
+    """A value for a key, in SI and checked by itself, whatever the rest of the case."""
+    table, _, name = key.rpartition(".")
+    owner = part_of(case, table)
+    try:
+        if not isinstance(owner, Input):
+            case.unit_of(key)
+            raise InputError(f"the case has no table {quoted(table)}; add it first")
+        owner.unit_of(name)
+        # The table knows the other spellings of a word, such as "louvre".
+        spelt = owner._tidied({name: value})[0].get(name, value)
+        return _adapter(type(owner), name).validate_python(spelt)
+    except ValidationError as error:
+        raise input_error(problems_in(error), field) from None
+    except InputError as error:
+        raise InputError(f"{field}: {error}") from None
+
+
+@cache
+def _adapter(kind: type[Input], name: str) -> TypeAdapter[Any]:
+    field = kind.model_fields[name]
+    return TypeAdapter(Annotated[field.annotation, *field.metadata, None])
+
+
+def stated_value(case: Input, key: str) -> float | None:
+    """The number that a case gives a key. Fin pitch and density stand for each other."""
+    value = part_of(case, key)
+    if value is None and key.endswith((".fins.pitch", ".fins.density")):
+        fins = part_of(case, key.rpartition(".")[0])
+        other = fins.pitch or fins.density
+        value = 1 / other if isinstance(other, float) else None
+    return value if isinstance(value, int | float) else None
+
+
+def as_model_input(key: str, value: Any) -> tuple[str, Any]:
+    """A model knows the fin pitch alone."""
+    if key.endswith(".fins.density"):
+        return key.removesuffix("density") + "pitch", 1 / value
+    return key, value
