@@ -1,0 +1,51 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import coilworks as cw
+
+# Written by the first release. Never regenerate these: every later release must open them.
+STORED = Path(__file__).parent / "format_1"
+
+
+def test_the_stored_case_and_result_of_format_1_open():
+    case, result = cw.load_case(STORED / "case.toml"), cw.load_result(STORED / "result.json")
+    assert result.case == case == cw.load_case(STORED / "result.json")
+    assert case.coil.tube_length == pytest.approx(0.508)
+    assert result.to_dataframe("segment")["heat_rate_W"].sum() == pytest.approx(result.heat_rate)
+    assert "Heat rate" in result.summary("ip")
+    assert case.rate(warn=False).heat_rate == pytest.approx(result.heat_rate, rel=0.05)
+
+
+def test_a_coil_result_loads_back_equal(tmp_path):
+    unused_tubes = {"coil.circuiting.paths": [[4, 3, 2, 1]], "title": "Kühler"}
+    result = cw.example_case("nine_tubes", unused_tubes).rate(warn=False)
+    cw.save_result(result, tmp_path / "result.json")
+    loaded = cw.load_result(tmp_path / "result.json")
+    assert (loaded, loaded.case) == (result, result.case)
+    assert loaded.to_dataframe("row").equals(result.to_dataframe("row"))
+
+
+def test_a_saved_result_may_exceed_the_limit_of_other_files(tmp_path):
+    path = tmp_path / "large.json"
+    path.write_text((STORED / "result.json").read_text() + " " * 11 * 2**20)
+    assert cw.load_result(path).case == cw.load_case(path)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"format": 2, "kind": "new"}, "newer than format 1"),
+        ({"kind": "os.system"}, "kind = 'os.system'"),
+        ({"kind": ["coil"]}, "kind = "),
+        ({"inputs": {}}, "coil: missing"),
+        ({"result": {"heat_rate_W": 1.0}}, "not a whole"),
+        ({"result": None}, "not a saved result"),
+    ],
+)
+def test_a_damaged_result_is_refused(tmp_path, changes, cause):
+    path = tmp_path / "damaged.json"
+    path.write_text(json.dumps(json.loads((STORED / "result.json").read_text()) | changes))
+    with pytest.raises(cw.InputError, match=cause):
+        cw.load_result(path)
