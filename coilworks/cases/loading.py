@@ -1,5 +1,6 @@
 """Case files: reading one into a case, and writing a case back."""
 
+import difflib
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -99,6 +100,9 @@ def case_from_table(table: Mapping[str, Any]) -> Any:
     """The CoilCase or SystemCase for a raw table. The tables of studies are passed over."""
     check_format(table)
     kept = {key: value for key, value in table.items() if tidy_key(key) not in STUDY_TABLES}
+    for key in kept:
+        if near := difflib.get_close_matches(tidy_key(key)[:80], STUDY_TABLES, 1, 0.74):
+            raise InputError(f"{quoted(key)}: unknown key; did you mean {near[0]!r}?")
     return _case_type(table).from_table(kept)
 
 

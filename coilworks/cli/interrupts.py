@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _pressed = threading.Event()
-_REPEAT = 0.25  # s
+_REPEAT = 1.0  # s; a frost run needs a moment to turn its history so far into a result
 
 
 def happened() -> bool:

@@ -1,7 +1,6 @@
 """``coilworks rate``."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -19,14 +18,9 @@ from coilworks.cli.options import (
     UnitsOption,
 )
 from coilworks.cli.outcome import INTERRUPTED, SOLVED, Outcome
-from coilworks.cli.result_files import ResultFiles
+from coilworks.cli.result_files import ResultFiles, Rows
+from coilworks.errors import SolveError
 from coilworks.files.text import file_name
-
-
-class Rows(StrEnum):
-    SEGMENT = "segment"
-    TUBE = "tube"
-    ROW = "row"
 
 
 def rate(
@@ -49,20 +43,22 @@ def rate(
     inputs: list[Path] = []
     outcomes = [Outcome(name) for name in cases]
     loaded = [_load(outcome, settings, inputs) for outcome in outcomes]
-    files = ResultFiles(report, save, table, by.value, units, inputs, len(cases))
+    files = ResultFiles(report, save, table, by, units, inputs, len(cases))
     results: list[tuple[str, Any]] = []
     code = SOLVED
     try:
         for position, (outcome, case) in enumerate(zip(outcomes, loaded, strict=True)):
             if case is not None:
                 with outcome.attempt(), interrupts.insistent():
-                    files.check()
+                    files.check(case)
                     result = case.rate(
                         warn=False, progress=bool(sys.stderr and sys.stderr.isatty())
                     )
                     outcome.keys, outcome.text = result.to_dict(), result.summary(units.system)
                     if report or save or table:
                         results.append((outcome.case, result))
+                    if outcome.keys.get("ending") == "unsolved":
+                        raise SolveError("the frost run failed midway; the result is its last step")
             if outcome.text and not as_json and (case.title or len(cases) > 1):
                 heading = ": ".join(filter(None, [file_name(outcome.case), case.title]))
                 console.show(("\n" if position else "") + heading)
