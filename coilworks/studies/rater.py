@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Any
 
+from coilworks.errors import InputError
 from coilworks.solvers.solution import Solution
 from coilworks.systems.assembly import Assembly, Case
 from coilworks.systems.result import Result
@@ -10,6 +11,15 @@ from coilworks.systems.result import Result
 
 def runs_in_time(case: Case) -> bool:
     return getattr(case, "frost", None) is not None
+
+
+def holds_functions(case: Case) -> bool:
+    """Whether a correlation or the like was given as a Python function."""
+    try:
+        case.to_table()
+    except InputError:
+        return True
+    return False
 
 
 class Rater:
