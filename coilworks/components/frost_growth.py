@@ -11,12 +11,14 @@ from coilworks.components.frost_coil import thawed_share
 from coilworks.correlations import frost
 from coilworks.correlations.frost import FIRST_DENSITY, FIRST_THICKNESS, ICE_DENSITY
 from coilworks.framework.quantity import Floats
-from coilworks.framework.smoothing import Expr, clip
+from coilworks.framework.smoothing import Expr, clip, mean_decay
 from coilworks.properties import moist_air
 from coilworks.properties.moist_air import FREEZING_POINT
 
 _FIRST_LOAD = FIRST_DENSITY * FIRST_THICKNESS  # kg/m²
-_SUBSTEPS = 3
+_LOAD_FACTOR = 2.0  # A layer whose load grows by more in one step takes substeps.
+_SUBSTEPS = 4
+_LAG = 0.05  # of the load, by which a layer trails an empirical density
 _TRACE = 1e-30
 
 
@@ -58,8 +60,9 @@ class FrostLayers:
         area = (self.clean_area + last.outside_area) / 2
         before = (self.clean_area + first.outside_area) / 2
         rows = [self.mass / before, mass / area, self.density, *first, *last]
-        found = _densifier(model, len(mass))(np.array(rows)).full()
-        density, conductivity = found
+        growth = np.max((rows[1] + _FIRST_LOAD) / (rows[0] + _FIRST_LOAD))
+        densify = _densifier(model, 1 if growth < _LOAD_FACTOR else _SUBSTEPS)
+        density, conductivity = densify.map(len(mass))(np.array(rows)).full()
         return FrostLayers(mass, density, mass / (density * area), conductivity, self.clean_area)
 
     def heat_to_melt(self, exposure: Exposure) -> float:
@@ -73,39 +76,52 @@ class FrostLayers:
 
 
 @cache
-def _one_densifier(model: str) -> Any:
+def _densifier(model: str, substeps: int) -> Any:
     """The density and conductivity of one layer after its load, in kg/m², has risen."""
     count = len(Exposure._fields)
     symbols = casadi.SX.sym("layer", 3 + 2 * count)
     before, after, density, *others = casadi.vertsplit(symbols)
     first, last = Exposure(*others[:count]), Exposure(*others[count:])
-    after, mean = casadi.fmax(after, before), first.towards(last, 0.5)
+    after = casadi.fmax(after, before)
     if model in frost.EMPIRICAL_DENSITIES:
-        dew_point = moist_air.dew_point(casadi.fmax(last.humidity_ratio, 0.0), last.pressure)
-        fitted = frost.EMPIRICAL_DENSITIES[model].function(
-            last.surface_temperature, last.base_temperature, dew_point
-        )
-        # A layer neither swells nor shrinks of itself, and liquid only soaks in.
-        soaked = ((after + _FIRST_LOAD) / (before + _FIRST_LOAD)) ** thawed_share(
-            mean.surface_temperature
-        )
-        most = (after + _TRACE) / (before + _TRACE)
-        density = clip(fitted, density * soaked, density * most)
+        density = _follow(model, before, after, density, first, last)
     else:
-        density = _absorb(before, after, density, mean)
+        density = _absorb(before, after, density, first.towards(last, 0.5), substeps)
     density = casadi.fmin(density, ICE_DENSITY)
     results = casadi.vertcat(density, frost.conductivity(density))
     return casadi.Function("densify", [symbols], [results], {"cse": True})
 
 
-def _densifier(model: str, count: int) -> Any:
-    return _one_densifier(model).map(count)
+def _follow(
+    model: str, before: Expr, after: Expr, density: Expr, first: Exposure, last: Exposure
+) -> Expr:
+    """Follow an empirical density, a little behind it.
+
+    With no lag, density and surface temperature would chase each other from step to step.
+    """
+    start, end = (
+        casadi.log(
+            frost.EMPIRICAL_DENSITIES[model].function(
+                each.surface_temperature,
+                each.base_temperature,
+                moist_air.dew_point(casadi.fmax(each.humidity_ratio, 0.0), each.pressure),
+            )
+        )
+        for each in (first, last)
+    )
+    growth = (after + _TRACE) / (before + _TRACE)
+    lags = casadi.log(growth) / _LAG
+    behind = (end - start) * mean_decay(lags) + (start - casadi.log(density)) * casadi.exp(-lags)
+    # A layer neither swells nor shrinks of itself, and liquid only soaks in.
+    thawed = thawed_share(first.towards(last, 0.5).surface_temperature)
+    soaked = ((after + _FIRST_LOAD) / (before + _FIRST_LOAD)) ** thawed
+    return clip(casadi.exp(end - behind), density * soaked, density * growth)
 
 
-def _absorb(before: Expr, after: Expr, density: Expr, exposure: Exposure) -> Expr:
+def _absorb(before: Expr, after: Expr, density: Expr, exposure: Exposure, substeps: int) -> Expr:
     """Integrate Lee's model over the logarithm of the load, in which even its start is smooth.
 
-    If a share of the deposit densifies the layer, d ln(density) = share × d ln(load). The starting
+    If a share of the deposit densifies the layer, d ln(density) = share * d ln(load). The starting
     layer counts towards the load here, but not towards the mass or the thickness.
     """
     deposit = casadi.fmax(exposure.frost_rate / exposure.outside_area, _TRACE)
@@ -119,8 +135,8 @@ def _absorb(before: Expr, after: Expr, density: Expr, exposure: Exposure) -> Exp
         return thawed + (1 - thawed) * casadi.fmin(absorbed / deposit, 1.0)
 
     load = before + _FIRST_LOAD
-    factor = ((after + _FIRST_LOAD) / load) ** (0.5 / _SUBSTEPS)
-    for _ in range(_SUBSTEPS):
+    factor = ((after + _FIRST_LOAD) / load) ** (0.5 / substeps)
+    for _ in range(substeps):
         halfway = casadi.fmin(density * factor ** share(load, density), ICE_DENSITY)
         density = casadi.fmin(density * factor ** (2 * share(load * factor, halfway)), ICE_DENSITY)
         load = load * factor**2

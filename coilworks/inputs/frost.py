@@ -27,7 +27,7 @@ class FrostSettings(Input):
     )
     blockage: Annotated[float, Quantity("1", 0.01, 0.9)] = Field(
         default=0.9,
-        description="Stop once frost fills this fraction of a gap, or the air flow has fallen by it.",
+        description="Stop once this fraction of a gap, or of the air flow, is lost.",
     )
     density_model: Name = Field(default="lee_1997", description="The frost density model, by name.")
 

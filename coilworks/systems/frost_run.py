@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,24 +19,31 @@ from coilworks.inputs.coil import CoilDesign
 from coilworks.properties.moist_air import FREEZING_POINT
 from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
-from coilworks.systems.assembly import Assembly, Case
+from coilworks.systems.assembly import Assembly
 from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.coil_rig import CoilRig
+from coilworks.systems.coil_rig import CoilCase, CoilRig
 from coilworks.systems.frost_result import FrostPoint, FrostResult
 from coilworks.systems.frost_steps import FrostStepper, Instant
 from coilworks.systems.result import Result
 from coilworks.systems.stream_records import AirRecord
 
-_NUMBER = re.compile(r"[-+]?\d[\d.,]*(e[-+]?\d+)?")
+if TYPE_CHECKING:
+    from coilworks.systems.system_case import SystemCase
+
+_NUMBER = re.compile(r"(?<!\w)[-+]?\d[\d.,]*(e[-+]?\d+)?")
+_RANGE = re.compile(r"(.* outside its range):.*? in (\w+)")
 _NOTABLE_SHARE = 0.25  # of the frost, beyond a correlation's range
 
 
-def run_frost(case: Case, *, warn: bool = True, progress: bool = False) -> Any:
+def run_frost(case: "CoilCase | SystemCase", *, warn: bool = True, progress: bool = False) -> Any:
     """Follow a case with a [frost] table in time."""
-    assembly = case.assemble()
-    if not isinstance(assembly, Frosting):
+    if getattr(case, "frost", None) is None:
         raise InputError('frost: missing; give at least its duration, as in duration = "5 h"')
-    return assembly.rate(warn=warn, progress=progress)
+    if isinstance(case, CoilCase):
+        return FrostRig(case).rate(warn=warn, progress=progress)
+    from coilworks.systems.frost_system import frosting
+
+    return frosting(case.assembly_type)(case).rate(warn=warn, progress=progress)
 
 
 class Frosting(Assembly[Any, Any]):
@@ -44,7 +51,11 @@ class Frosting(Assembly[Any, Any]):
 
     @abstractmethod
     def frosting_coils(self) -> list[FrostCoil]:
-        """In the order that the air meets them."""
+        """All that frost grows on."""
+
+    def followed_coils(self) -> list[FrostCoil]:
+        """Those that the history's heat rate and air are of, in the order the air meets them."""
+        return self.frosting_coils()
 
     @abstractmethod
     def frost_capacity(self) -> Quantity:
@@ -72,7 +83,7 @@ class Frosting(Assembly[Any, Any]):
                     history.append(self._point(instant))
                     last = instant
                     for message in instant.solution.warnings:
-                        notes[_NUMBER.sub("", message)] = instant.time, message
+                        notes[_topic(message)] = instant.time, message
                     show(history[-1])
         except KeyboardInterrupt:
             if last is None:
@@ -101,14 +112,14 @@ class Frosting(Assembly[Any, Any]):
         return self.frost_result(result, history=history, **_outcome(stepper, last))
 
     def _point(self, instant: Instant) -> FrostPoint:
-        solution, coils = instant.solution, self.frosting_coils()
+        solution, coils = instant.solution, self.followed_coils()
         return self.frost_point(
             solution,
             time=instant.time,
             heat_rate=sum(solution[coil.heat_rate] for coil in coils),
             air_pressure_drop=sum(solution[coil.air_pressure_drop] for coil in coils),
             frost_mass=float(instant.layers.mass.sum()),
-            max_frost_thickness=_thickest(coils, solution),
+            max_frost_thickness=_thickest(self.frosting_coils(), solution),
             air_in=AirRecord.read(solution, coils[0].air_in),
             air_out=AirRecord.read(solution, coils[-1].air_out),
         )
@@ -119,6 +130,11 @@ class FrostRig(Frosting, CoilRig):  # type: ignore[misc]
 
     def make_coil(self, design: CoilDesign, **options: Any) -> FrostCoil:
         return FrostCoil(design, **options)
+
+    def check_case(self, case: CoilCase) -> None:
+        super().check_case(case)
+        if case.air.has_flow and case.air.dry_air_flow(case.coil.face_area) == 0:
+            raise InputError("air: no frost forms with no flow; give a flow, or remove [frost]")
 
     def frosting_coils(self) -> list[FrostCoil]:
         return [coil for coil in self.coils if isinstance(coil, FrostCoil)]
@@ -151,6 +167,12 @@ def with_frost_columns(result: CoilResult, coil: FrostCoil, solution: Solution) 
         "blockage": blockage.tolist(),
     }
     return replace(result, segments=result.segments | columns)
+
+
+def _topic(message: str) -> str:
+    """What a warning is about, whatever its figures. A correlation has one topic in each part."""
+    found = _RANGE.match(message)
+    return " ".join(found.groups()) if found else _NUMBER.sub("", message)
 
 
 def _thickest(coils: Any, solution: Solution) -> float:
@@ -187,8 +209,8 @@ def _frost_warnings(stepper: FrostStepper, last: Instant) -> Iterator[str]:
         return
     if (share := mass[last.layers.density > DENSEST_FITTED].sum() / mass.sum()) > _NOTABLE_SHARE:
         yield (
-            f"{100 * share:.0f} % of the frost is denser than the {DENSEST_FITTED:g} kg/m³ that its "
-            "conductivity was fitted up to."
+            f"{100 * share:.0f} % of the frost is denser than the {DENSEST_FITTED:g} kg/m³ that "
+            "its conductivity was fitted up to."
         )
     if fit := EMPIRICAL_DENSITIES.get(name):
         celsius = getattr(last.exposure, f"{fit.limited}_temperature") - FREEZING_POINT

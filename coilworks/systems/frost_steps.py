@@ -5,6 +5,7 @@ frost, and the trapezoid rule then corrects the frost. So the frost's mass is ex
 integral of the water that the air lost, and the correction measures the error of the step.
 """
 
+import copy
 import math
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from coilworks.solvers.model import Model
 from coilworks.solvers.solution import Solution
 from coilworks.systems.frost_result import Ending
 
-_DEFAULT_STEPS = 60
+_DEFAULT_STEPS = 40
 _MOST_NARROWING = 0.05  # of a gap, by the frost on one side in one step
 _GAP_TOLERANCE = 1e-3  # the correction to a thickness, over the gap
 _MASS_TOLERANCE = 2e-3  # the correction to the frost's mass, over the step's gain
@@ -84,9 +85,9 @@ class FrostStepper:
 
     def blockage(self, solution: Solution) -> float:
         """The part of the worst gap that is closed, or of the air flow that is lost."""
-        flow = self.coils[0].air_inlet.dry_air_flow
+        flows = Quantity.join([coil.air_inlet.dry_air_flow for coil in self.coils])
         closed = solution[self._segments["blockage"]].max()
-        return max(float(closed), 1 - float(solution[flow] / self.first[flow]), 0.0)
+        return max(float(closed), 1 - float((solution[flows] / self.first[flows]).min()), 0.0)
 
     def _run(self) -> Iterator[Instant]:
         self.first = solution = self.model.solve(warn=False)
@@ -104,7 +105,7 @@ class FrostStepper:
             time, predicted = self._predict(earlier, now, step)
             step = time - now.time
             try:
-                later = self._advance(now, time, predicted)
+                later = self._advance(earlier, now, time, predicted)
             except SolveError as error:
                 failures += 1
                 if failures == _MOST_FAILURES:
@@ -149,9 +150,11 @@ class FrostStepper:
                 return time, layers
             step *= min(_MOST_NARROWING / narrowing, 0.5)
 
-    def _advance(self, now: Instant, time: float, predicted: FrostLayers) -> Instant:
+    def _advance(
+        self, earlier: Instant, now: Instant, time: float, predicted: FrostLayers
+    ) -> Instant:
         self._cover(predicted)
-        solution = self.model.solve(now.solution, warn=False)
+        solution = self.model.solve(_extrapolated(earlier, now, time), warn=False)
         self.iterations += solution.solver.iterations
         exposure, draining = self._read(solution)
         step = time - now.time
@@ -199,3 +202,13 @@ class FrostStepper:
         if self.settings.capacity_loss is not None and loss is not None:
             limits.append((loss - self.settings.capacity_loss, "capacity_loss"))
         return max(limits)
+
+
+def _extrapolated(earlier: Instant, now: Instant, time: float) -> Solution:
+    """A start for the next solve, which saves a quarter of its iterations."""
+    if earlier is now:
+        return now.solution
+    start, values = copy.copy(now.solution), now.solution._values
+    change = (values - earlier.solution._values) * (time - now.time) / (now.time - earlier.time)
+    start._values = values + np.clip(change, -abs(values) / 2, abs(values) / 2)
+    return start
