@@ -26,7 +26,6 @@ from coilworks.solvers.sensitivity import sensitivities
 _MOST_STEPS = 60
 _LARGEST_MOVE = 0.25  # of a pressure or a flow, in one step
 _SMALLEST_MOVE = 1e-3
-_NEAR = 8.0  # The size of miss, about in kelvin, from which the whole is released.
 
 
 class _LenientSearch(Search):
@@ -110,7 +109,7 @@ class _Closing:
         point = self._first_point()
         reach, released_at = _LARGEST_MOVE, np.inf
         for _ in range(_MOST_STEPS):
-            if point.distance < min(_NEAR, released_at / 3):
+            if point.distance < released_at / 3:
                 released_at = point.distance
                 if solved := self.closed.warm(point.attempt.values):
                     return solved
