@@ -14,11 +14,11 @@ LOWEST_PRESSURE = 100.0
 
 
 def mass_flow_variable() -> Variable:
-    return Variable("kg/s", default=0.01, lower=0.0, proportional=True)
+    return Variable("kg/s", default=0.01, lower=0.0, proportional=True, inertia=True)
 
 
 def pressure_variable() -> Variable:
-    return Variable("Pa", default=1e6, nominal=1e4, lower=LOWEST_PRESSURE, proportional=True)
+    return Variable("Pa", default=1e6, nominal=1e4, lower=LOWEST_PRESSURE, proportional=True, drives=True)
 
 
 def enthalpy_variable() -> Variable:

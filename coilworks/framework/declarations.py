@@ -28,6 +28,7 @@ class Declaration:
         proportional: bool = False,
         max_step: float = math.inf,
         inertia: bool = False,
+        drives: bool = False,
     ) -> None:
         """
         Args:
@@ -37,7 +38,8 @@ class Declaration:
             lower, upper: Bounds that no iterate crosses.
             proportional: Always positive, and changes by at most a factor in one solver step.
             max_step: The largest change in one solver step.
-            inertia: Carries energy, so pseudo-transient continuation may slow it down.
+            inertia: Would take time to change, so pseudo-transient continuation may slow it down.
+            drives: Its equations drive a flow, as a pressure's do, and so carry the flow's inertia.
         """
         self.unit = unit
         self.default = default
@@ -47,6 +49,7 @@ class Declaration:
         self.proportional = proportional
         self.max_step = max_step
         self.inertia = inertia
+        self.drives = drives
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name

@@ -132,6 +132,7 @@ class Topology:
         self.default: Floats = trait["default"]
         self.proportional: Flags = trait["proportional"] == 0
         self.inertia: Flags = trait["inertia"] == 0
+        self.drives: Flags = trait["drives"] == 0
         self.is_parameter: Flags = trait["parameter"] == 0
         self.is_medium: Flags = trait["medium"] == 0
         self.is_result: Flags = trait["result"] == 0
@@ -272,7 +273,7 @@ def _joined(arrays: list[Any]) -> Indices:
 
 _TRAITS = (
     *("minus_lower", "upper", "nominal", "max_step", "default"),
-    *("proportional", "inertia", "parameter", "medium", "result", "sought"),
+    *("proportional", "inertia", "drives", "parameter", "medium", "result", "sought"),
 )
 
 
@@ -288,6 +289,7 @@ def _traits(kind: type) -> Floats:
             np.inf if each.default is None else each.default,
             not each.proportional,
             not each.inertia,
+            not each.drives,
             not isinstance(each, Parameter),
             not isinstance(each, Medium),
             not isinstance(each, Output | Total),

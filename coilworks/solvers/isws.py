@@ -90,10 +90,12 @@ class _Iteration:
         self.limits = StepLimits(topology, unknowns, expected if strategy.confined else None)
         self.values[unknowns] = np.clip(start[unknowns], self.limits.lower, self.limits.upper)
         self.scaler = ResidualScaler(equations)
-        leading = equations.leading[equations.rows]
-        self.inertial = np.flatnonzero(
-            (leading == unknowns[equations.columns]) & topology.inertia[leading]
-        )
+        leading, nodes = equations.leading[equations.rows], unknowns[equations.columns]
+        is_inertial = topology.inertia[nodes] & (leading >= 0)
+        is_flow = topology.proportional[nodes]
+        self.capacities = np.flatnonzero(is_inertial & ~is_flow & (leading == nodes))
+        self.drags = np.flatnonzero(is_inertial & is_flow & topology.drives[leading])
+        self.last_step: Floats | None = None
         self.time_step = strategy.time_step
         equations.prepare(self.values)
 
@@ -151,18 +153,32 @@ class _Iteration:
         self.values, self.residuals = trial, residuals
         return True
 
+    def reach(self, step: Floats) -> float:
+        """How much of a step to take: less if it would undo the last, as it does across a kink."""
+        scaled, last = step / self.column_scale, self.last_step
+        share = 1.0
+        if last is not None:
+            along, length = (scaled * last).sum(), np.square(last).sum()
+            if along < -0.5 * length and along**2 > 0.5 * length * np.square(scaled).sum():
+                share = length / (length - along)
+                self.time_step = min(self.time_step, 100.0) / 2
+        self.last_step = share * scaled
+        return float(share)
+
     def damped_step(self, norm: float) -> Factors | None:
         """Take a step, shortening it and the time step until the residual does not blow up."""
         for _ in range(4):
             entries = self.entries.copy()
-            entries[self.inertial] *= 1 + 1 / self.time_step
+            capacities = np.maximum(abs(entries[self.capacities]), 1.0)
+            entries[self.capacities] += capacities / self.time_step
+            entries[self.drags] += abs(entries[self.drags]) / self.time_step
             try:
                 factors = linear_solver(self.equations).factorise(entries, self.column_scale)
             except SingularError:
                 pass
             else:
                 step = self.direction(factors)
-                if self.try_step(step, 3 * norm):
+                if self.try_step(self.reach(step) * step, 3 * norm):
                     return factors
                 if any(self.try_step(share * step, norm) for share in (0.4, 0.1)):
                     return factors
