@@ -41,6 +41,8 @@ def design_inputs(coil: Coil) -> dict[str, Quantity]:
     unset = {f"model.{name}" for name, value in design.model if not isinstance(value, float)}
     if design.fins.type == "none" or len(set(design.fins.pitches(design.rows))) > 1:
         unset.add("fins.pitch")
+    if design.fins.type == "none":
+        unset.add("fins.thickness")
     return {key: each for key, each in found.items() if key not in whole_numbers | unset}
 
 
