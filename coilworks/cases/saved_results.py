@@ -1,10 +1,10 @@
 """A result as a JSON file that carries its inputs and loads again."""
 
 import json
+import pkgutil
 from collections.abc import Iterable
 from typing import Any
 
-import coilworks
 from coilworks.cases.loading import case_from_table, check_format, is_saved_result, size_limit
 from coilworks.errors import InputError
 from coilworks.files.documents import parse_json
@@ -14,8 +14,13 @@ from coilworks.systems.assembly import CASE_FORMAT
 from coilworks.systems.result import Result
 from coilworks.units import quoted
 
-# The public class behind each kind. A file can choose only among these.
-_KINDS = {"coil": "CoilResult", "frost": "FrostResult", "system": "SystemResult"}
+# The class behind each kind, loaded on first use. A file can choose only among these.
+_KINDS = {
+    "coil": "coilworks.systems.coil_result:CoilResult",
+    "frost": "coilworks.systems.frost_result:FrostResult",
+    "system": "coilworks.systems.system_result:SystemResult",
+    "system_frost": "coilworks.systems.frost_system:SystemFrostResult",
+}
 
 
 def save_result(result: Result, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
@@ -23,7 +28,7 @@ def save_result(result: Result, path: FilePath, inputs: Iterable[FilePath] = ())
     from importlib.metadata import version
 
     kinds = {name: kind for kind, name in _KINDS.items()}
-    kind = kinds.get(type(result).__name__)
+    kind = kinds.get(f"{type(result).__module__}:{type(result).__name__}")
     if kind is None:
         raise InputError(
             f"a {type(result).__name__} cannot be saved; give the result of rating a coil, a "
@@ -54,6 +59,6 @@ def load_result(path: FilePath) -> Any:
         if not isinstance(kind, str) or kind not in _KINDS:
             raise InputError(f"kind = {quoted(kind)}: this coilworks reads {', '.join(_KINDS)}")
         case = case_from_table(document["inputs"])
-        return getattr(coilworks, _KINDS[kind]).from_dict(document["result"], case=case)
+        return pkgutil.resolve_name(_KINDS[kind]).from_dict(document["result"], case=case)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

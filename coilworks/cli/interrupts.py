@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _pressed = threading.Event()
-_REPEAT = 1.0  # s; a frost run needs a moment to turn its history so far into a result
 
 
 def happened() -> bool:
@@ -48,13 +47,16 @@ def restored() -> Iterator[None]:
 
 
 @contextmanager
-def insistent() -> Iterator[None]:
-    """Repeat Ctrl-C until the block ends, in case code that expects a RuntimeError swallowed it."""
+def insistent(patience: float = 1.0) -> Iterator[None]:
+    """Repeat Ctrl-C until the block ends, since CasADi's wrappers sometimes swallow it.
+
+    Code that answers it by gathering its work so far has ``patience`` seconds to do so.
+    """
     left = threading.Event()
 
     def repeat() -> None:
         is_overdue = False
-        while not left.wait(_REPEAT):
+        while not left.wait(patience):
             if is_overdue:
                 _thread.interrupt_main()
             is_overdue = happened()

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, ClassVar, Literal, Self, get_args, get_origin
@@ -227,7 +228,8 @@ class Input(BaseModel):
                 remedy = (
                     f"unknown key; {cls._remedy_for_unknown(name) if len(problems) < 50 else ''}"
                 )
-                problems.append(Problem(_printable(name), remedy, value))
+                shown = None if isinstance(value, Mapping) else value
+                problems.append(Problem(_printable(name), remedy, shown))
             elif value is not None:
                 known[name] = _choice(value, _type_parts(cls, name))
         known = cls.prepared(known)
@@ -256,7 +258,8 @@ class Input(BaseModel):
 
 
 def tidy_key(key: object) -> str:
-    return re.sub(r"[\s-]+", "_", str(key).strip().lower())
+    """A key or a choice in its usual spelling. Full-width letters become plain ones."""
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().lower())
 
 
 def _printable(key: str) -> str:

@@ -104,6 +104,11 @@ def test_a_newer_format_is_the_only_complaint(version):
         cw.load_case(case)
 
 
+def test_full_width_letters_spell_a_choice():
+    full_width = "".join(chr(ord(letter) + 0xFEE0) for letter in "plain")
+    assert cw.example_case("nine_tubes", {"coil.fins.type": full_width}) == NINE_TUBES
+
+
 def test_study_tables_are_kept_in_the_table_and_left_out_of_the_case():
     case = written(TEXT + '[size]\nheat_rate = "3 kW"\n')
     assert cw.load_case(case) == NINE_TUBES

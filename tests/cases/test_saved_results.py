@@ -1,9 +1,11 @@
 import json
+import pkgutil
 from pathlib import Path
 
 import pytest
 
 import coilworks as cw
+from coilworks.cases import saved_results
 
 # Written by the first release. Never regenerate these: every later release must open them.
 STORED = Path(__file__).parent / "format_1"
@@ -49,3 +51,9 @@ def test_a_damaged_result_is_refused(tmp_path, changes, cause):
     path.write_text(json.dumps(json.loads((STORED / "result.json").read_text()) | changes))
     with pytest.raises(cw.InputError, match=cause):
         cw.load_result(path)
+
+
+def test_every_kind_of_result_has_its_class():
+    for name in saved_results._KINDS.values():
+        kind = pkgutil.resolve_name(name)
+        assert f"{kind.__module__}:{kind.__name__}" == name

@@ -60,7 +60,7 @@ def test_set_replaces_an_alternative(run):
 
 
 def test_a_warning_from_loading_is_in_the_json_and_never_in_the_summary(run):
-    branch = "--set", "coil.circuiting.paths=[[4,3,2,1],[3,2,1]]"
+    branch = "--set", "coil.circuiting.paths=[[4,3,2,1],[2,1]]"
     (record,) = run("rate", "coil.toml", *branch, "--json").records
     assert sum("midway" in each for each in record["warnings"]) == 1
     cold = run("rate", "coil.toml", "--set", "fluid.dew_temperature=-15 C")
@@ -123,6 +123,37 @@ def test_outputs_are_refused_before_solving(run, monkeypatch, options, cause):
     assert done.code == 2
     assert cause in done.records[0]["error"]
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("by", ["time", "state"])
+def test_a_table_that_the_case_cannot_give_is_refused(run, by):
+    done = run("rate", "coil.toml", "--table", "t.csv", "--by", by)
+    assert (done.code, done.out) == (2, "")
+    assert f"--by {by}" in done.err
+
+
+def test_a_frost_run_is_saved_and_tabled_by_time(run):
+    frost = ["frost.duration=2 min", "frost.step=1 min", "fluid.dew_temperature=-15 C"]
+    options = [f"--set={each}" for each in [*frost, "air.dry_bulb=-5 C", "air.dew_point=-7 C"]]
+    options += ["--save", "frost.json", "--table", "t.csv", "--by", "time", "--json"]
+    (record,) = run("rate", "coil.toml", *options).records
+    loaded, table = cw.load_result("frost.json"), pandas.read_csv("t.csv")
+    assert isinstance(loaded, cw.FrostResult)
+    assert loaded.to_dict().items() <= record.items()
+    assert table["time_s"].iloc[-1] == loaded.history[-1].time == 120
+    assert table["frost_mass_kg"].iloc[-1] == pytest.approx(loaded.frost_mass)
+
+
+def test_a_system_is_saved_and_tabled_by_coil(run):
+    options = "--save", "system.json", "--table", "t.csv", "--by", "row", "--json"
+    (record,) = run("rate", "dx_station", *options).records
+    loaded = cw.load_result("system.json")
+    heat = pandas.read_csv("t.csv").groupby("coil")["heat_rate_W"].sum()
+    assert isinstance(loaded, cw.SystemResult)
+    assert loaded.to_dict().items() <= record.items()
+    assert loaded.case == cw.example_case("dx_station")
+    assert heat["evaporator"] == pytest.approx(loaded.cooling_capacity)
+    assert heat["condenser"] == pytest.approx(-loaded.heating_capacity)
 
 
 def test_users_text_stays_text(run):

@@ -10,7 +10,7 @@ from coilworks.cli import console
 
 def example(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="The case to print, as TOML.")
+        str | None, typer.Argument(metavar="NAME", help="The case to print, as TOML.")
     ] = None,
 ) -> None:
     """List the bundled cases, or print one to start from."""

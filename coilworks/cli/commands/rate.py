@@ -49,7 +49,7 @@ def rate(
     try:
         for position, (outcome, case) in enumerate(zip(outcomes, loaded, strict=True)):
             if case is not None:
-                with outcome.attempt(), interrupts.insistent():
+                with outcome.attempt(), interrupts.insistent(1.0 if case.frost else 0.1):
                     files.check(case)
                     result = case.rate(
                         warn=False, progress=bool(sys.stderr and sys.stderr.isatty())
