@@ -1,8 +1,11 @@
 import io
 import os
 import signal
+import sys
 import time
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas
 import pytest
@@ -132,7 +135,7 @@ def test_a_table_that_the_case_cannot_give_is_refused(run, by):
     assert f"--by {by}" in done.err
 
 
-def test_a_frost_run_is_saved_and_tabled_by_time(run):
+def test_a_frost_run_is_saved_and_tabled_by_time(run, monkeypatch):
     frost = ["frost.duration=2 min", "frost.step=1 min", "fluid.dew_temperature=-15 C"]
     options = [f"--set={each}" for each in [*frost, "air.dry_bulb=-5 C", "air.dew_point=-7 C"]]
     options += ["--save", "frost.json", "--table", "t.csv", "--by", "time", "--json"]
@@ -142,6 +145,24 @@ def test_a_frost_run_is_saved_and_tabled_by_time(run):
     assert loaded.to_dict().items() <= record.items()
     assert table["time_s"].iloc[-1] == loaded.history[-1].time == 120
     assert table["frost_mass_kg"].iloc[-1] == pytest.approx(loaded.frost_mass)
+
+    monkeypatch.setattr(cw.CoilCase, "rate", lambda *_, **__: replace(loaded, ending="unsolved"))
+    failed = run("rate", "frost.json", "--json")
+    assert (failed.code, failed.records[0]["status"]) == (3, "unsolved")
+    assert failed.records[0]["history"] == record["history"]
+
+
+def test_the_report_gets_the_solved_cases_the_units_and_the_inputs(run, monkeypatch):
+    calls = []
+    writer = SimpleNamespace(write_report=lambda *given, **named: calls.append((*given, named)))
+    monkeypatch.setitem(sys.modules, "coilworks.reports.report", writer)
+    run("rate", "coil.toml", "missing.toml", "coil.toml", "--report", "r.html", "--units", "ip")
+    run("rate", "coil.toml", "--save", "saved.json")
+    assert run("report", "saved.json").code == 0
+    (results, path, options), (saved, default_path, _) = calls
+    assert (len(results), path, options["units"]) == (2, "r.html", "ip")
+    assert Path("coil.toml") in options["inputs"]
+    assert (saved, default_path) == (cw.load_result("saved.json"), "saved.html")
 
 
 def test_a_system_is_saved_and_tabled_by_coil(run):
