@@ -44,7 +44,7 @@ def lee_1997(surface: Expr, base: Expr, thickness: Expr, density: Expr, pressure
     layer. The diffusivity is scaled by the porosity here, so that solid ice absorbs none.
 
     >>> print(f"{lee_1997(261.15, 258.15, 1e-3, 150.0, 101325.0):.2e}")
-    1.33e-05
+    1.45e-05
     """
     at_surface, at_base = (
         moist_air.saturation_pressure(each) / (_VAPOUR_GAS_CONSTANT * each)

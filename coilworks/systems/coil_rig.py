@@ -168,6 +168,6 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
             if 0 <= values[source.quality] + 1e-9 < 0.5 and heat < -1e-3:
                 yield (
                     f"The {feed.table} enters as if to evaporate, but at "
-                    f"{values[source.temperature] - 273.15:.1f} °C it is warmer than the air, so it "
-                    "heats the air and the heat rate is negative. To cool, lower its pressure."
+                    f"{values[source.temperature] - 273.15:.1f} °C it is warmer than the air, so "
+                    "it heats the air and the heat rate is negative. To cool, lower its pressure."
                 )

@@ -1,0 +1,34 @@
+"""How a heat pump loses capacity as its outdoor coil frosts, and when it needs a defrost.
+
+The frost model is not yet checked against measurements.
+"""
+
+import coilworks as cw
+
+case = cw.example_case("heat_pump").with_values(
+    {
+        "evaporator.coil.segments": 1,
+        "condenser.coil.segments": 1,
+        "evaporator.air": {"dry_bulb": "2 degC", "wet_bulb": "1 degC"},
+        "evaporator.fan": {
+            "curve": [["0 m3/h", "70 Pa"], ["4000 m3/h", "40 Pa"], ["6500 m3/h", "0 Pa"]],
+            "efficiency": "30 %",
+        },
+        "frost": {"duration": "6 h", "step": "15 min", "capacity_loss": "15 %"},
+    }
+)
+result = case.rate(warn=False, progress=True)
+
+print("time, min   heating, W    COP   evaporating, °C   air, kg/s   frost, kg")
+for point in result.history:
+    print(
+        f"{point.time / 60:9.1f} {point.heating_capacity:12.0f} {point.cop:6.2f} "
+        f"{point.evaporating_temperature - 273.15:17.1f} {point.air_in.dry_air_flow:11.2f} "
+        f"{point.frost_mass:11.2f}"
+    )
+print(
+    f"\nDefrost after {result.time_to_defrost / 60:.0f} min ({result.ending}). Melting the frost "
+    f"takes {result.heat_to_melt / 1e6:.2f} MJ."
+)
+for warning in result.warnings:
+    print("Warning:", warning)
