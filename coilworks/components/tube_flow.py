@@ -9,9 +9,12 @@ import casadi
 
 from coilworks.correlations.selection import Correlations
 from coilworks.correlations.states import SinglePhaseFlow, TubeBore, TwoPhaseFlow
-from coilworks.framework.smoothing import Expr, clip, smooth_step
+from coilworks.framework.smoothing import Expr, blend, clip, smooth_step
 from coilworks.properties.fluid import Fluid
 from coilworks.properties.states import Saturation
+
+LAST_LIQUID = 0.97
+"""The quality beyond which two-phase fits are not followed."""
 
 _TRACE = 1e-6
 
@@ -19,6 +22,18 @@ _TRACE = 1e-6
 def scaled_pressure_drop(drop: Expr, factor: Expr) -> Expr:
     """A factor of 0 leaves a millionth of the drop, which still divides the flow among circuits."""
     return drop * casadi.fmax(factor, _TRACE)
+
+
+def towards_dew(
+    flow: TwoPhaseFlow,
+    single_phase: Callable[[SinglePhaseFlow], Expr],
+    two_phase: Callable[[TwoPhaseFlow], Expr],
+) -> Expr:
+    """A two-phase relation, eased into the vapour's over the last of the liquid.
+
+    Friction fits meet the vapour's value with an infinite slope, which would stall the solver.
+    """
+    return blend(flow.quality, LAST_LIQUID, 1.0, two_phase(flow), single_phase(flow.all_vapour))
 
 
 @dataclass
@@ -84,7 +99,7 @@ class TubeFlow:
         if self.fluid.is_liquid:
             return liquid
         vapour = single_phase(self.vapour(self.vapour_part(enthalpy)))
-        mixed = two_phase(self.two_phase(enthalpy))
+        mixed = towards_dew(self.two_phase(enthalpy), single_phase, two_phase)
         if self.fluid.is_transcritical:
             # What is left of the dome above the critical pressure holds one phase.
             mixed = liquid + self.dome_weight * (mixed - liquid)

@@ -6,12 +6,12 @@ next zone gets the length that is left, so a phase boundary moves smoothly throu
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import casadi
 
-from coilworks.components.tube_flow import TubeFlow
-from coilworks.framework.smoothing import Expr, clip, mean_decay, smooth_abs
+from coilworks.components.tube_flow import LAST_LIQUID, TubeFlow, towards_dew
+from coilworks.framework.smoothing import Expr, clip, mean_decay, smooth_abs, smooth_min
 
 _SMALLEST_SPAN = 10.0  # J/kg; keeps the slope of a zone defined when no heat flows.
 _GAUSS_POINTS = ((0.1127017, 5 / 18), (0.5, 8 / 18), (0.8872983, 5 / 18))
@@ -84,17 +84,18 @@ class Zones:
         hot = flow.vapour_part(entering), flow.vapour_part(leaving)
         mixed_flow = flow.two_phase(sum(self._mixed) / 2, heat_flux)
         vapour_flow = flow.vapour(sum(hot) / 2)
+        with_a_film = smooth_min(mixed_flow.quality, LAST_LIQUID, 1 - LAST_LIQUID)
         two_phase = casadi.if_else(
             self.is_heated,
             chosen.boiling_coefficient(mixed_flow),
-            chosen.condensing_coefficient(mixed_flow),
+            chosen.condensing_coefficient(replace(mixed_flow, quality=with_a_film)),
         )
         self.flows += [mixed_flow, vapour_flow]
         self.coefficients += map(
             coefficient, (two_phase, chosen.single_phase_coefficient(vapour_flow))
         )
         self.gradients += (
-            chosen.two_phase_gradient(mixed_flow),
+            towards_dew(mixed_flow, chosen.single_phase_gradient, chosen.two_phase_gradient),
             chosen.single_phase_gradient(vapour_flow),
         )
 

@@ -23,6 +23,9 @@ TOLERANCE = 1e-9
 _ROUND_OFF = 1e-12
 _REUSE_GAIN = 0.2  # Old factors are kept while they cut the residual at least this much.
 _REUSE_BELOW = 0.3
+# Shares of a step, each with the rise in the residual that it may cause. A step that moves a
+# phase boundary leaves a large residual there, although it is a good step.
+_SHORTER_STEPS = ((1.0, 5.0), (0.4, 2.0), (0.1, 1.0))
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,8 @@ class Strategy:
 
 
 NEWTON = Strategy(time_step=math.inf, growth=4.0, iterations=30)
-PSEUDO_TRANSIENT = Strategy(time_step=1.0, growth=4.0, iterations=80)
-CAUTIOUS = Strategy(time_step=0.2, growth=1.5, iterations=200, confined=False)
+PSEUDO_TRANSIENT = Strategy(time_step=3.0, growth=2.0, iterations=80)
+CAUTIOUS = Strategy(time_step=0.3, growth=1.3, iterations=250, confined=False)
 COLD_STRATEGIES = (NEWTON, PSEUDO_TRANSIENT, CAUTIOUS)
 WARM = Strategy(time_step=math.inf, growth=4.0, iterations=20, confined=False)
 
@@ -178,9 +181,8 @@ class _Iteration:
                 pass
             else:
                 step = self.direction(factors)
-                if self.try_step(self.reach(step) * step, 3 * norm):
-                    return factors
-                if any(self.try_step(share * step, norm) for share in (0.4, 0.1)):
+                step *= self.reach(step)
+                if any(self.try_step(share * step, rise * norm) for share, rise in _SHORTER_STEPS):
                     return factors
             self.time_step = min(self.time_step, 100.0) / 4
         return None
