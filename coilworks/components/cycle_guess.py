@@ -11,7 +11,7 @@ from coilworks.components.coil_guess import RoughCoil
 from coilworks.components.cycle_loop import Loop, PumpedLoop
 from coilworks.components.states import FluidState
 from coilworks.components.suction_exchanger import SuctionLineExchanger
-from coilworks.components.vessels import Receiver, Separator
+from coilworks.components.vessels import ENTHALPY_PER_LEVEL, Receiver, Separator
 from coilworks.framework.quantity import Floats
 from coilworks.framework.topology import Topology
 from coilworks.framework.values import Start
@@ -99,12 +99,13 @@ def guess_cycle(topology: Topology, start: Start, loop: Loop) -> dict[int, float
     superheat = _stated(topology, start, loop.low, "superheat")
     superheat = 6.0 if superheat is None else max(superheat, 0.0)
     subcooling = _stated(topology, start, loop.high, "subcooling")
-    on_high_side = [
+    receivers = [
         each
         for each in topology.components
         if isinstance(each, Receiver) and int(topology.nodes(each.inlet.pressure)) in loop.high
     ]
-    subcooling = (0.0 if on_high_side else 4.0) if subcooling is None else max(subcooling, 0.0)
+    is_flooded = bool(subcooling)
+    subcooling = (0.0 if receivers else 4.0) if subcooling is None else max(subcooling, 0.0)
     regained = sum(
         start[each.effectiveness]
         for each in topology.components
@@ -142,6 +143,9 @@ def guess_cycle(topology: Topology, start: Start, loop: Loop) -> dict[int, float
         shares = np.ones(len(loop.valves))
     values = [(first.outlet.enthalpy, discharge), (first.inlet.enthalpy, suction)]
     values += [(first.inlet.mass_flow, deliveries[0][0])]
+    if is_flooded or given_high:  # The level then follows the liquid's state.
+        overrun = (liquid.enthalpy - entering) / ENTHALPY_PER_LEVEL
+        values += [(each.level, overrun + (overrun > 0)) for each in receivers]
     for valve, share in zip(loop.valves, shares / shares.sum(), strict=True):
         values.append((valve.inlet.mass_flow, flow * share))
     return found | {int(topology.nodes(quantity)): value for quantity, value in values}

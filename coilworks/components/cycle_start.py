@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coilworks.components.cycle_guess import guess_cycle, guess_pumped
-from coilworks.components.cycle_loop import Loop, PumpedLoop, find_loops
+from coilworks.components.cycle_loop import Loop, find_loops
 from coilworks.components.cycle_opening import Opening, open_loops
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.equations import Equations
@@ -23,7 +23,8 @@ from coilworks.solvers.isws import Attempt
 from coilworks.solvers.search import Search
 from coilworks.solvers.sensitivity import sensitivities
 
-_MOST_STEPS = 60
+_MOST_STEPS = 40
+_MOST_ITERATIONS = 800  # in all, so that an impossible point is soon reported
 _LARGEST_MOVE = 0.25  # of a pressure or a flow, in one step
 _SMALLEST_MOVE = 1e-3
 
@@ -65,7 +66,7 @@ def start_cycle(search: Search) -> Attempt | None:
             return seeded.cold()
         finally:
             search.iterations += seeded.iterations
-    return _Closing(search, opening, loops, pumped).run()
+    return _Closing(search, opening, loops).run()
 
 
 def _check_valves(start: Start, loop: Loop) -> None:
@@ -88,12 +89,11 @@ class _Point:
 
 
 class _Closing:
-    def __init__(
-        self, search: Search, opening: Opening, loops: list[Loop], pumped: list[PumpedLoop]
-    ) -> None:
+    def __init__(self, search: Search, opening: Opening, loops: list[Loop]) -> None:
         self.search, self.opening, self.loops = search, opening, loops
         self.model, self.topology = search.model, search.model.topology
         self.closed = _LenientSearch(search.model, search.specification)
+        self._obstacle = SolveError("No solution. A condition of the cycle is not a number.")
 
     def run(self) -> Attempt:
         try:
@@ -121,13 +121,13 @@ class _Closing:
             except SolveError:
                 break
             slopes = opening.scaled(slopes, values)
-            while reach > _SMALLEST_MOVE:
+            while reach > _SMALLEST_MOVE and self.search.iterations < _MOST_ITERATIONS:
                 step = _limited_step(slopes, point.miss, reach)
                 moved = opening.moved(values, step)
                 expected = point.distance - float(np.linalg.norm(point.miss + slopes @ step))
                 trial = self._solve_open(moved, values)
                 gain = -1.0 if trial is None else point.distance - trial.distance
-                if trial is not None and gain > 1e-3 * point.distance:
+                if trial is not None and gain > 3e-3 * point.distance:
                     point = trial
                     reach = min(reach * (2.0 if gain > 0.5 * expected else 1.0), _LARGEST_MOVE)
                     break
@@ -161,8 +161,6 @@ class _Closing:
         miss = opening.miss(attempt.values)
         return _Point(attempt, miss) if np.isfinite(miss).all() else None
 
-    _obstacle = SolveError("No solution. The conditions that close the cycle are not numbers.")
-
     def _failure(self, point: _Point) -> SolveError:
         topology, values, opening = self.topology, point.attempt.values, self.opening
         causes = []
@@ -187,18 +185,19 @@ class _Closing:
                     "air too cold."
                 )
         causes = causes or _faults(point.attempt)[:1]
+        has_cause = bool(causes)
         stated = [place for place in np.argsort(-abs(point.miss)) if opening.is_stated[place]]
-        for node in opening.targets[stated[:2]]:
+        for node in opening.targets[stated[: 1 if causes else 2]]:
             asked = self.search.specification.values[node]
             if abs(values[node] - asked) > 1e-3 * abs(asked):
                 causes.append(
                     f"{topology.name(node)} = {asked:.6g} cannot be reached; the closest is "
                     f"{values[node]:.6g} (SI units)."
                 )
-        return SolveError(
-            f"No solution. {' '.join(causes) or 'The cycle does not close.'} Check that the "
-            "compressor, the valve and the coils suit each other at these air temperatures."
-        )
+        causes = causes or ["The cycle does not close."]
+        if not has_cause:
+            causes.append("Ask for less, or check that the parts suit each other in size.")
+        return SolveError(f"No solution. {' '.join(causes)}")
 
 
 def _faults(attempt: Attempt) -> list[str]:

@@ -11,12 +11,12 @@ from coilworks.errors import StructureError
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Check, Parameter, Total, Variable, output
 from coilworks.framework.quantity import Quantity
-from coilworks.framework.smoothing import Expr, clip, smooth_ramp
+from coilworks.framework.smoothing import Expr, smooth_ramp
 from coilworks.framework.values import Start
 from coilworks.properties.fluid import Fluid, get_fluid
 
 _LEVEL_WIDTH = 0.01
-_ENTHALPY_PER_LEVEL = 2e4  # J/kg; only sets how far the level runs past its ends.
+ENTHALPY_PER_LEVEL = 2e4  # J/kg; only sets how far the level runs past its ends.
 
 
 class Charge(Component):
@@ -58,7 +58,7 @@ class Receiver(FluidTwoPort):
     def imbalance(self) -> Expr:
         """The subcooling that the level does not account for, which is zero in any solution."""
         bubble = self.inlet.fluid.saturation(self.inlet.pressure).liquid.enthalpy
-        return bubble - self.inlet.enthalpy - _ENTHALPY_PER_LEVEL * self._overrun
+        return bubble - self.inlet.enthalpy - ENTHALPY_PER_LEVEL * self._overrun
 
     @output("kg", nominal=0.05)
     def charge(self) -> Expr:
@@ -136,8 +136,8 @@ class Separator(FluidTwoPort):
     @output("kg", nominal=0.05)
     def charge(self) -> Expr:
         dome = self.inlet.fluid.saturation(self.inlet.pressure)
-        level = clip(self.level, 0.0, 1.0)
-        return self.volume * (level * dome.liquid.density + (1 - level) * dome.vapour.density)
+        liquid, vapour = dome.liquid.density, dome.vapour.density
+        return self.volume * (vapour + self.level * (liquid - vapour))
 
     def checks(self) -> Iterable[Check]:
         fluid = self.inlet.fluid

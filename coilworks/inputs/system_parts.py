@@ -87,11 +87,9 @@ class LineDesign(Input):
     def problems(self) -> Iterator[Problem]:
         if abs(self.rise) > self.length:
             yield Problem("rise", "is more than the length of the line", f"{self.rise:g} m")
-        if (
-            "ambient_temperature" in self.model_fields_set - {"conductance"}
-            and "conductance" not in self.model_fields_set
-        ):
-            remedy = "missing; ambient_temperature has no effect without one, such as '0.2 W/(m*K)'"
+        given = self.model_fields_set
+        if "ambient_temperature" in given and "conductance" not in given:
+            remedy = "missing; ambient_temperature needs one, such as '0.2 W/(m*K)'"
             yield Problem("conductance", remedy)
 
 

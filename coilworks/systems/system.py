@@ -1,5 +1,6 @@
 """What every system's assembly shares: making parts from the case, and answering to its keys."""
 
+import copy
 from abc import abstractmethod
 from collections.abc import Iterable
 from functools import cached_property
@@ -24,11 +25,12 @@ from coilworks.systems.air_path import AirPath
 from coilworks.systems.assembly import Assembly
 from coilworks.systems.coil_result import read_coil
 from coilworks.systems.keys import coil_outputs, design_inputs, prefixed
-from coilworks.systems.system_case import SystemCase, usual_key
+from coilworks.systems.system_case import HIGH_SIDE, SystemCase, usual_key
 from coilworks.systems.system_checks import check_system, refrigerant_of, solve_explained
 from coilworks.systems.system_keys import loop_outlets, system_outputs, totals_of
 from coilworks.systems.system_result import SystemResult, read_system
 
+_VALVE_CONDITIONS = [(f"{name}.superheat", f"{name}.opening") for name in ("valve", "second_valve")]
 _OPTIONAL_PARTS = {
     **dict.fromkeys(("discharge_line", "liquid_line", "suction_line"), Line),
     "receiver": Receiver,
@@ -54,6 +56,7 @@ class System(Assembly[SystemCase, SystemResult]):
         self.parts: dict[str, Any] = {}
         self.air_paths: dict[str, AirPath] = {}
         self._keys: dict[str, Quantity] = {}
+        self._sought: list[Quantity] = []
         self.wire()
         self.totals = totals_of(self)
         if "condenser" in self.parts:
@@ -107,7 +110,7 @@ class System(Assembly[SystemCase, SystemResult]):
 
     def add_valve(self, name: str, evaporator: Coil) -> Valve:
         """The valve of a table, closed by its opening or by the superheat of its evaporator."""
-        table = getattr(self.case, name) or self.case.valve
+        table = getattr(self.case, name)
         values: dict[str, Any] = table.values()
         superheat = values.pop("superheat", None)
         valve: Valve
@@ -167,14 +170,14 @@ class System(Assembly[SystemCase, SystemResult]):
         self.equate(room.humidity_ratio, path.source.humidity_ratio)
         given = path.inputs()
         if table.find == "speeds":
-            sensible, choices = self.compressor.speed, ("fan.speed", "fan.speed_ratio")
-            choices += tuple(f"air.{key}" for (key,) in FLOW.options)  # type: ignore[assignment]
+            sensible = self.compressor.speed
+            keys = ["fan.speed", "fan.speed_ratio", *(f"air.{key}" for (key,) in FLOW.options)]
         else:
-            sensible = path.source.dry_bulb
-            choices = tuple(f"air.{key}" for (key,) in HUMIDITY.options)  # type: ignore[assignment]
-        self.free(sensible)
-        latent = next(given[key] for key in choices if key in given)
-        self.free(room.latent_load if table.latent_load is None else latent)
+            sensible, keys = path.source.dry_bulb, [f"air.{key}" for (key,) in HUMIDITY.options]
+        latent = next(given[key] for key in keys if key in given)
+        self._sought = [sensible, room.latent_load if table.latent_load is None else latent]
+        for quantity in self._sought:
+            self.free(quantity)
 
     def check_case(self, case: SystemCase) -> None:
         check_system(case)
@@ -192,22 +195,29 @@ class System(Assembly[SystemCase, SystemResult]):
     def quantity(self, key: str) -> Quantity:
         return super().quantity(usual_key(key))
 
+    def is_fixed(self, quantity: Quantity) -> bool:
+        """Whether a quantity is given, by the case or by ``fix``."""
+        return bool(self.specification().fixed[self.flattened().topology.nodes(quantity)])
+
     def update(self, case: SystemCase) -> bool:
-        """A second valve with no table of its own follows the first."""
-        old = self.case
-        if old.room is not None and type(case) is type(old) and case != old:
-            kept = {key: each for key, each in self._choices.items() if not each.is_fixed}
-        else:
-            kept = {}
+        """What a room's loads decide stays free: its new value is only a start."""
+        sought = [each for each in self._sought if not self.is_fixed(each)]
         if not super().update(case):
             return False
-        for choice in kept.values():  # What the room frees has only a new starting value.
-            self.free(choice.quantity)
-        if "second_valve" in self.parts and case.valve and not case.second_valve:
-            for key, value in case.valve.values().items():
-                if value != getattr(old.valve, key):
-                    self.fix(self._keys[f"second_valve.{key}"], value)
+        for quantity in sought:
+            self.free(quantity)
         return True
+
+    def case_at(self, solution: Solution) -> SystemCase:
+        """Where ``fix`` closed the cycle another way, the case takes that condition instead."""
+        inputs, outputs, stated = self._inputs, self._outputs, copy.copy(self)
+        for rivals in (HIGH_SIDE, *_VALVE_CONDITIONS):
+            for key in (outputs.keys() - inputs.keys()) & set(rivals):
+                quantity = outputs[key]
+                if self.is_changed(quantity) and self.is_fixed(quantity):
+                    stated.case = stated.case.with_values({key: solution[quantity]})
+                    stated._inputs = {k: q for k, q in stated._inputs.items() if k not in rivals}
+        return Assembly.case_at(stated, solution)
 
     def solve(self, start: Solution | None = None, *, warn: bool = True) -> Solution:
         return solve_explained(self, super().solve, start, warn)

@@ -1,7 +1,8 @@
 """The case of a whole refrigeration system."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self
+from itertools import permutations
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
 from pydantic import Field
 
@@ -74,7 +75,7 @@ class SystemCase(Case):
     condenser: Condenser | None = None
     valve: ValveDesign | None = None
     second_evaporator: Exchanger | None = Field(default=None, description="Beside the first.")
-    second_valve: ValveDesign | None = Field(default=None, description="Like [valve] by default.")
+    second_valve: ValveDesign | None = Field(default=None, description="Ahead of the second.")
     discharge_line: LineDesign | None = None
     liquid_line: LineDesign | None = None
     suction_line: LineDesign | None = Field(default=None, description="Or a loop's wet return.")
@@ -95,7 +96,11 @@ class SystemCase(Case):
         return TwinEvaporatorUnit if self.second_evaporator else DXUnit
 
     def assemble(self) -> "System":
-        return self.assembly_type(self)
+        if self.frost is None:
+            return self.assembly_type(self)
+        from coilworks.systems.frost_system import frosting
+
+        return cast("System", frosting(self.assembly_type)(self))
 
     def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
         if self.frost is None:
@@ -146,18 +151,14 @@ class SystemCase(Case):
 
     @classmethod
     def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """Move each key that stands in its other place. One given in both stays, and is reported."""
+        """Move each key to its usual place. One that is given in both stays, to be reported."""
         table = dict(table)
         for other, usual in _OTHER_PLACES.items():
             (source, old), (target, new) = other.split("."), usual.split(".")
             if old in _keys(table.get(source)) and new not in _keys(table.get(target)):
-                inherited = table.get("valve") if target == "second_valve" else None
-                table[source] = _keys(table[source])
-                value = table[source].pop(old)
-                if inherited and target not in table:
-                    table[target] = ValveDesign.merge(inherited, {new: value})
-                elif isinstance(table.get(target), Mapping | Input | None):
-                    table[target] = _keys(table.get(target)) | {new: value}
+                if isinstance(table.get(target), Mapping | Input | None):
+                    table[source] = _keys(table[source])
+                    table[target] = _keys(table.get(target)) | {new: table[source].pop(old)}
         return table
 
     @classmethod
@@ -165,8 +166,6 @@ class SystemCase(Case):
         """A new condition on the high side takes the place of the old, whichever table holds it."""
         changes = {usual_key(str(key)): value for key, value in changes.items()}
         table = cls.prepared(super().merge(table, {}))
-        if any(key.startswith("second_valve.") for key in changes) and "valve" in table:
-            table.setdefault("second_valve", table["valve"])
         if any(changes.get(key) is not None for key in HIGH_SIDE):
             for key in HIGH_SIDE:
                 owner, name = key.split(".")
@@ -193,8 +192,9 @@ class SystemCase(Case):
         for key in unused:
             if key in table:
                 yield Problem(key, f"does not apply to {kind}; remove it")
-        if "second_valve" in table and "second_evaporator" not in table:
-            yield Problem("second_valve", "needs a [second_evaporator]; give one, or remove this")
+        for one, other in permutations(("second_evaporator", "second_valve")):
+            if one in table and other not in table:
+                yield Problem(other, f"missing; [{one}] needs this table")
 
     def problems(self) -> Iterator[Problem]:
         designs = [each.coil for each in self.exchangers().values()]
@@ -213,11 +213,11 @@ class SystemCase(Case):
                 "", f"too many conditions: {values} each set the high side; keep only one"
             )
         elif not given and not self.receiver:
-            yield Problem(
-                "",
-                f"too few conditions: nothing sets the high side; give {listed(HIGH_SIDE[:3], 'or')}"
-                ", or a [receiver]",
-            )
+            choices = f"{listed(HIGH_SIDE[:3], 'or')}, or a [receiver]"
+            yield Problem("", f"too few conditions: nothing sets the high side; give {choices}")
+        elif self.receiver and given.get("condenser.subcooling") == 0:
+            remedy = "leaves the receiver's level open; give receiver.level or refrigerant.charge"
+            yield Problem("condenser.subcooling", remedy, 0)
         if self.room and self.room.latent_load is not None and self.mode == "heating":
             yield Problem("room.latent_load", "a heating coil removes no moisture; remove it")
         if self.room and self.second_evaporator:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from coilworks.components.compressor import check_refrigerant
 from coilworks.errors import InputError, SolveError
-from coilworks.framework.quantity import Quantity
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
@@ -77,17 +76,12 @@ def solve_explained(
     return solution
 
 
-def _is_fixed(system: "System", quantity: Quantity) -> bool:
-    return bool(system.specification().fixed[system.flattened().topology.nodes(quantity)])
-
-
 def _impossibility(system: "System", solution: Solution) -> str | None:
     fluid = system.fluid
     if "condenser" in system.parts:
         leaving, receiver = system.condenser.fluid_out, system.parts.get("receiver")
         if solution[leaving.pressure] >= fluid.critical_pressure and (
-            _is_fixed(system, leaving.subcooling)
-            or (receiver and _is_fixed(system, receiver.level))
+            system.is_fixed(leaving.subcooling) or (receiver and system.is_fixed(receiver.level))
         ):
             return _ABOVE_CRITICAL.format(fluid=fluid, kilopascals=fluid.critical_pressure / 1e3)
     if solution[system.totals.cooling_capacity] <= 0:
@@ -115,7 +109,17 @@ def _explained(system: "System", solve: Callable[..., Solution], message: str) -
     if "condenser" not in system.parts:
         return message
     charge, subcooling, fluid = system.totals.charge, system.condenser.subcooling, system.fluid
-    if not _is_fixed(system, charge) or "receiver" in system.parts:
+    entering, air = system.condenser.fluid_in, system.air_paths["condenser"].source.dry_bulb
+    if system.is_fixed(entering.pressure) and system.is_fixed(air):
+        values = system.specification().values
+        pressure, warmth = (values[topology.nodes(each)] for each in (entering.pressure, air))
+        if pressure < fluid.critical_pressure and fluid.dew_temperature(pressure) < warmth:
+            return (
+                f"No solution: condenser.pressure = {pressure / 1e3:.5g} kPa is too low. "
+                f"{fluid.name} condenses at {fluid.dew_temperature(pressure) - 273.15:.1f} °C "
+                f"there, and the air is at {warmth - 273.15:.1f} °C. Raise the pressure."
+            )
+    if not system.is_fixed(charge) or "receiver" in system.parts:
         return message
     given, choices = system.specification().values[topology.nodes(charge)], dict(system._choices)
     try:
@@ -131,5 +135,5 @@ def _explained(system: "System", solve: Callable[..., Solution], message: str) -
     return (
         f"No solution: the charge is too {'low' if given < usual[charge] else 'high'}. "
         f"refrigerant.charge is {given:.4g} kg, and {_TYPICAL_SUBCOOLING:g} K of subcooling takes "
-        f"{usual[charge]:.4g} kg. {message.removeprefix('No solution. ')}"
+        f"{usual[charge]:.4g} kg in the coils and lines of this case."
     )
