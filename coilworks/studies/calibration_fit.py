@@ -54,7 +54,7 @@ class Predictor:
         self, values: Iterable[float], left_out: set[int], notes: list[str], stage: str
     ) -> dict[tuple[int, str], float]:
         """Every prediction by row and output. Only a point that is left out may fail."""
-        found = {}
+        found: dict[tuple[int, str], float] = {}
         for point in filter(lambda point: point.values, self.points):
             try:
                 predicted = self.predict(point, values)[0].tolist()
@@ -151,7 +151,7 @@ class Fit:
 
     def _residuals(self, steps: Floats) -> Floats:
         try:
-            return (self._evaluate(steps)[0] - self.measured) / self.scatter
+            return np.asarray((self._evaluate(steps)[0] - self.measured) / self.scatter)
         except CoilworksError:
             return np.full(len(self.measured), np.inf)  # SciPy then takes a shorter step.
 

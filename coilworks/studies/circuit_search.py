@@ -29,7 +29,7 @@ _WORTH_COARSENING = 150  # segments in the coil
 _COARSE_SHARE = 0.75  # of the budget
 _PROPOSALS = 12  # for each candidate that is solved
 _PARENTS = 16
-_PATIENCE = 12  # batches with no gain, before the search moves elsewhere
+_PATIENCE = 2  # solves for each tube with no gain, before the search moves elsewhere
 
 
 def search_circuits(
@@ -229,7 +229,7 @@ class _Search:
             barren = 0 if children else barren + 1
             before, parents = parents[:1], self._ranked(parents + children, segments)[:_PARENTS]
             stalled = stalled + 1 if parents[:1] == before else 0
-            if stalled >= _PATIENCE or not children:
+            if stalled * self.settings.batch >= _PATIENCE * len(self.space.tubes) or not children:
                 parents = self._solve(self._elsewhere(starts, segments), segments) or parents
                 stalled = 0
 

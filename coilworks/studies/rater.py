@@ -1,7 +1,7 @@
 """Rating one case after another, without building or starting afresh more than is needed."""
 
 from collections import deque
-from typing import Any
+from typing import Any, cast
 
 from coilworks.errors import InputError
 from coilworks.solvers.solution import Solution
@@ -40,11 +40,9 @@ class Rater:
 
     def rate(self, case: Case) -> Result:
         """The result of a case, with its warnings in it and not issued."""
-        result: Result
         if runs_in_time(case):
-            result = case.rate(warn=False)
-        else:
-            assembly = self.assembly(case)
-            result = assembly.rate(self._starts.get(assembly), warn=False)
-            self._starts[assembly] = result.solution
+            return cast(Result, case.rate(warn=False))
+        assembly = self.assembly(case)
+        result: Result = assembly.rate(self._starts.get(assembly), warn=False)
+        self._starts[assembly] = result.solution
         return result

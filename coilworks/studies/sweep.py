@@ -211,7 +211,8 @@ class SweepRun:
         if holds_functions(self.case):  # Nothing would show that a function has since changed.
             return None
         changes = [point.changes for point in self.points]
-        stated = [version("coilworks"), self.case.to_table(), changes, self._keep_lists]
+        table = self.case.to_table() | {"format": self.case.format, "title": ""}
+        stated = [version("coilworks"), table, changes, self._keep_lists]
         digest = hashlib.sha256(json.dumps(stated, sort_keys=True, default=repr).encode())
         identity = digest.hexdigest()[:32]
         if path is not None:

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from coilworks.cases.loading import load_case
+from coilworks.cli.app import run
 from coilworks.errors import CoilworksWarning, InputError, SolveError
+from coilworks.files.output import write_table, write_toml
 from coilworks.studies.calibration import calibrate
 from coilworks.studies.fit_statistics import FitStatistics
 from tests.studies.small_coil import SMALL
@@ -166,3 +169,15 @@ def test_a_row_with_no_solution_is_named_and_can_be_left_out():
     fit = calibrate(SMALL, rows, AIR, leave_out=[2], warn=False)
     assert not fit.left_out
     assert any("row 2" in each for each in fit.warnings)
+
+
+def test_the_command_writes_the_calibrated_case(exact, tmp_path, capsys):
+    case, tests, fitted = (str(tmp_path / name) for name in ("a.toml", "a.xlsx", "b.toml"))
+    stated = SMALL.with_values({FLUID: 1.3, DROP: 1.2}).to_table()
+    write_toml(case, stated | {"calibrate": {"parameters": [AIR], "leave_out": "50 %"}})
+    write_table(tests, exact[:3])
+    assert run(["calibrate", case, tests, "--leave-out", "2", "--json", "-o", fitted]) == 0
+    assert json.loads(capsys.readouterr().out)["left_out"]["heat_rate"]["after"]["count"] == 1
+    assert load_case(fitted).coil.model.air_heat_transfer_factor == pytest.approx(0.85, rel=1e-4)
+    assert run(["calibrate", case, tests, "--fit", f"{AIR}=0.5:2", "-o", case]) == 2
+    assert "it is the input" in capsys.readouterr().err
