@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from coilworks.components.junctions import Merge, Split
@@ -186,6 +185,8 @@ def tubes_by_fluid(circuits: CircuitGraph, inlet_tubes: Sequence[Sequence[int]])
         )
     if len(groups) == 1:
         return [set(circuits.order)]
+    import networkx as nx
+
     reached = [set(g).union(*(nx.descendants(circuits.graph, tube) for tube in g)) for g in groups]
     for number, tubes in enumerate(reached):
         if shared := sorted(tubes & set().union(*reached[:number])):

@@ -5,7 +5,6 @@ the cache, where this run and later ones pick it up. ``COILWORKS_COMPILE`` may b
 (the default), ``off`` (always interpret) or ``wait`` (compile first, as benchmarks want).
 """
 
-import hashlib
 import os
 import platform
 import shutil
@@ -21,6 +20,7 @@ import casadi
 
 from coilworks.cache import cache_folder, read_entry
 from coilworks.errors import InputError
+from coilworks.framework.bundles import Bundle
 
 _SMALLEST_WORTH_COMPILING = 400  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
@@ -39,38 +39,37 @@ def find_compiler() -> str | None:
 
 
 class Library:
-    """Functions that are compiled together. ``functions`` holds the best version of each."""
+    """Functions of a bundle that are compiled together. Indexing gives the best version of one."""
 
     _latest_job: "subprocess.Popen[bytes] | None" = None
 
-    def __init__(self, *functions: Any) -> None:
-        self.interpreted = {function.name(): function for function in functions}
-        self.functions = self.interpreted
+    def __init__(self, bundle: Bundle, names: tuple[str, ...], operations: int) -> None:
         self.interpreted_seconds = 0.0
-        self._compiled: dict[str, Any] | None = None
-        self._is_large = sum(f.n_instructions() for f in functions) >= _SMALLEST_WORTH_COMPILING
+        self.is_compiled = False
+        self._bundle, self._names = bundle, names
+        self._compiled: dict[str, Any] = {}
+        self._is_large = operations >= _SMALLEST_WORTH_COMPILING
         self._job: subprocess.Popen[bytes] | None = None
         self._looked = False
         self._gave_up = False
 
-    @property
-    def is_compiled(self) -> bool:
-        return self.functions is self._compiled
+    def __getitem__(self, name: str) -> Any:
+        return self._compiled[name] if self.is_compiled else self._bundle[name]
 
     def refresh(self) -> None:
         """Take compiled code if there is some, and ask for it when it has become worthwhile."""
         if not self._is_large:
             return
         mode = compile_mode()
-        if mode != "off" and self._compiled is None and not self._gave_up:
+        if mode != "off" and not self._compiled and not self._gave_up:
             self._advance(wait=mode == "wait")
-        self.functions = self._compiled if self._compiled and mode != "off" else self.interpreted
+        self.is_compiled = bool(self._compiled) and mode != "off"
 
     def _advance(self, wait: bool) -> None:
         if not self._looked:
             self._looked = True
             self._load()
-        if self._compiled is None and self._job is None:
+        if not self._compiled and self._job is None:
             busy = Library._latest_job is not None and Library._latest_job.returncode is None
             if wait or (self.interpreted_seconds > _PATIENCE and not busy):
                 self._job = Library._latest_job = self._start_job()
@@ -82,12 +81,7 @@ class Library:
 
     @cached_property
     def _entry(self) -> str:
-        digest = hashlib.sha256(
-            f"{casadi.__version__} {sys.platform} {platform.machine()}".encode()
-        )
-        for function in self.interpreted.values():
-            digest.update(function.serialize().encode())
-        return f"kernels/{digest.hexdigest()[:32]}.bin"
+        return f"kernels/{self._bundle.digest}-{sys.platform}-{platform.machine()}.bin"
 
     def _load(self) -> None:
         code = read_entry(self._entry)
@@ -99,7 +93,7 @@ class Library:
                 suffix = ".dll" if os.name == "nt" else ".so"
                 path = Path(folder) / (Path(self._entry).stem + suffix)
                 path.write_bytes(code)
-                self._compiled = {name: casadi.external(name, str(path)) for name in self.functions}
+                self._compiled = {name: casadi.external(name, str(path)) for name in self._names}
         except (OSError, RuntimeError):
             self._gave_up = True
 
@@ -111,8 +105,8 @@ class Library:
             folder = cache_folder() / "kernels"
             folder.mkdir(parents=True, exist_ok=True)
             generator = casadi.CodeGenerator("kernel")
-            for function in self.interpreted.values():
-                generator.add(function)
+            for name in self._names:
+                generator.add(self._bundle[name])
             with tempfile.TemporaryFile(dir=folder) as source:
                 source.write(generator.dump().encode())
                 source.seek(0)

@@ -35,7 +35,7 @@ class Block:
         self._varying_nodes = np.ascontiguousarray(self.batch.nodes[:, self.varying])
         self._slots = np.empty(self.batch.nodes.shape)
         self._varying = np.empty(self._varying_nodes.shape)
-        constants = np.empty((self.count, library.interpreted["prepare"].nnz_out(0)))
+        constants = np.empty((self.count, self.kernel.constant_count))
         arguments = [self._varying, constants]
         self._prepare = BatchCall(library, "prepare", [self._slots], [constants])
         self._residual = BatchCall(library, "residual", arguments, [residuals])

@@ -1,9 +1,8 @@
 """The model graph: components, their connections, and what is fixed or free."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 
 from coilworks.errors import InputError, StructureError
@@ -14,6 +13,9 @@ from coilworks.framework.results import Results
 from coilworks.framework.structure import check_structure
 from coilworks.framework.topology import Topology
 from coilworks.framework.values import part_graph
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 _MOST_SYSTEMS = 12
 

@@ -2,15 +2,15 @@
 
 import time
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import casadi
 import numpy as np
 
+from coilworks.framework.bundles import Bundle, remembered
 from coilworks.framework.compiler import Library
 from coilworks.framework.quantity import Floats
-from coilworks.framework.tracing import Trace
+from coilworks.framework.tracing import Trace, column
 
 
 class Kernel:
@@ -22,25 +22,37 @@ class Kernel:
     """
 
     def __init__(self, trace: Trace, varying: tuple[int, ...], outputs: tuple[int, ...]) -> None:
-        slots = casadi.vertsplit(trace.symbols)
-        definitions = [slots[trace.output_columns[i]] - trace.outputs[i] for i in outputs]
-        residuals = casadi.cse(casadi.vertcat(trace.residuals, *definitions))
-        unknowns = _vector([slots[column] for column in varying])
-        others = _vector([slot for column, slot in enumerate(slots) if column not in varying])
-        jacobian = casadi.jacobian(residuals, unknowns)
-        rows, columns = jacobian.sparsity().get_triplet()
-        self.entry_rows = np.array(rows, np.intp)
-        self.entry_columns = np.array(varying, np.intp)[np.array(columns, np.intp)]
+        key = trace.key and (trace.key, varying, outputs)
+        bundle = remembered(key, lambda: _differentiate(trace, varying, outputs))
+        self.entry_rows = np.array(bundle.data["rows"], np.intp)
+        self.entry_columns = np.array(varying, np.intp)[np.array(bundle.data["columns"], np.intp)]
+        self.constant_count: int = bundle.data["constants"]
+        self.library = Library(bundle, bundle.names, bundle.data["operations"])
 
-        both = casadi.cse(casadi.vertcat(residuals, _vector(jacobian.nonzeros())))
-        both, symbols, hoisted = casadi.extract_parametric(both, others, {"extract_trivial": True})
-        constants = _vector(symbols)
-        residuals, entries = casadi.vertsplit(both, [0, residuals.numel(), both.numel()])
-        self.library = Library(
-            casadi.Function("prepare", [trace.symbols], [_vector(hoisted)]),
-            casadi.Function("residual", [unknowns, constants], [residuals]),
-            casadi.Function("jacobian", [unknowns, constants], [residuals, entries]),
-        )
+
+def _differentiate(trace: Trace, varying: tuple[int, ...], outputs: tuple[int, ...]) -> Bundle:
+    symbols = casadi.SX.sym("slot", trace.equation_uses.shape[1])
+    slots = casadi.vertsplit(symbols)
+    equations, results = trace.bundle["equations"].call([symbols])
+    definitions = [slots[trace.output_columns[index]] - results[index] for index in outputs]
+    residuals = casadi.cse(column([equations, *definitions]))
+    unknowns = column([slots[index] for index in varying])
+    others = column([slot for index, slot in enumerate(slots) if index not in varying])
+    jacobian = casadi.jacobian(residuals, unknowns)
+    rows, columns = jacobian.sparsity().get_triplet()
+
+    both = casadi.cse(column([residuals, *jacobian.nonzeros()]))
+    both, stand_ins, hoisted = casadi.extract_parametric(both, others, {"extract_trivial": True})
+    arguments = [unknowns, column(stand_ins)]
+    residuals, entries = casadi.vertsplit(both, [0, residuals.numel(), both.numel()])
+    functions = [
+        casadi.Function("prepare", [symbols], [column(hoisted)]),
+        casadi.Function("residual", arguments, [residuals]),
+        casadi.Function("jacobian", arguments, [residuals, entries]),
+    ]
+    operations = sum(each.n_instructions() for each in functions)
+    data = {"rows": rows, "columns": columns, "constants": len(hoisted), "operations": operations}
+    return Bundle({each.name(): each for each in functions}, data)
 
 
 def kernel_of(trace: Trace, varying: tuple[int, ...], outputs: tuple[int, ...]) -> Kernel:
@@ -48,37 +60,6 @@ def kernel_of(trace: Trace, varying: tuple[int, ...], outputs: tuple[int, ...]) 
         trace.kernels[varying, outputs] = Kernel(trace, varying, outputs)
     kernel: Kernel = trace.kernels[varying, outputs]
     return kernel
-
-
-class Reporter:
-    """The outputs and checks of a trace: ``report(slots) -> (outputs, excesses)``."""
-
-    def __init__(self, trace: Trace) -> None:
-        self._trace = trace
-        results = casadi.cse([trace.outputs, trace.excesses])
-        self.library = Library(casadi.Function("report", [trace.symbols], results))
-
-    def outputs(self, slots: Floats) -> list[float]:
-        """The outputs of one instance."""
-        return list(self.library.functions["report"].call([slots.tolist()])[0].nonzeros())
-
-    def shown(self, check: int, slots: Floats) -> dict[str, float]:
-        """The figures that the message of a check quotes, for one instance."""
-        offset = sum(len(each.shown) for each in self._trace.checks[:check])
-        figures = self._figures(slots).nonzeros()[offset:]
-        return dict(zip(self._trace.checks[check].shown, figures, strict=False))
-
-    @cached_property
-    def _figures(self) -> Any:
-        shown = [value for check in self._trace.checks for value in check.shown.values()]
-        return casadi.Function("shown", [self._trace.symbols], [_vector(shown)])
-
-
-def reporter_of(trace: Trace) -> Reporter:
-    if "report" not in trace.kernels:
-        trace.kernels["report"] = Reporter(trace)
-    reporter: Reporter = trace.kernels["report"]
-    return reporter
 
 
 class BatchCall:
@@ -93,7 +74,7 @@ class BatchCall:
         self._run: Callable[[], None]
 
     def __call__(self) -> None:
-        function = self._library.functions[self._name]
+        function = self._library[self._name]
         if function is not self._function:  # The first call, or compiled code has arrived.
             self._bind(function)
         began = time.perf_counter()
@@ -101,8 +82,8 @@ class BatchCall:
         self._library.interpreted_seconds += time.perf_counter() - began
 
     def _bind(self, function: Any) -> None:
-        self._function = function
-        self._mapped = function.map(len(self._inputs[0]))
+        count = len(self._inputs[0])
+        self._mapped = function.map(count) if count > 1 else function
         self._buffer, self._run = self._mapped.buffer()
         for index, array in enumerate(self._inputs):
             if array.size:
@@ -110,7 +91,4 @@ class BatchCall:
         for index, array in enumerate(self._outputs):
             if array.size:
                 self._buffer.set_res(index, array.reshape(-1).data)
-
-
-def _vector(elements: list[Any]) -> Any:
-    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *elements))
+        self._function = function

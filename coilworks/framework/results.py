@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coilworks.framework.kernel import BatchCall, reporter_of
+from coilworks.framework.kernel import BatchCall
 from coilworks.framework.quantity import Flags, Floats
 from coilworks.framework.topology import Batch, Topology
 
@@ -21,18 +21,16 @@ class Breach:
 class _BatchReport:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
-        self.reporter = reporter_of(batch.trace)
+        self.library = batch.trace.library
         count = len(batch.nodes)
         self.slots = np.empty(batch.nodes.shape)
         self.outputs = np.empty((count, len(batch.trace.output_columns)))
         self.excesses = np.empty((count, len(batch.trace.checks)))
         self.output_nodes = batch.nodes[:, batch.trace.output_columns]
-        self._call = BatchCall(
-            self.reporter.library, "report", [self.slots], [self.outputs, self.excesses]
-        )
+        self._call = BatchCall(self.library, "report", [self.slots], [self.outputs, self.excesses])
 
     def evaluate(self, values: Floats) -> None:
-        self.reporter.library.refresh()
+        self.library.refresh()
         np.take(values, self.batch.nodes, out=self.slots)
         self._call()
 
@@ -51,7 +49,7 @@ class Results:
 
     def refresh_kernels(self) -> None:
         for report in self._reports:
-            report.reporter.library.refresh()
+            report.library.refresh()
 
     def complete(self, values: Floats, wanted: Flags) -> list[_BatchReport]:
         """Work out the wanted nodes in place. Returns the batches whose checks are up to date."""
@@ -104,6 +102,6 @@ class Results:
                     part = id(topology.outermost(component))
                     worst[part] = max(worst.get(part, row), row, key=lambda each: excess[each])
             for part, row in worst.items():
-                shown = report.reporter.shown(index, report.slots[row])
+                shown = batch.trace.shown(index, report.slots[row])
                 message = check.message.format(where=topology.label(*batch.instance(row)), **shown)
                 yield (part, check.topic or check.message), Breach(message, check.fatal)

@@ -8,44 +8,102 @@ import casadi
 import numpy as np
 
 from coilworks.errors import StructureError
+from coilworks.framework.bundles import Bundle, keep, recall
+from coilworks.framework.compiler import Library
 from coilworks.framework.component import Component, layout_of
-from coilworks.framework.declarations import Declaration, Medium, Output
-from coilworks.framework.quantity import Flags, Port, PortDeclaration
+from coilworks.framework.declarations import Check, Declaration, Medium, Output
+from coilworks.framework.quantity import Floats, Port, PortDeclaration
 from coilworks.framework.smoothing import Expr
 
 
 class Trace:
-    """The residuals, outputs and checks of one kind of instance, over a vector of its slots."""
+    """The residuals, outputs and checks of one kind of instance, over a vector of its slots.
 
-    def __init__(self, component: Component, media: Mapping[str, Any]) -> None:
-        layout = layout_of(type(component))
-        self.name = type(component).__name__
-        self.symbols = casadi.SX.sym("slot", len(layout.names))
-        elements = casadi.vertsplit(self.symbols) if layout.names else []
-        stand_in = _stand_in(component, dict(zip(layout.names, elements, strict=True)) | {**media})
+    Args:
+        bundle: What ``_read_equations`` returns.
+        key: What it is filed under in the cache, or None.
+    """
 
-        pairs = [_checked_pair(pair, self.name) for pair in stand_in.equations()]
-        self.output_columns = [
-            column
-            for column, declaration in enumerate(layout.declarations.values())
-            if isinstance(declaration, Output)
-        ]
-        outputs = [getattr(stand_in, layout.names[column]) for column in self.output_columns]
-        self.checks = list(stand_in.checks())
-        self.attributes_read = tuple(sorted(stand_in._read))
-
-        column_of = {element.element_hash(): column for column, element in enumerate(elements)}
+    def __init__(self, bundle: Bundle, key: Hashable) -> None:
+        self.bundle, self.key = bundle, key
+        data = bundle.data
+        self.output_columns: list[int] = data["output_columns"]
         # For each equation, the column of the variable on its left, or -1.
-        self.leading_columns = [
+        self.leading_columns: list[int] = data["leading_columns"]
+        self.checks = [Check(None, **each) for each in data["checks"]]
+        count = len(self.leading_columns)
+        uses = np.zeros((count + len(self.output_columns), data["slots"]), bool)
+        uses[tuple(np.array(each, np.intp) for each in data["uses"])] = True
+        self.equation_uses, self.output_uses = uses[:count], uses[count:]
+        self.library = Library(bundle, ("report",), data["operations"])
+        """Holds ``report(slots) -> (outputs, excesses)``."""
+        self.kernels: dict[Hashable, Any] = {}
+
+    def outputs(self, slots: Floats) -> list[float]:
+        """The outputs of one instance."""
+        self.library.refresh()
+        return list(self.library["report"].call([slots.tolist()])[0].nonzeros())
+
+    def shown(self, check: int, slots: Floats) -> dict[str, float]:
+        """The figures that the message of a check quotes, for one instance."""
+        offset = sum(len(each.shown) for each in self.checks[:check])
+        figures = self.bundle["shown"].call([slots.tolist()])[0].nonzeros()[offset:]
+        return dict(zip(self.checks[check].shown, figures, strict=False))
+
+
+def _read_equations(component: Component, media: Mapping[str, Any]) -> Bundle:
+    layout, name = layout_of(type(component)), type(component).__name__
+    symbols = casadi.SX.sym("slot", len(layout.names))
+    elements = casadi.vertsplit(symbols)
+    stand_in = _stand_in(component, dict(zip(layout.names, elements, strict=True)) | {**media})
+    pairs = [_checked_pair(pair, name) for pair in stand_in.equations()]
+    output_columns = [
+        index for index, each in enumerate(layout.declarations.values()) if isinstance(each, Output)
+    ]
+    outputs = column([getattr(stand_in, layout.names[index]) for index in output_columns])
+    checks = list(stand_in.checks())
+    residuals, outputs, excesses, shown = casadi.cse(
+        [
+            column([left - right for left, right in pairs]),
+            outputs,
+            column([check.excess for check in checks]),
+            column([value for check in checks for value in check.shown.values()]),
+        ]
+    )
+    try:
+        functions = [
+            casadi.Function("equations", [symbols], [residuals, outputs]),
+            casadi.Function("report", [symbols], [outputs, excesses]),
+            casadi.Function("shown", [symbols], [shown]),
+        ]
+    except RuntimeError as error:
+        raise StructureError(
+            f"The equations of {name} use a symbol that it does not declare. Declare it as a "
+            "Parameter or a Variable."
+        ) from error
+    uses = casadi.jacobian_sparsity(casadi.vertcat(residuals, outputs), symbols)
+    column_of = {element.element_hash(): index for index, element in enumerate(elements)}
+    data = {
+        "slots": len(elements),
+        "attributes": sorted(stand_in._read),
+        "output_columns": output_columns,
+        "leading_columns": [
             column_of.get(left.element_hash(), -1) if isinstance(left, casadi.SX) else -1
             for left, _ in pairs
-        ]
-        self.residuals = _column([left - right for left, right in pairs])
-        self.outputs = _column(outputs)
-        self.excesses = _column([check.excess for check in self.checks])
-        uses = _dependencies(self.name, self.symbols, casadi.vertcat(self.residuals, self.outputs))
-        self.equation_uses, self.output_uses = uses[: len(pairs)], uses[len(pairs) :]
-        self.kernels: dict[Hashable, Any] = {}
+        ],
+        "checks": [
+            {
+                "message": c.message,
+                "shown": dict.fromkeys(c.shown),
+                "fatal": c.fatal,
+                "topic": c.topic,
+            }
+            for c in checks
+        ],
+        "uses": uses.get_triplet(),
+        "operations": functions[1].n_instructions(),
+    }
+    return Bundle({each.name(): each for each in functions}, data)
 
 
 class TraceLibrary:
@@ -53,33 +111,57 @@ class TraceLibrary:
 
     A trace is filed under the attributes that the equations actually read, so two coils that
     differ only in their circuiting share all their kernels.
+
+    Args:
+        persistent: Whether traces also go to the cache on disk.
     """
 
-    def __init__(self) -> None:
-        self._traces: dict[type, dict[tuple[str, ...], dict[Hashable, Trace]]] = {}
+    def __init__(self, persistent: bool = False) -> None:
+        self._persistent = persistent
+        self._attribute_lists: dict[type, list[list[str]]] = {}
+        self._traces: dict[Hashable, Trace] = {}
 
     def trace(self, component: Component, media: Mapping[str, Any]) -> Trace:
-        filed = self._traces.setdefault(type(component), {})
-        for attributes, traces in list(filed.items()):
-            if found := traces.get(_signature(component, attributes, media)):
-                return found
-        trace = Trace(component, media)
-        traces = filed.setdefault(trace.attributes_read, {})
-        traces[_signature(component, trace.attributes_read, media)] = trace
-        if len(traces) > _MOST_TRACES:
-            traces.pop(next(iter(traces)), None)
+        kind = type(component)
+        if kind not in self._attribute_lists:
+            index = recall(kind) if self._persistent else None
+            self._attribute_lists[kind] = index.data["lists"] if index else []
+        lists = self._attribute_lists[kind]
+        keys = [_signature(component, attributes, media) for attributes in lists]
+        for key in keys:
+            if key in self._traces:
+                self._traces[key] = self._traces.pop(key)  # The last used is the last dropped.
+                return self._traces[key]
+        for key in keys if self._persistent else ():
+            if bundle := recall(key):
+                return self._file(key, bundle)
+
+        bundle = _read_equations(component, media)
+        attributes = bundle.data["attributes"]
+        key = _signature(component, attributes, media)
+        is_new = attributes not in lists
+        lists += [attributes] * is_new
+        if self._persistent:
+            keep(key, bundle)
+            if is_new:
+                keep(kind, Bundle({}, {"lists": lists}))
+        return self._file(key, bundle)
+
+    def _file(self, key: Hashable, bundle: Bundle) -> Trace:
+        trace = self._traces[key] = Trace(bundle, key if self._persistent else None)
+        if len(self._traces) > _MOST_TRACES:
+            del self._traces[next(iter(self._traces))]
         return trace
 
 
 # A segment's trace and kernels take some megabytes.
-_MOST_TRACES = 64
-SHARED_TRACES = TraceLibrary()
+_MOST_TRACES = 200
+SHARED_TRACES = TraceLibrary(persistent=True)
 
 
-def _signature(
-    component: Component, attributes: tuple[str, ...], media: Mapping[str, Any]
-) -> Hashable:
-    return tuple(_frozen(getattr(component, name, None)) for name in attributes), *media.values()
+def _signature(component: Component, attributes: list[str], media: Mapping[str, Any]) -> Hashable:
+    values = tuple((name, _frozen(getattr(component, name, None))) for name in attributes)
+    return type(component), values, *media.values()
 
 
 def _frozen(value: Any) -> Hashable:
@@ -152,21 +234,6 @@ def _checked_pair(pair: Any, name: str) -> tuple[Expr, Expr]:
     return pair[0], pair[1]
 
 
-def _column(expressions: list[Expr]) -> Any:
+def column(expressions: list[Expr]) -> Any:
+    """A dense column of SX, however few or plain its elements."""
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *expressions))
-
-
-def _dependencies(name: str, symbols: Any, expressions: Any) -> Flags:
-    """Which slots each expression reads."""
-    uses = np.zeros((expressions.numel(), symbols.numel()), bool)
-    if uses.size:
-        try:
-            function = casadi.Function("uses", [symbols], [expressions])
-        except RuntimeError as error:
-            raise StructureError(
-                f"The equations of {name} use a symbol that it does not declare. Declare it as a "
-                "Parameter or a Variable."
-            ) from error
-        rows, columns = function.jac_sparsity(0, 0).get_triplet()
-        uses[rows, columns] = True
-    return uses

@@ -1,16 +1,17 @@
 """The values of a model's quantities: to read, and to write when guessing a start."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coilworks.framework.component import Component
-from coilworks.framework.kernel import reporter_of
 from coilworks.framework.quantity import Flags, Floats, Quantity
 from coilworks.framework.topology import Topology
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 class Values:
@@ -66,7 +67,7 @@ class Start(Values):
         names = batch.layout.names
         slots = self._values[self._topology.nodes_of[component].reshape(-1, len(names))[0]]
         slots[[batch.layout.columns[name] for name in changes]] = list(changes.values())
-        outputs = reporter_of(batch.trace).outputs(slots)
+        outputs = batch.trace.outputs(slots)
         return {
             names[c]: value for c, value in zip(batch.trace.output_columns, outputs, strict=True)
         }
@@ -80,6 +81,8 @@ class Start(Values):
         """Let the parts of a composite guess, each after those upstream of it."""
         if not composite._parts:
             return
+        import networkx as nx
+
         graph = part_graph(composite)
         position = {part: index for index, part in enumerate(composite._parts)}
         # A closed loop is entered at the part that was added first.
@@ -94,6 +97,8 @@ class Start(Values):
 
 def part_graph(composite: Component) -> "nx.MultiDiGraph[Component]":
     """The parts of a composite, with an edge for each connection in the direction of flow."""
+    import networkx as nx
+
     graph: nx.MultiDiGraph[Component] = nx.MultiDiGraph()
     graph.add_nodes_from(composite._parts)
     part_of = {inner: part for part in composite._parts for inner in part._walk()}

@@ -1,5 +1,7 @@
 """Refrigerants and coolants as smooth functions of pressure and enthalpy."""
 
+import hashlib
+import json
 import math
 import warnings
 from collections.abc import Callable
@@ -105,6 +107,13 @@ class Fluid:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (self.name, self._is_cut_down)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Identifies the very coefficients, for what is built from them and cached."""
+        return (
+            self.name + hashlib.sha256(json.dumps(self._fit, sort_keys=True).encode()).hexdigest()
+        )
 
     @cached_property
     def subcritical(self) -> "Fluid":

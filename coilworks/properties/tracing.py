@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import casadi
 
+from coilworks.framework.bundles import Bundle, remembered
 from coilworks.framework.smoothing import Expr
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -19,14 +20,18 @@ def traced(method: _Method) -> _Method:
     """
     names = method.__code__.co_varnames[1 : method.__code__.co_argcount]
 
+    def trace(owner: Any) -> Bundle:
+        symbols = [casadi.SX.sym(name) for name in names]
+        result = method(owner, *symbols)
+        result = casadi.vertcat(*result) if isinstance(result, list) else casadi.SX(result)
+        output = casadi.densify(casadi.cse(result))
+        return Bundle({"fit": casadi.Function("fit", symbols, [output])}, {})
+
     @wraps(method)
     def call(owner: Any, *arguments: Expr, **keywords: Expr) -> Any:
         if method not in owner._functions:
-            symbols = [casadi.SX.sym(name) for name in names]
-            result = method(owner, *symbols)
-            result = casadi.vertcat(*result) if isinstance(result, list) else casadi.SX(result)
-            output = casadi.densify(casadi.cse(result))
-            owner._functions[method] = casadi.Function("fit", symbols, [output])
+            key = owner, method.__name__
+            owner._functions[method] = remembered(key, lambda: trace(owner))["fit"]
         if keywords:
             if sorted(keywords) != sorted(names[len(arguments) :]):
                 raise TypeError(f"{method.__name__}() takes the arguments {', '.join(names)}")
