@@ -30,7 +30,9 @@ def time_frost_run() -> tuple[float, cw.FrostResult]:
 
 def main() -> int:
     first, _ = time_frost_run()
+    began = time.process_time()
     seconds, result = time_frost_run()
+    processor = time.process_time() - began
     history, steady = result.history, five_hour_case().with_values({"frost": None})
     steady.rate(warn=False)
     began = time.perf_counter()
@@ -51,6 +53,7 @@ def main() -> int:
     }
     print(f"{len(result.segments['tube'])} segments, {len(history) - 1} steps, {result.ending}")
     print(f"first run in this process {first:.2f} s; a run costs {seconds / rating:.0f} ratings")
+    print(f"processor time of a run {processor:.2f} s")
     for name, value in found.items():
         print(f"{name:20} {value:9.3g}   limit {LIMITS[name]:g}")
     return int(any(value > LIMITS[name] for name, value in found.items()))

@@ -125,7 +125,7 @@ class Frosting(Assembly[Any, Any]):
         )
 
 
-class FrostRig(Frosting, CoilRig):  # type: ignore[misc]
+class FrostRig(Frosting, CoilRig):
     """The model of a CoilCase with a [frost] table."""
 
     def make_coil(self, design: CoilDesign, **options: Any) -> FrostCoil:

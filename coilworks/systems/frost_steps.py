@@ -21,7 +21,7 @@ from coilworks.solvers.model import Model
 from coilworks.solvers.solution import Solution
 from coilworks.systems.frost_result import Ending
 
-_DEFAULT_STEPS = 40
+_DEFAULT_STEPS = 30
 _MOST_NARROWING = 0.05  # of a gap, by the frost on one side in one step
 _GAP_TOLERANCE = 1e-3  # the correction to a thickness, over the gap
 _MASS_TOLERANCE = 2e-3  # the correction to the frost's mass, over the step's gain
@@ -205,7 +205,7 @@ class FrostStepper:
 
 
 def _extrapolated(earlier: Instant, now: Instant, time: float) -> Solution:
-    """A start for the next solve, which saves a quarter of its iterations."""
+    """A start for the next solve, which saves about a sixth of its iterations."""
     if earlier is now:
         return now.solution
     start, values = copy.copy(now.solution), now.solution._values

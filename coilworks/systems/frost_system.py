@@ -46,7 +46,7 @@ class SystemFrostResult(FrostOutcome, SystemResult):
         return self.history_table() if by == "time" else super().to_dataframe()
 
 
-class _FrostingSystem(Frosting, System):  # type: ignore[misc]
+class _FrostingSystem(Frosting, System):
     """Frost grows on each evaporator. The history's coil is the first."""
 
     def make_coil(self, design: CoilDesign, **options: Any) -> Coil:
@@ -65,7 +65,9 @@ class _FrostingSystem(Frosting, System):  # type: ignore[misc]
 
     def frost_point(self, solution: Solution, **coil: Any) -> SystemFrostPoint:
         known = self._outputs
-        system = {name: solution[known[name]] if name in known else None for name in _OF_THE_SYSTEM}
+        system: dict[str, Any] = {
+            name: solution[known[name]] if name in known else None for name in _OF_THE_SYSTEM
+        }
         return SystemFrostPoint(**coil | system)
 
     def frost_result(self, last: SystemResult, **outcome: Any) -> SystemFrostResult:
