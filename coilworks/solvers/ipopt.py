@@ -235,7 +235,9 @@ def _through_casadi(program: Program, oracle: _Oracle, options: dict[str, Any]) 
         **dict.fromkeys(("calc_lam_p", "print_time", "show_eval_warnings", "error_on_fail"), False),
     }
     try:
-        solver = casadi.nlpsol("ipopt", "ipopt", dict(x=x, f=objective, g=constraints), settings)
+        solver = casadi.nlpsol(
+            "ipopt", "ipopt", {"x": x, "f": objective, "g": constraints}, settings
+        )
     except RuntimeError as error:
         raise _refusal(str(error).strip().splitlines()[-1].split(": ", 1)[-1]) from None
     (lbx, ubx), (lbg, ubg) = program.bounds, program.limits

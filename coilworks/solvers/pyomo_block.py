@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr.numeric_expr import NumericExpression
 

@@ -71,7 +71,10 @@ class Outcome:
         self.prices: Any = ComponentMap()
         self._point = program.unscaled(run.point)
         if self.is_optimal:
-            functions, scales = scaled.linearise(run.point)[0], program.function_scales
+            (functions, slopes), scales = scaled.linearise(run.point), program.function_scales
+            used = {c for c, slope in zip(scaled.sparsity.get_col(), slopes, strict=True) if slope}
+            self.idle = [each for c, each in enumerate(program.variables) if c not in used]
+            """The variables that nothing depends on."""
             self.objective = float(functions[0] * scales[0])
             multipliers = run.constraint_multipliers
             self._price(program.rows, functions[1:], scaled.limits, multipliers, scales[1:])

@@ -8,13 +8,12 @@ from typing import Any
 from coilworks.cases.examples import find_example
 from coilworks.cases.loading import case_from_table, read_case_table
 from coilworks.errors import InputError
-from coilworks.inputs.base import tidy_key
-from coilworks.solvers.ipopt import Route, chosen_route
+from coilworks.solvers.ipopt import Route
 from coilworks.solvers.model import issue_warnings
 from coilworks.studies.optimizer.plan import Plan
 from coilworks.studies.optimizer.result import OptimizationResult
 from coilworks.studies.optimizer.search import Search
-from coilworks.studies.optimizer.settings import OptimizeSettings
+from coilworks.studies.optimizer.settings import OptimizeSettings, optimize_table
 from coilworks.systems.assembly import Case
 from coilworks.units import quoted
 
@@ -65,14 +64,6 @@ def optimize(
     return result
 
 
-def optimize_table(table: Mapping[str, Any]) -> Mapping[str, Any] | None:
-    """The [optimize] table of a raw case, if it has one."""
-    found = next((value for key, value in table.items() if tidy_key(key) == "optimize"), None)
-    if not isinstance(found, Mapping | None):
-        raise InputError(f"optimize = {quoted(found)}: give a table, starting with [optimize]")
-    return None if found is None else {tidy_key(key): value for key, value in found.items()}
-
-
 def plan_for(case: Case | str | PathLike[str], arguments: Mapping[str, Any]) -> Plan:
     """Check the arguments, over those of a case file, and rate the starting design."""
     table: Mapping[str, Any] = {}
@@ -87,7 +78,4 @@ def plan_for(case: Case | str | PathLike[str], arguments: Mapping[str, Any]) -> 
         raise InputError("optimize.circuiting: this is a circuit search; call search_circuits")
     changes = {key: value for key, value in arguments.items() if value is not None}
     merged = OptimizeSettings.merge(table, changes) if changes else table
-    settings = OptimizeSettings.from_table(merged, "optimize")
-    if settings.route == "cyipopt":
-        chosen_route(settings.route)
-    return Plan(case, settings)
+    return Plan(case, OptimizeSettings.from_table(merged, "optimize"))

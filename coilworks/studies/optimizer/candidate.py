@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from coilworks.errors import InputError, SolveError
 from coilworks.solvers.pyomo_block import SimulationBlock
@@ -37,6 +37,7 @@ class Design:
     limit_prices: dict[Limit, float] = field(default_factory=dict)
     clearance_prices: dict[str, float] = field(default_factory=dict)
     history: list[tuple[float, float, list[float]]] = field(default_factory=list)
+    idle: list[int] = field(default_factory=list)
     route: str = ""
     is_accurate: bool = True
 
@@ -164,7 +165,7 @@ class Candidate:
         return task
 
     def _run(self) -> Outcome:
-        """Run IPOPT. If it sticks, run it again from there, rescaled and with a steadier barrier."""
+        """Run IPOPT. If it sticks, go on from there, rescaled and with a steadier barrier."""
         settings, earlier = self.plan.settings, []
         for options in ({}, {"mu_strategy": "monotone", "mu_init": 1e-3}):
             options["max_iter"] = settings.max_iterations
@@ -184,6 +185,7 @@ class Candidate:
         variables, prices = list(self._model.design.values()), outcome.prices
         design = self.design_at([each.value for each in variables], limits)
         design.bound_prices = [prices.get(each) for each in variables]
+        design.idle = [each.index() for each in outcome.idle if each.parent_block() is self._model]
         rules = self._model.clearance.items()
         design.clearance_prices = {name: prices[row][1] for name, row in rules if row in prices}
         design.history = [

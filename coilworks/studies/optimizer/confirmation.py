@@ -46,7 +46,7 @@ def confirmed(plan: Plan, design: Design, limits: Sequence[Limit]) -> dict[str, 
             if abs(cold - warm) > _AGREEMENT * size + 1e-12:
                 raise SolveError(
                     f"A cold rating does not confirm the optimum: {key} is {cold:.6g}, not "
-                    f"{warm:.6g}. The model has more than one steady state there; narrow the bounds."
+                    f"{warm:.6g}. The model has several steady states there; narrow the bounds."
                 )
     if shortfall(plan, limits, results) > _AGREEMENT:
         raise SolveError("A cold rating does not confirm the optimum: it misses a constraint.")
@@ -55,6 +55,11 @@ def confirmed(plan: Plan, design: Design, limits: Sequence[Limit]) -> dict[str, 
         f"At {name}: {message}" if name else message
         for name, rating in ratings.items()
         for message in rating.warnings
+    ]
+    warnings += [
+        f"{plan.variables[number].key} has no effect on the objective or the constraints, so its "
+        "value is arbitrary. Remove it from the variables."
+        for number in design.idle
     ]
     if not design.is_accurate:
         warnings.append(

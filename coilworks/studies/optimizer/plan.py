@@ -9,6 +9,7 @@ from typing import Any
 
 from coilworks.errors import InputError, SolveError
 from coilworks.inputs.base import Input
+from coilworks.solvers.ipopt import chosen_route
 from coilworks.studies.optimizer.case_keys import part_of, read_value, stated_value, unit_of
 from coilworks.studies.optimizer.settings import OperatingPoint, OptimizeSettings, Range
 from coilworks.systems.assembly import Assembly, Case
@@ -60,6 +61,8 @@ class Plan:
     def __init__(self, case: Case, settings: OptimizeSettings) -> None:
         if getattr(case, "frost", None) is not None:
             raise InputError("frost: a run in time cannot be optimised; remove the [frost] table")
+        if settings.route == "cyipopt":
+            chosen_route(settings.route)  # Say at once if it is missing.
         self.case, self.settings = case, settings
         self.is_maximised = settings.maximize is not None
         self.units: dict[str, str] = {}

@@ -107,7 +107,7 @@ class OptimizationResult(Result):
     ratings: dict[str, Any] = field(default_factory=dict)
     """The rating at each named operating point."""
     start_rating: Any = transient()
-    choice_measures: list[Measure] = transient(())
+    choice_measures: list[Measure] = detail(default_factory=list)
 
     @property
     def design(self) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from coilworks.studies.optimizer.result import CandidateRecord, Measure, Optimiz
 
 Progress = Callable[[str], None]
 _MOST_KEPT = 24  # models
+_SPARE_STARTS = 2  # Tried when IPOPT fails, and before a problem is called infeasible.
 
 
 class Search:
@@ -26,12 +27,18 @@ class Search:
         self._kept: OrderedDict[int, Candidate] = OrderedDict()
         self._refused: dict[int, Exception] = {}
         self._latest: dict[int, list[float]] = {}
-        self._present = 0
+        self._present, self._start_count = 0, plan.settings.starts
 
     def optimum(self, limits: Sequence[Limit]) -> OptimizationResult:
         """The best design that a cold rating confirms."""
         plan = self.plan
         designs, records = self.rank(plan.objective, plan.is_maximised, limits)
+        if not designs and plan.variables and self._start_count == plan.settings.starts:
+            self._start_count += _SPARE_STARTS
+            try:
+                return self.optimum(limits)
+            finally:
+                self._start_count = plan.settings.starts
         for number, design in designs:
             self.solves += len(plan.points)
             try:
@@ -78,25 +85,27 @@ class Search:
     ) -> list[Design]:
         """An optimum for each start that leads to one. It is empty if no design is feasible."""
         candidate = self._candidate(number)
-        found, errors, is_infeasible = [], [], False
-        for start in self._starts(number):
+        found: list[Design] = []
+        errors, shortfalls = [], []
+        for tried, start in enumerate(self._starts(number, _SPARE_STARTS)):
+            if tried >= self._start_count and (found or not errors):
+                break
             try:
                 feasible = candidate.closest(start, limits)
-                if feasible.shortfall > FEASIBLE:
-                    is_infeasible = True
-                else:
-                    is_infeasible = False
+                shortfalls.append(feasible.shortfall)
+                if feasible.shortfall <= FEASIBLE:
                     found.append(candidate.best(feasible.values, key, is_maximised, limits))
             except SolveError as error:
                 errors.append(error)
-        if errors and not found and not is_infeasible:
+        if not found and min(shortfalls, default=0.0) <= FEASIBLE:
             raise errors[0]
         return found
 
-    def _starts(self, number: int) -> list[list[float]]:
+    def _starts(self, number: int, spare: int = 0) -> list[list[float]]:
         candidate = self._candidate(number)
-        _, *others = candidate.starts(self.plan.settings.starts)
-        return [self._latest.get(number, candidate.start), *others]
+        first = self._latest.get(number, candidate.start)
+        _, *others = candidate.starts(self._start_count + spare)
+        return [first, *(each for each in others if each != first)]
 
     def _candidate(self, number: int) -> Candidate:
         self._present = number
@@ -143,7 +152,7 @@ class Search:
         asked = listed(
             f"{m.label} {c.relation.replace('_', ' ')} {m.text(c.value)}" for m, c in pairs
         )
-        message = f"No feasible design: {asked} " + (
+        message = f"No feasible design was found: {asked} " + (
             "are in conflict; the rest of them can be met without any one."
             if len(conflict) > 1
             else "cannot be met."

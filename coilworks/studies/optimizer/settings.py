@@ -5,11 +5,21 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from coilworks.errors import InputError
 from coilworks.inputs.base import Input, OneOf, tidy_key
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count, Quantity, as_list
+from coilworks.units import quoted
 
 _SPELLINGS = {"minimise": "minimize", "maximise": "maximize", "tradeoff": "trade_off"}
+
+
+def optimize_table(table: Mapping[str, Any]) -> Mapping[str, Any] | None:
+    """The [optimize] table of a raw case, if it has one."""
+    found = next((value for key, value in table.items() if tidy_key(key) == "optimize"), None)
+    if not isinstance(found, Mapping | None):
+        raise InputError(f"optimize = {quoted(found)}: give a table, starting with [optimize]")
+    return None if found is None else {tidy_key(key): value for key, value in found.items()}
 
 
 def dotted(table: Any, is_leaf: Callable[[Mapping[str, Any]], bool] = lambda _: False) -> Any:

@@ -1,0 +1,134 @@
+"""``coilworks optimize``."""
+
+import sys
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from coilworks.cli import console
+from coilworks.cli.case_files import check_outputs, read_case
+from coilworks.cli.options import (
+    CaseArgument,
+    JsonOption,
+    ReportOption,
+    SetOption,
+    Units,
+    UnitsOption,
+)
+from coilworks.cli.outcome import Outcome
+from coilworks.errors import InputError
+from coilworks.files.text import file_name
+
+
+def optimize(
+    case: CaseArgument,
+    settings: SetOption = None,
+    units: UnitsOption = Units.SI,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE.toml", help="Write the best design as a case."
+        ),
+    ] = None,
+    plot: Annotated[
+        str | None,
+        typer.Option("--plot", metavar="FILE.png", help="Draw the history or the trade-off front."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option("--workers", metavar="N", help="Processes for a circuit search.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option("--scheduler", metavar="ADDRESS", help="A Dask cluster for a circuit search."),
+    ] = None,
+) -> None:
+    """Optimise geometry, operation or circuiting, as the case's [optimize] table says."""
+    outcome = Outcome(case)
+    with outcome.attempt():
+        from coilworks.cases.loading import case_from_table, save_case
+        from coilworks.studies.optimizer.settings import optimize_table
+
+        whole, inputs = read_case(case, settings)
+        start, table = case_from_table(whole), optimize_table(whole)
+        if table is None:
+            raise InputError(
+                "there is no [optimize] table; `coilworks example least_metal` has one"
+            )
+        check_outputs([report, output, plot], inputs)
+        for option, path in ("--report", report), ("--plot", plot):
+            if path is not None and path.lower().endswith(".toml"):
+                raise InputError(f"{option} {file_name(path)}: that names a case; choose another")
+        if "circuiting" in table:
+            found = _search_circuits(start, table, plot, scheduler, workers)
+        elif scheduler is not None or workers is not None:
+            raise InputError(
+                "--workers and --scheduler serve [optimize.circuiting]; leave them out"
+            )
+        else:
+            found = _optimize(start, table, output, plot)
+        outcome.keys, outcome.text = found.to_dict(), found.summary(units.system)
+    outcome.announce(as_json)
+    outcome.exit()
+
+    if output is not None:
+        save_case(found.case, output, inputs)
+        console.note(f"Wrote {file_name(output)}")
+    if plot is not None:
+        from coilworks.reports.optimization_figures import write_figure
+
+        write_figure(found, plot, units.system, inputs)
+        console.note(f"Wrote {file_name(plot)}")
+    if report is not None:
+        from coilworks.reports.report import write_report
+
+        write_report(found, report, units=units.system, inputs=inputs)
+        console.note(f"Wrote {file_name(report)}")
+
+
+def _optimize(case: Any, table: Mapping[str, Any], output: str | None, plot: str | None) -> Any:
+    from coilworks.studies.optimizer.plan import Plan
+    from coilworks.studies.optimizer.settings import OptimizeSettings
+
+    settings = OptimizeSettings.from_table(table, "optimize")
+    if settings.trade_off and output is not None:
+        raise InputError("--output: a trade-off has many designs; make your limit a constraint")
+    if plot is not None:
+        from coilworks.reports.optimization_figures import picture_format
+
+        picture_format(plot)
+    plan = Plan(case, settings)
+
+    from coilworks.studies.optimizer.search import Search
+    from coilworks.studies.trade_off import front_of
+
+    with console.progress("Optimising") as show:
+        return (
+            front_of(plan, show) if settings.trade_off else Search(plan, show).optimum(plan.limits)
+        )
+
+
+def _search_circuits(
+    case: Any,
+    table: Mapping[str, Any],
+    plot: str | None,
+    scheduler: str | None,
+    workers: int | None,
+) -> Any:
+    from coilworks.studies.circuit_search import search_from_table
+    from coilworks.studies.executors import open_executor
+
+    if others := [f"optimize.{key}" for key in table if key != "circuiting"]:
+        raise InputError(
+            f"{', '.join(others)}: a circuit search varies the circuiting alone; run it first, "
+            "and then optimise the case that --output writes"
+        )
+    if plot is not None:
+        raise InputError("--plot: for the pictures of a circuit search, use --report")
+    progress = bool(sys.stderr and sys.stderr.isatty())
+    if scheduler is None and workers is None:
+        return search_from_table(case, table["circuiting"], progress=progress)
+    with open_executor(scheduler, workers) as executor:
+        return search_from_table(case, table["circuiting"], executor, progress)
