@@ -147,7 +147,7 @@ def _compressed(fluid: Fluid, low: float, enthalpy: float, high: float) -> float
     enthalpy += low / fluid.density(low, enthalpy) * casadi.log(high / low)
     for _ in range(2):
         enthalpy += fluid.temperature(high, enthalpy) * (entropy - fluid.entropy(high, enthalpy))
-    return enthalpy
+    return float(enthalpy)
 
 
 class Compressor(CompressorBase):

@@ -39,7 +39,7 @@ class PumpedLoop:
 def find_loops(topology: Topology) -> tuple[list[Loop], list[PumpedLoop]]:
     """The loops that compressors drive, and those that pumps drive."""
     single = [each for each in topology.components if each.shape == ()]
-    coils = [each for each in single if _is_coil(each)]
+    coils: list[Any] = [each for each in single if _is_coil(each)]
 
     def ends(passage: Any) -> tuple[int, int]:
         inlet, outlet = (int(topology.nodes(p.pressure)) for p in (passage.inlet, passage.outlet))

@@ -23,7 +23,7 @@ class Line(Pipe):
     rise = Parameter("m", default=0.0, nominal=1.0)
 
     @output("W", nominal=10.0)
-    def heat_gain(self) -> Expr:  # type: ignore[override]
+    def heat_gain(self) -> Expr:
         """A single phase nears the ambient exponentially, and two phases keep their temperature."""
         inlet, flow = self.inlet, self.flow
         inverse_heat = 1 / flow.liquid(flow.liquid_part(inlet.enthalpy)).phase.specific_heat

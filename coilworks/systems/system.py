@@ -16,6 +16,7 @@ from coilworks.components.room import Room
 from coilworks.components.suction_exchanger import SuctionLineExchanger
 from coilworks.components.valves import ElectronicValve, FixedOrifice, ThermostaticValve, Valve
 from coilworks.components.vessels import Receiver, Separator
+from coilworks.framework.component import Part
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start
 from coilworks.inputs.air import FLOW, HUMIDITY
@@ -145,7 +146,7 @@ class System(Assembly[SystemCase, SystemResult]):
                 found.append(getattr(self.parts[name], passage) if passage else self.parts[name])
         return found
 
-    def _keep(self, name: str, part: Any, keys: Iterable[str]) -> Any:
+    def _keep(self, name: str, part: Part, keys: Iterable[str]) -> Part:
         self.parts[name] = self.add(part, name)
         self._keys |= {f"{name}.{key}": getattr(part, key) for key in keys}
         return part
@@ -219,7 +220,11 @@ class System(Assembly[SystemCase, SystemResult]):
                     stated._inputs = {k: q for k, q in stated._inputs.items() if k not in rivals}
         return Assembly.case_at(stated, solution)
 
-    def solve(self, start: Solution | None = None, *, warn: bool = True) -> Solution:
+    def solve(
+        self, start: Solution | None = None, *, warn: bool = True, method: str | None = None
+    ) -> Solution:
+        if (method or self.default_method) != "isws":
+            return super().solve(start, warn=warn, method=method)
         return solve_explained(self, super().solve, start, warn)
 
     def read(self, solution: Solution, case: SystemCase) -> SystemResult:

@@ -155,10 +155,11 @@ class SystemCase(Case):
         table = dict(table)
         for other, usual in _OTHER_PLACES.items():
             (source, old), (target, new) = other.split("."), usual.split(".")
-            if old in _keys(table.get(source)) and new not in _keys(table.get(target)):
-                if isinstance(table.get(target), Mapping | Input | None):
-                    table[source] = _keys(table[source])
-                    table[target] = _keys(table.get(target)) | {new: table[source].pop(old)}
+            is_open = isinstance(table.get(target), Mapping | Input | None)
+            if is_open and old in _keys(table.get(source)) and new not in _keys(table.get(target)):
+                table[source] = _keys(table[source])
+                value = table[source].pop(old)
+                table[target] = _keys(table.get(target)) | {new: value}
         return table
 
     @classmethod
@@ -180,6 +181,8 @@ class SystemCase(Case):
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().key_problems(table)
+        needed: tuple[str, ...]
+        unused: tuple[str, ...]
         if "compressor" not in table and {"pump", "separator"} & table.keys():
             needed, unused = ("pump", "separator"), _ONLY_COMPRESSION
             kind = "a pumped loop"

@@ -118,5 +118,6 @@ def loop_outlets(system: "System") -> list[tuple[str, FluidPort, list[str]]]:
         # A split changes no state, so its branches start from the point ahead of it.
         graph.add_edges_from(product(graph.pred[name], graph.succ[name]))
         graph.remove_node(name)
-    opened = nx.restricted_view(graph, [], [(each, first) for each in graph.pred[first]])
+    opened = graph.copy()
+    opened.remove_edges_from(graph.in_edges(first))
     return [(name, ports[name], list(graph.pred[name])) for name in nx.topological_sort(opened)]
