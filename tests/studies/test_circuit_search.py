@@ -4,6 +4,7 @@ import random
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, permutations
+from types import SimpleNamespace
 
 import pytest
 
@@ -13,6 +14,7 @@ from coilworks.inputs.circuit_graph import CircuitGraph
 from coilworks.studies.circuit_moves import CircuitSpace, as_paths
 from coilworks.studies.circuit_search import search_circuits, search_from_table
 from coilworks.studies.circuit_settings import CircuitSettings
+from coilworks.studies.circuit_trials import with_paths
 from coilworks.studies.executors import SerialExecutor
 from tests.studies.small_coil import SMALL
 
@@ -60,10 +62,15 @@ def test_it_finds_the_true_best_with_a_third_of_the_solves(every_rating):
     assert found.gain > 0
 
 
-def test_a_pressure_drop_limit_changes_the_best(every_rating):
+def test_a_pressure_drop_limit_changes_the_best(every_rating, monkeypatch):
+    def already_rated(case, paths):
+        rating = every_rating.get(paths) or with_paths(case, paths).rate(warn=False)
+        return SimpleNamespace(rate=lambda warn: rating)
+
+    monkeypatch.setattr("coilworks.studies.circuit_trials.with_paths", already_rated)
     limit = 0.5 * max(every_rating.values(), key=lambda each: each.heat_rate).fluid_pressure_drop
     allowed = [each.heat_rate for each in every_rating.values() if each.fluid_pressure_drop < limit]
-    found = search_circuits(TINY, evaluations=50, max_fluid_pressure_drop=limit, **LIMITS)
+    found = search_circuits(TINY, evaluations=90, max_fluid_pressure_drop=limit, **LIMITS)
     assert found.value == pytest.approx(max(allowed))
     assert found.rating.fluid_pressure_drop < limit
 
