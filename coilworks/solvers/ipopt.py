@@ -16,8 +16,12 @@ from coilworks.errors import InputError, SolveError
 from coilworks.framework.quantity import Floats
 
 Route = Literal["auto", "cyipopt", "casadi"]
-Status = Literal["optimal", "acceptable", "infeasible", "out of iterations", "unbounded", "stalled"]
+Status = Literal[
+    "optimal", "acceptable", "infeasible", "out of iterations", "unbounded", "stalled", "blocked"
+]
 
+# A failed solve is slow, and IPOPT would try thousands against the edge of what can be solved.
+_MOST_FAILURES = 60
 _DEFAULTS = {
     "sb": "yes",  # no banner
     "print_level": 0,
@@ -105,7 +109,10 @@ def run_ipopt(program: Program, route: str, options: Mapping[str, Any]) -> Run:
     with oracle.guarding():
         code, *arrays = drive(program, oracle, _DEFAULTS | dict(options))
     point, of_constraints, of_bounds = (np.array(each, dtype=float).ravel() for each in arrays)
-    status = next((each for names, each in _STATUSES.items() if code in names), "stalled")
+    known: list[Status] = [each for names, each in _STATUSES.items() if code in names]
+    status: Status = known[0] if known else "stalled"
+    if oracle.failures >= _MOST_FAILURES:
+        status = "blocked"
     return Run(route, status, point, of_constraints, of_bounds, oracle.iterates, oracle.obstacle)
 
 
@@ -118,7 +125,7 @@ class _Oracle:
 
     def __init__(self, program: Program) -> None:
         self.iterates: list[tuple[Floats, Floats]] = []
-        self.obstacle = ""
+        self.obstacle, self.failures = "", 0
         self._program = program
         sparsity = program.sparsity
         self._nothing = np.full(sparsity.size1(), math.nan), np.full(sparsity.nnz(), math.nan)
@@ -138,18 +145,20 @@ class _Oracle:
         return entries
 
     def _answer(self, point: Floats) -> tuple[Floats, Floats]:
-        if self._exception is None and point.tobytes() != self._last[0]:
+        if self._exception is not None or self.failures >= _MOST_FAILURES:
+            return self._nothing
+        if point.tobytes() != self._last[0]:
             self._last = point.tobytes(), self._nothing
             try:
                 self._is_busy = True
                 self._last = point.tobytes(), self._program.linearise(point)
             except SolveError as error:
-                self.obstacle = str(error)
+                self.obstacle, self.failures = str(error), self.failures + 1
             except BaseException as error:
                 self._exception = self._exception or error
             finally:
                 self._is_busy = False
-        return self._last[1] if self._exception is None else self._nothing
+        return self._last[1]
 
     @contextmanager
     def guarding(self) -> Iterator[None]:

@@ -93,7 +93,8 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
         varied, read = _selected(model, inputs), _selected(model, outputs)
         if not read:
             raise InputError("outputs is empty. Name at least one result of the model.")
-        driven, values = {}, []
+        driven: dict[str, Quantity] = {}
+        values = []
         for key, value in (given or {}).items():
             quantity = _quantity(model, key)
             driven[f"given[{key if isinstance(key, str) else len(driven)}]"] = quantity

@@ -23,6 +23,11 @@ _ENDINGS = {
     "infeasible": (TerminationCondition.infeasible, "IPOPT found no feasible point."),
     "unbounded": (TerminationCondition.unbounded, "The variables grow for ever; bound them."),
     "out of iterations": (TerminationCondition.maxIterations, "IPOPT ran out of iterations."),
+    "blocked": (
+        TerminationCondition.error,
+        "IPOPT keeps reaching designs that have no solution. Exclude them with a bound or a "
+        "constraint.",
+    ),
     "stalled": (TerminationCondition.error, "IPOPT could make no more progress."),
 }
 

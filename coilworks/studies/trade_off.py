@@ -71,8 +71,15 @@ def front_of(plan: Plan, progress: Callable[[str], None] | None = None) -> Trade
             warnings.append(place + str(error))
             continue
         own = best.constraints[0]
-        found = {"objective": best.objective.value, "against": own.value, "slope": own.shadow_price}
-        points.append(FrontPoint(limit=value, optimum=best, **found))
+        points.append(
+            FrontPoint(
+                limit=value,
+                objective=best.objective.value,
+                against=own.value,
+                slope=own.shadow_price,
+                optimum=best,
+            )
+        )
         warnings += [place + each for each in best.warnings]
     optima = [each.optimum for each in points if each.optimum]
     if not optima:

@@ -118,11 +118,19 @@ def test_indexed_blocks_share_a_model_and_the_users_variables(solver):
 
 
 def test_a_failed_trial_makes_ipopt_step_back(solver):
-    model, solved = least_area(widest=1.02 * radius_for(VOLUME), radius=0.02, height=0.02), []
+    model, solved = least_area(widest=1.1 * radius_for(VOLUME), radius=0.012, height=0.25), []
     model.can.simulation.on_solve = solved.append
     solver.solve(model)
     assert False in solved
     assert model.can.inputs["radius"].value == approx(radius_for(VOLUME), 1e-5)
+
+
+def test_an_optimum_beyond_what_can_be_solved_is_soon_given_up(solver):
+    model, solved = least_area(widest=0.04), []
+    model.can.simulation.on_solve = solved.append
+    with pytest.raises(cw.SolveError, match=r"Exclude them.*too wide"):
+        solver.solve(model)
+    assert len(solved) < 100
 
 
 def test_a_failure_raises_and_leaves_the_variables(solver):

@@ -257,6 +257,6 @@ def test_the_command(best, tmp_path, monkeypatch, capfd):
     assert run("optimize", "case.toml", "--output", "case.toml")[0] == 2
     assert run("optimize", "best.toml")[0] == 2
 
-    write_toml("search.toml", CASE.to_table() | {"optimize": {"circuiting": {"evaluations": 6}}})
+    write_toml("search.toml", CASE.to_table() | {"optimize": {"circuiting": {"evaluations": 9}}})
     assert run("optimize", "search.toml", "--workers", "1", "--output", "found.toml")[0] == 0
     assert cw.load_case("found.toml").coil.rows == 2

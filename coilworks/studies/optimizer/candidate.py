@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from coilworks.errors import InputError, SolveError
 from coilworks.solvers.pyomo_block import SimulationBlock
-from coilworks.solvers.pyomo_solver import Outcome
+from coilworks.solvers.pyomo_solver import Iterate, Outcome
 from coilworks.studies.optimizer.case_keys import as_model_input
 from coilworks.studies.optimizer.geometry import CLEARANCE, clearances, with_walls_held
 from coilworks.studies.optimizer.plan import Limit, Plan
@@ -166,12 +166,13 @@ class Candidate:
 
     def _run(self) -> Outcome:
         """Run IPOPT. If it sticks, go on from there, rescaled and with a steadier barrier."""
-        settings, earlier = self.plan.settings, []
+        settings = self.plan.settings
+        earlier: list[Iterate] = []
         for options in ({}, {"mu_strategy": "monotone", "mu_init": 1e-3}):
             options["max_iter"] = settings.max_iterations
             outcome = Outcome(self._model, settings.route, options)
             outcome.history = earlier = earlier + outcome.history
-            if outcome.is_optimal or not earlier:
+            if outcome.is_optimal or outcome.status == "blocked" or not earlier:
                 break
             for variable, value in earlier[-1].values.items():
                 variable.set_value(value, skip_validation=True)

@@ -46,7 +46,8 @@ def read_value(case: Input, key: str, value: Any, field: str) -> Any:
 @cache
 def _adapter(kind: type[Input], name: str) -> TypeAdapter[Any]:
     field = kind.model_fields[name]
-    return TypeAdapter(Annotated[field.annotation, *field.metadata, None])
+    annotation: Any = Annotated[field.annotation, *field.metadata, None]
+    return TypeAdapter(annotation)
 
 
 def stated_value(case: Input, key: str) -> float | None:

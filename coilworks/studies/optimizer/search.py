@@ -33,7 +33,8 @@ class Search:
         """The best design that a cold rating confirms."""
         plan = self.plan
         designs, records = self.rank(plan.objective, plan.is_maximised, limits)
-        if not designs and plan.variables and self._start_count == plan.settings.starts:
+        is_infeasible = not designs and any(each.status == "infeasible" for each in records)
+        if is_infeasible and plan.variables and self._start_count == plan.settings.starts:
             self._start_count += _SPARE_STARTS
             try:
                 return self.optimum(limits)
@@ -51,8 +52,8 @@ class Search:
                     f"{len(unsolved)} of the {len(records)} combinations of choices could not be "
                     f"solved, and one of them may be better. The first: {_told(unsolved[0])}"
                 )
-            counts = {"model_solves": self.solves, "failed_solves": self.failures}
-            return OptimizationResult(**fields, **counts, candidates=records)
+            fields |= {"model_solves": self.solves, "failed_solves": self.failures}
+            return OptimizationResult(**fields, candidates=records)
         raise self.no_optimum(records, limits)
 
     def rank(
@@ -86,7 +87,8 @@ class Search:
         """An optimum for each start that leads to one. It is empty if no design is feasible."""
         candidate = self._candidate(number)
         found: list[Design] = []
-        errors, shortfalls = [], []
+        errors: list[SolveError] = []
+        shortfalls = []
         for tried, start in enumerate(self._starts(number, _SPARE_STARTS)):
             if tried >= self._start_count and (found or not errors):
                 break
