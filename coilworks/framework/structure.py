@@ -51,6 +51,8 @@ def check_structure(equations: Equations, values_given: Flags, freed: Flags) -> 
             f"{_listed(topology, givens, np.isnan(topology.given) & ~topology.is_parameter)} "
             f"(first seen in {first}). Free {too_many} of these."
         )
+    # A component may know what a model that holds it usually needs.
+    problems += sorted({getattr(each, "structure_hint", "") for each in topology.components} - {""})
     if ports := topology.ports(connections=0):
         problems.append(f"Unconnected ports: {', '.join(ports[:_MOST_NAMES])}.")
     raise StructureError(" ".join(problems))
