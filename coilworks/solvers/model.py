@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from coilworks.errors import CoilworksWarning
+from coilworks.errors import CoilworksWarning, InputError
 from coilworks.framework.graph import ModelGraph, Specification
 from coilworks.solvers.isws import Attempt
 from coilworks.solvers.scaling import SMALLEST_POSITIVE
@@ -21,21 +21,37 @@ class Model(ModelGraph):
     a Solution or raises a SolveError. One model must not be solved by two threads at once.
     """
 
-    def solve(self, start: Solution | None = None, *, warn: bool = True) -> Solution:
+    @property
+    def default_method(self) -> str:
+        """The method of a solve that names none."""
+        return "isws"
+
+    def solve(
+        self, start: Solution | None = None, *, warn: bool = True, method: str | None = None
+    ) -> Solution:
         """Solve the model. It needs no starting guess.
 
         Args:
             start: An earlier solution of this model to start from, which is faster when the
                 inputs moved little. If it does not help, the solve starts afresh.
             warn: Whether to issue ``solution.warnings`` as Python warnings too.
+            method: "isws" solves all equations at once. "fmt" marches along the streams, which
+                is slower and refuses closed loops.
         """
+        method = method or self.default_method
+        if method not in ("isws", "fmt"):
+            raise InputError(f'method = {method!r} is not a solver. Choose "isws" or "fmt".')
         began = time.perf_counter()
         flattened = self.flattened()
         search = Search(flattened, self.specification())
         built = time.perf_counter()
 
         attempt = None
-        if start is not None and start._model is flattened:
+        if method == "fmt":
+            from coilworks.solvers.marching import march
+
+            attempt = march(search, start._values if start and start._model is flattened else None)
+        elif start is not None and start._model is flattened:
             same_system = start._equations is search.equations
             attempt = search.warm(start._values, start._factors if same_system else None)
         attempt = attempt or self._solve_cold(search)
@@ -47,7 +63,7 @@ class Model(ModelGraph):
             build_time=built - began,
             solve_time=time.perf_counter() - built,
             compiled=search.equations.is_compiled,
-            method="isws",
+            method=method,
         )
         solution = Solution(flattened, search.equations, attempt, statistics)
         # A kernel that has just proved costly is compiled now, ready for the next run.

@@ -4,7 +4,7 @@ import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from pydantic import Field
 
@@ -20,11 +20,20 @@ from coilworks.systems.result import Result
 CASE_FORMAT = 1
 
 
+class SolverOptions(Input):
+    """The [solver] table."""
+
+    method: Literal["isws", "fmt"] = Field(
+        default="isws", description="All equations at once, or marching along the flow."
+    )
+
+
 class Case(Input):
     """All the inputs of one rating: what a case file holds."""
 
     format: int = Field(default=CASE_FORMAT, ge=1, description="The version of the case format.")
     title: str = Field(default="", max_length=500, description="Free text for reports.")
+    solver: SolverOptions = SolverOptions()
 
     def assemble(self) -> "Assembly[Any, Any]":
         """Build the model, for fixing and freeing, derivatives and repeated solves."""
@@ -56,6 +65,10 @@ class Assembly(Model, ABC, Generic[CaseType, ResultType]):
     def __init__(self, case: CaseType) -> None:
         super().__init__()
         self.case = case
+
+    @property
+    def default_method(self) -> str:
+        return self.case.solver.method
 
     @abstractmethod
     def inputs(self) -> dict[str, Quantity]:

@@ -3,19 +3,21 @@
 import copy
 from abc import abstractmethod
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import networkx as nx
 
 from coilworks.components.coil import Coil
-from coilworks.components.compressor import Compressor, CompressorBase, MapCompressor
+from coilworks.components.compressor import Compressor, MapCompressor
+from coilworks.components.compressor_base import CompressorBase
 from coilworks.components.line import Line
 from coilworks.components.pump import Pump
 from coilworks.components.room import Room
 from coilworks.components.suction_exchanger import SuctionLineExchanger
 from coilworks.components.valves import ElectronicValve, FixedOrifice, ThermostaticValve, Valve
 from coilworks.components.vessels import Receiver, Separator
+from coilworks.errors import InputError
 from coilworks.framework.component import Part
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start
@@ -223,9 +225,12 @@ class System(Assembly[SystemCase, SystemResult]):
     def solve(
         self, start: Solution | None = None, *, warn: bool = True, method: str | None = None
     ) -> Solution:
-        if (method or self.default_method) != "isws":
-            return super().solve(start, warn=warn, method=method)
-        return solve_explained(self, super().solve, start, warn)
+        if (method := method or self.default_method) != "isws":
+            raise InputError(
+                f"method = {method!r} cannot solve a system: marching has no start in a closed "
+                'loop. Use "isws", the default.'
+            )
+        return solve_explained(self, partial(super().solve, method=method), start, warn)
 
     def read(self, solution: Solution, case: SystemCase) -> SystemResult:
         return read_system(self, solution, case)
