@@ -1,0 +1,1 @@
+"""The model beside published measurements. Run ``python -m benchmarks.validation DATA_FOLDER``."""
