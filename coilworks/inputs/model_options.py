@@ -1,7 +1,7 @@
 """The [coil.model] table."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
@@ -41,6 +41,9 @@ class ModelOptions(Input):
     A role left out gets the default that suits the coil and the fluid.
     """
 
+    method: Literal["detailed", "lumped"] = Field(
+        default="detailed", description="Tube by tube, or a few counterflow zones by m-LMED."
+    )
     air_heat_transfer: _Correlation | None = Field(
         default=None, description="Air-side heat transfer."
     )
