@@ -63,6 +63,8 @@ class CoilResult(Result):
         if self.slabs:
             frames = {number: slab.to_dataframe(by) for number, slab in enumerate(self.slabs, 1)}
             return pandas.concat(frames, names=["slab"])
+        if not self.tubes:
+            raise InputError("A lumped coil has no table by tube; leave out coil.model.method.")
         if by == "tube":
             return pandas.DataFrame(self.tubes).astype({"quality": float}).set_index("tube")
         if by == "row":
@@ -85,7 +87,9 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
     if len(coil.fluids) > 1:
         found["second_fluid_in"] = FluidRecord.read(values, coil.fluids[1].entering)
         found["second_fluid_out"] = FluidRecord.read(values, coil.fluids[1].leaving)
-    segments = segment_columns(coil, values)
+    is_detailed = isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
+    segments = segment_columns(coil, values) if is_detailed else {}
+    streams = coil.fluids if is_detailed else []
     fluid = values.medium(coil.fluid.inlet.fluid)
     return found | {
         "air_in": AirRecord.read(values, coil.air_in),
@@ -94,10 +98,10 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
         "fluid_out": FluidRecord.read(values, coil.fluid_out),
         "outlets": [
             OutletRecord.read(values, stream.outlets, index, tube=tube)
-            for stream in coil.fluids
+            for stream in streams
             for index, tube in enumerate(stream.exits)
         ],
-        "tubes": tube_rows(coil, segments),
+        "tubes": tube_rows(coil, segments) if is_detailed else [],
         "correlations": coil.physics.names(fluid.is_liquid),
         "segments": segments,
         "layout": {
@@ -105,7 +109,7 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
             "rows": coil.design.rows,
             "tubes_per_row": coil.tubes_per_row,
             "layout": coil.design.layout,
-            "links": [list(link) for stream in coil.fluids for link in stream.links],
+            "links": [list(link) for stream in streams for link in stream.links],
             **{f"{name}_m": values[getattr(coil, name)] for name in _DRAWN},
         },
     }
