@@ -26,6 +26,10 @@ _VAPOUR_VELOCITY = 10.0  # m/s, as in the paper
 _MOST_MASS_FLUX = 250.0  # kg/m²s; 10 m/s is too fast for vapours denser than the paper's R134a
 
 
+class TooDeep(SolveError):
+    """The load needs more rows than ``max_rows``. A larger face may still meet it."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Construction:
     """All that is chosen before a coil is sized. The defaults leave the rest to the method.
@@ -191,8 +195,8 @@ class _Sizing:
             inside = outside / fixed.area_ratio
         return design, replace(coil, outside_area=outside, inside_area=inside, lewis_factor=1.0)
 
-    def too_deep(self) -> SolveError:
-        return SolveError(
+    def too_deep(self) -> TooDeep:
+        return TooDeep(
             f"the load of {abs(self.load):.5g} W needs more than max_rows = "
             f"{self.construction.max_rows} rows; lower the face velocity, raise either flow, or "
             "move the fluid's temperature further from the air's"
