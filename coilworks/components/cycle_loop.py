@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from coilworks.components.compressor import CompressorBase
+from coilworks.components.compressor_base import CompressorBase
 from coilworks.components.ports import AirPort, FluidPort, FluidTwoPort
 from coilworks.components.pump import Pump
 from coilworks.components.valves import Valve

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coilworks.components.coil import Coil
 from coilworks.components.cycle_loop import Loop, PumpedLoop
 from coilworks.components.room import Room
-from coilworks.components.states import AirSource, FluidSource
+from coilworks.components.states import AirSource, FluidSource, FluidState
 from coilworks.components.vessels import Receiver
 from coilworks.errors import StructureError
 from coilworks.framework.graph import Specification
@@ -18,6 +17,8 @@ from coilworks.solvers.search import Search
 
 _MISS_OF_A_RATIO = 0.02  # A flow that is out by this share counts as one kelvin does.
 _NOMINALS_IN_A_MOVE = 8.0
+# Fixed quantities are let go in this order, until the open loop has as many unknowns as equations.
+_ON_THE_LOOP, _IMPOSED, _LOAD, _GIVEN = 0.0, 1.0, 2.0, 3.0
 
 
 @dataclass
@@ -45,7 +46,7 @@ class Opening:
         self._move = _NOMINALS_IN_A_MOVE * nominal[self.held]
         is_positive = topology.proportional[self.targets] | (topology.lower[self.targets] == 0)
         self._misses_by_ratio = is_positive & (self.wanted > 0)
-        self._miss = np.maximum(nominal[self.targets], 0.0)
+        self._miss = nominal[self.targets]
 
     def holding(self, values: Floats) -> Specification:
         """The open specification, with the held nodes at their values in ``values``."""
@@ -103,17 +104,15 @@ def open_loops(
     rank = _release_ranks(search, loops, pumped)
     is_input = given.freed & (topology.is_parameter | (rank != _ON_THE_LOOP)) & (rank != _LOAD)
     held += np.flatnonzero(is_input).tolist()
+    rank[held] = np.inf  # A value that the user gave to a held node just stays.
     held = [node for node in dict.fromkeys(held) if not given.fixed[node] and node not in slack]
     slack = [node for node in slack if given.fixed[node]]
 
     values = given.values.copy()
     for node, value in guesses.items():
         values[node] = np.nan_to_num(values[node], nan=value)
-    otherwise = np.where(np.isnan(start._values), topology.default, start._values)
-    values[held] = np.where(np.isnan(values[held]), otherwise[held], values[held])
-    rank[[node for node in guesses if node in _pressures_and_flows(topology, loops, flows)]] = (
-        np.inf
-    )
+    guessed = np.where(np.isnan(start._values), topology.default, start._values)
+    values[held] = np.where(np.isnan(values[held]), guessed[held], values[held])
     candidates = np.flatnonzero(given.fixed & np.isfinite(rank))
     conditions = candidates[np.argsort(rank[candidates], kind="stable")][: len(held) - len(slack)]
     targets = np.array([*slack, *conditions], np.intp)
@@ -140,17 +139,6 @@ def open_loops(
     )
 
 
-def _pressures_and_flows(topology: Topology, loops: list[Loop], flows: list[int]) -> set[int]:
-    """Nodes that the open loop holds anyway, so a value that the user gave them just stays."""
-    ends = [
-        port for loop in loops for port in (loop.compressors[0].inlet, loop.compressors[0].outlet)
-    ]
-    return {int(topology.nodes(port.pressure)) for port in ends} | set(flows)
-
-
-_ON_THE_LOOP, _IMPOSED, _LOAD, _GIVEN = 0.0, 1.0, 2.0, 3.0
-
-
 def _release_ranks(search: Search, loops: list[Loop], pumped: list[PumpedLoop]) -> Floats:
     """How readily each node, if it is fixed, is let go. Sources and parameters never are."""
     topology, given = search.model.topology, search.specification
@@ -163,26 +151,17 @@ def _release_ranks(search: Search, loops: list[Loop], pumped: list[PumpedLoop]) 
         if np.isin(media, nodes).any():
             rank[nodes[topology.is_sought[nodes]]] = _ON_THE_LOOP
     rank[topology.is_parameter | topology.is_medium] = np.inf
+    # A pumped loop with no compressor keeps the pressure of its vessel.
+    vessels = [] if loops else [topology.nodes(each.pump.inlet.pressure) for each in pumped]
     for component in single:
         if isinstance(component, AirSource | FluidSource):
             rank[topology.nodes_of[component]] = np.inf
-        if isinstance(component, Coil):
+        elif isinstance(component, FluidState) and topology.nodes(component.pressure) in vessels:
+            saturation = component.pressure, component.bubble_temperature, component.dew_temperature
+            rank[topology.nodes(Quantity.join(saturation))] = np.inf
+        elif hasattr(component, "face_velocity"):
             rank[topology.nodes(component.face_velocity)] = np.inf
-        if isinstance(component, Receiver):
-            rank[topology.nodes(component.level)] = np.inf
-    for component in single:
         if isinstance(component, Room):
-            rank[
-                topology.nodes(Quantity.join([component.sensible_load, component.latent_load]))
-            ] = _LOAD
-    if not loops:  # A pumped loop keeps the pressure of its vessel.
-        for each in pumped:
-            vessel = int(topology.nodes(each.pump.inlet.pressure))
-            for component in single:
-                if (
-                    hasattr(component, "bubble_temperature")
-                    and vessel in topology.nodes_of[component]
-                ):
-                    rank[topology.nodes(component.bubble_temperature)] = np.inf
-            rank[vessel] = np.inf
+            loads = Quantity.join([component.sensible_load, component.latent_load])
+            rank[topology.nodes(loads)] = _LOAD
     return rank

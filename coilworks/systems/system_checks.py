@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from coilworks.components.compressor import check_refrigerant
-from coilworks.errors import InputError, SolveError
+from coilworks.components.valves import Valve
+from coilworks.errors import InputError, SolveError, StructureError
+from coilworks.framework.quantity import Flags
+from coilworks.inputs.problems import listed
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
-from coilworks.systems.system_case import SystemCase
+from coilworks.systems.system_case import HIGH_SIDE, SystemCase
 
 if TYPE_CHECKING:
     from coilworks.systems.system import System
@@ -71,9 +76,37 @@ def solve_explained(
             raise SolveError(f"No solution. {reason}")
     except SolveError as error:
         raise SolveError(_explained(system, solve, str(error))) from None
+    except StructureError as error:
+        raise _miscounted(system) or error from None
     if warn:
         issue_warnings(solution.warnings)
     return solution
+
+
+def _miscounted(system: "System") -> StructureError | None:
+    """Too many or too few conditions after ``fix`` and ``free``, in the keys of the case."""
+    given, model = system.specification(), system.flattened()
+    rows, unknowns = model.equations(given.fixed).shape
+    if rows == unknowns or "compressor" not in system.parts:
+        return None
+    keys: dict[int, str] = {}
+    for key, quantity in (system.inputs() | system.outputs()).items():
+        keys.setdefault(int(model.topology.nodes(quantity)), key)
+    valves = [each.opening for each in system.parts.values() if isinstance(each, Valve)]
+    is_condition = given.imposed.copy()
+    for node in map(model.topology.nodes, valves):
+        is_condition[node] = given.fixed[node]
+
+    def named(flags: Flags) -> str:
+        nodes = np.flatnonzero(flags).tolist()
+        return listed(keys.get(each) or model.topology.name(each) for each in nodes) or "none"
+
+    return StructureError(
+        f"Too {'many' if rows > unknowns else 'few'} conditions, by {abs(rows - unknowns)}. Fixed: "
+        f"{named(is_condition)}. Freed inputs: {named(given.freed)}. A cycle takes one condition "
+        f"for its high side ({listed(HIGH_SIDE[:3], 'or')}), one for each valve (valve.superheat "
+        "or valve.opening), and one more for each freed input."
+    )
 
 
 def _impossibility(system: "System", solution: Solution) -> str | None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from coilworks.components.compressor import CompressorBase
+from coilworks.components.compressor_base import CompressorBase
 from coilworks.components.junctions import Split
 from coilworks.components.ports import FluidPort
 from coilworks.components.suction_exchanger import SuctionLineExchanger

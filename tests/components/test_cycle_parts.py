@@ -70,7 +70,9 @@ def test_superheat_correction_follows_dabiri_and_rice():
     density, rise = coolprop_compression(solution, compressor, 30)
     rated_density, rated_rise = coolprop_compression(solution, compressor, 20 / 1.8)
     ratio = 1 + 0.75 * (density / rated_density - 1)
-    assert solution[compressor.mass_flow] == pytest.approx(728.3 * POUND_PER_HOUR * ratio, rel=DENSITY_ERROR)
+    assert solution[compressor.mass_flow] == pytest.approx(
+        728.3 * POUND_PER_HOUR * ratio, rel=DENSITY_ERROR
+    )
     assert solution[compressor.power] == pytest.approx(3998 * ratio * rise / rated_rise, rel=2e-3)
 
 

@@ -144,6 +144,19 @@ def test_keys_reach_derivatives_targets_and_the_case():
     assert (again.cooling_capacity, again.charge) == pytest.approx((7000, first.charge))
 
 
+def test_a_miscount_after_fix_and_free_is_told_in_the_cases_keys():
+    unit = small().assemble()
+    unit.fix(unit.quantity("charge"), 2)
+    with pytest.raises(
+        cw.StructureError, match=r"Too many conditions, by 1.*condenser\.subcooling"
+    ):
+        unit.solve()
+    unit.free(unit.quantity("charge"))
+    unit.free(unit.quantity("superheat"))
+    with pytest.raises(cw.StructureError, match=r"Too few.*Fixed: condenser\.subcooling\. "):
+        unit.solve()
+
+
 def test_result_is_strict_json_and_survives_saving():
     result = rated("two_evaporators")
     data = json.loads(json.dumps(result.to_dict(details=True), allow_nan=False))
@@ -179,6 +192,8 @@ def test_a_users_own_throttle_on_a_plain_model_needs_no_guess():
     model.connect(
         evaporator.fluid, compressor, condenser.fluid, Orifice(area=1e-6), evaporator.fluid
     )
+    with pytest.raises(cw.StructureError, match="one condition for its high side"):
+        model.solve()
     model.fix(model.add(Charge(condenser, evaporator)).total, "3.4 kg")
     solution = model.solve(warn=False)
     heat = solution[evaporator.heat_rate] + solution[compressor.power]
