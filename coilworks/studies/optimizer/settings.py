@@ -23,7 +23,7 @@ def optimize_table(table: Mapping[str, Any]) -> Mapping[str, Any] | None:
 
 
 def dotted(table: Any, is_leaf: Callable[[Mapping[str, Any]], bool] = lambda _: False) -> Any:
-    """TOML nests a dotted key that is not in quotes. This undoes that."""
+    """TOML and ``--set`` nest a dotted key. This undoes that, and the last for a key stands."""
     if not isinstance(table, Mapping):
         return table
     found: dict[str, Any] = {}
@@ -33,15 +33,21 @@ def dotted(table: Any, is_leaf: Callable[[Mapping[str, Any]], bool] = lambda _: 
             entries = {f"{name}.{inner}": each for inner, each in dotted(value, is_leaf).items()}
         else:
             entries = {name: value}
-        for twice in found.keys() & entries.keys():
-            raise ValueError(f"{twice} is given twice; keep only one")
-        found |= entries
+        for full, new in entries.items():
+            old = found.get(full)
+            if isinstance(old, Mapping) and isinstance(new, Mapping):
+                found[full] = {**old, **new}
+            elif new is None and old is not None:
+                del found[full]
+            else:
+                found[full] = new
     return found
 
 
 def _holds_values(table: Mapping[str, Any]) -> bool:
     return any(
-        not isinstance(each, Mapping | Input) and not as_list(each) for each in table.values()
+        not isinstance(each, Mapping | Input | None) and not as_list(each)
+        for each in table.values()
     )
 
 
