@@ -174,8 +174,8 @@ class _Instances:
                 steps = np.linalg.solve(matrices, -(self._residuals * is_marched)[..., None])
             except np.linalg.LinAlgError:
                 return  # The residual of the whole sweep will show it.
-            steps = (shares[:, None] * steps[..., 0])[is_marched]
-            values[self._outlets] = self._limits.take(values[self._outlets], steps)
+            step: Floats = (shares[:, None] * steps[..., 0])[is_marched]
+            values[self._outlets] = self._limits.take(values[self._outlets], step)
             errors, earlier = self._errors(values), errors
             # Shorter steps end the to and fro across a kink.
             is_stuck = (errors > 0.9 * earlier) & (errors > tolerance)
