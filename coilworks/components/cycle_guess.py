@@ -48,7 +48,9 @@ class _Side:
     def _table(self, start: Start, fluid: Fluid, coil: Any) -> Floats:
         air = coil.air.inlet
         if not (isinstance(coil, Coil) and start.knows(air.dry_air_flow)):
-            return _UNKNOWN_CONDUCTANCE * float(start.get(air.dry_air_flow, 0.5)) * _DIFFERENCES
+            return np.asarray(
+                _UNKNOWN_CONDUCTANCE * start.get(air.dry_air_flow, 0.5) * _DIFFERENCES
+            )
         typical = self.air - self.sign * 12.0
         pressure = _pressure(fluid, typical)
         dome = fluid.saturation(pressure)
