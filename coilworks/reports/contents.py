@@ -1,0 +1,217 @@
+"""What a report says of one result, in the order of reading."""
+
+import base64
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from coilworks.reports import style, tables
+from coilworks.reports.figures import kinds_of, plot
+from coilworks.reports.input_lists import input_sections
+from coilworks.reports.quantities import Shown
+from coilworks.reports.study_tables import calibration_tables, figure_row, search_sections
+from coilworks.reports.subjects import coils_of, rating_of
+from coilworks.reports.tables import Table, readable
+from coilworks.studies.calibration_result import Calibration
+from coilworks.studies.circuit_result import CircuitSearch
+from coilworks.studies.optimizer.result import OptimizationResult, TradeOffResult
+from coilworks.systems.coil_result import CoilResult
+from coilworks.systems.frost_result import FrostOutcome
+from coilworks.systems.result import Section
+from coilworks.systems.system_result import SystemResult
+from coilworks.units import UnitSystem
+
+_TITLES = {
+    "CoilResult": "Coil rating",
+    "FrostResult": "Frost run",
+    "SystemResult": "System rating",
+    "SystemFrostResult": "Frost run of a system",
+    "SizingResult": "Coil sizing",
+    "OptimizationResult": "Optimisation",
+    "TradeOffResult": "Trade-off",
+    "CircuitSearch": "Circuit search",
+}
+_HEADLINES = {
+    "heat_rate": "Heat rate",
+    "cooling_capacity": "Cooling capacity",
+    "heating_capacity": "Heating capacity",
+    "compressor_power": "Compressor power",
+    "cop": "COP",
+    "frost_mass": "Frost mass",
+    "time_to_defrost": "Time to defrost",
+    "sensible_heat_ratio": "Sensible heat ratio",
+    "air_out.dry_bulb": "Outlet air",
+    "air_pressure_drop": "Air pressure drop",
+    "fluid_pressure_drop": "Fluid pressure drop",
+    "evaporating_temperature": "Evaporating",
+    "charge": "Charge",
+}
+_MOST_HEADLINES = 6
+_MOST_VECTOR_TUBES = 1200  # Beyond this, a bitmap is smaller and quicker.
+_CAPTIONS = {
+    "end_view": "End view from the near end, coloured by {}. Tube diameters are not to scale.",
+    "face_map": "The face of the coil.",
+    "circuits": "The fluid along each circuit.",
+    "psychrometric": "The air's process, with lines of relative humidity.",
+    "ph": "The cycle, numbered as in the table of state points, with isotherms.",
+    "history": "The course of the {}.",
+    "trade_off": "The best design at each limit.",
+    "parity": "The model against the measurements.",
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    source: str
+    caption: str
+    share: float
+    """Of the page's width."""
+
+
+@dataclass
+class Chapter:
+    title: str
+    lead: str = ""
+    sections: list[Section] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+    @property
+    def has_remarks(self) -> bool:
+        """Whether a study wrote more than a unit beside its numbers."""
+        return any(len(row[2]) > 12 for _, rows in self.sections for row in rows)
+
+
+class Contents:
+    def __init__(self, result: Any, units: UnitSystem) -> None:
+        self.result, self.rating, self.units = result, rating_of(result), units
+        case = getattr(result, "case", None)
+        self.kind = _TITLES.get(type(result).__name__, type(result).__name__)
+        self.title: str = getattr(case, "title", "") or self.kind
+        self.headlines = self._headlines()
+        self.chapters = list(self._chapters())
+        self.inputs = list(input_sections(case, units)) if case is not None else []
+        self.correlations = self._correlations()
+        self.warnings = list(dict.fromkeys([*result.warnings, *self.rating.warnings]))
+        self.solver = getattr(self.rating, "solver", None)
+
+    def _headlines(self) -> list[tuple[str, str, str]]:
+        if not coils_of(self.result):
+            return []
+        found = {name: rest for name, *rest in self.rating.measures() if rest[0] is not None}
+        return [
+            figure_row(Shown(label, *found[name][1:]), found[name][0], self.units)
+            for name, label in _HEADLINES.items()
+            if name in found
+        ][:_MOST_HEADLINES]
+
+    def _chapters(self) -> Iterator[Chapter]:
+        rating, units, coils = self.rating, self.units, coils_of(self.result)
+        if rating is not self.result or not coils:
+            yield self._study()
+        own = list(rating.sections(units))[:2] if coils else []
+        if isinstance(rating, FrostOutcome):
+            (ending, rows), history = own.pop(0), tables.frost_table(rating, units)
+            picture = self._picture(rating, "history", "run")
+            yield Chapter("Frost", f"{ending}.", [("", rows)], [picture], [history])
+        figures: list[Section] = [("", own[0][1])] if own else []
+        when = " at the end of the run" * isinstance(rating, FrostOutcome)
+        if isinstance(rating, SystemResult):
+            lead, states = (
+                f"{rating.refrigerant}, {rating.mode}.",
+                tables.state_table(rating, units),
+            )
+            pictures = [self._picture(rating, "ph")] if "ph" in kinds_of(rating) else []
+            yield Chapter(f"System{when}", lead, figures, pictures, [states])
+        elif len(coils) > 1:
+            picture, streams = (
+                self._picture(rating, "psychrometric"),
+                tables.stream_tables(rating, units),
+            )
+            yield Chapter(f"Both slabs{when}", "", figures + self._fan(rating), [picture], streams)
+        for name, coil in coils.items():
+            yield self._coil(coil, readable(name) + when, figures if coil is rating else [])
+
+    def _study(self) -> Chapter:
+        result, chapter = self.result, Chapter(self.kind)
+        if isinstance(result, Calibration):
+            chapter.tables = calibration_tables(result, self.units)
+        elif isinstance(result, CircuitSearch):
+            chapter.sections = search_sections(result, self.units)
+        else:
+            # The rating has a chapter of its own; those at further operating points have none.
+            skipped = ("Rating", "Cold rating")
+            sections = result.sections(self.units)
+            chapter.sections = [each for each in sections if each[0].split(":")[0] not in skipped]
+        if isinstance(result, TradeOffResult):
+            chapter.tables = _front_designs(result, self.units)
+        if isinstance(result, OptimizationResult) and result.ratings:
+            chapter.lead = f"The chapters that follow show the point {next(iter(result.ratings))}."
+        kinds = [kind for kind in kinds_of(result) if kind in ("history", "trade_off", "parity")]
+        chapter.pictures = [self._picture(result, kind, "search") for kind in kinds]
+        return chapter
+
+    def _coil(self, coil: CoilResult, title: str, figures: list[Section]) -> Chapter:
+        units, layout = self.units, coil.layout
+        lead = f"{layout['fluid']} in {_counted(layout['rows'], 'row')} of "
+        lead += f"{_counted(layout['tubes_per_row'], 'tube')}, {layout['layout']}"
+        lead += (
+            f", with {_counted(len(coil.outlets), 'outlet')}." if coil.tubes else "; lumped model."
+        )
+        lead += " Heat rates are positive when the air is cooled."
+        pictures = []
+        if coil.tubes:
+            pictures.append(self._picture(coil, "end_view", "each tube's heat rate"))
+            if len(coil.tubes) <= 150:
+                caption = "the fluid's temperature as it leaves each tube"
+                pictures.append(self._picture(coil, "end_view", caption, "temperature"))
+            pictures += [self._picture(coil, kind) for kind in ("circuits", "face_map")]
+        if not getattr(self.rating, "slabs", None):
+            pictures.append(self._picture(coil, "psychrometric"))
+        sections = (figures or [next(coil.sections(units))]) + self._fan(coil)
+        found = tables.stream_tables(coil, units) + tables.coil_tables(coil, units)
+        return Chapter(title, lead, sections, pictures, found)
+
+    def _fan(self, coil: CoilResult) -> list[Section]:
+        return [each for each in coil.sections(self.units) if each[0] == "Fan"]
+
+    def _picture(self, of: Any, kind: str, words: str = "", quantity: str | None = None) -> Picture:
+        figure = plot(of, kind, quantity=quantity, units=self.units)
+        if kind in ("end_view", "circuits") and len(of.tubes) > _MOST_VECTOR_TUBES:
+            form, data = "png", style.rendered(figure, "png", dpi=170)
+        else:
+            form, data = "svg+xml", style.rendered(figure, "svg")
+        source = f"data:image/{form};base64,{base64.b64encode(data).decode()}"
+        share = min(figure.get_figwidth() / style.PAGE_WIDTH, 1.0)
+        return Picture(source, _CAPTIONS[kind].format(words), share)
+
+    def _correlations(self) -> Table | None:
+        coils = coils_of(self.result)
+        roles = dict.fromkeys(role for coil in coils.values() for role in coil.correlations)
+        lines = [
+            [readable(role), *(coil.correlations.get(role, "") for coil in coils.values())]
+            for role in roles
+        ]
+        columns = [(label, "") for label in ("Role", *map(readable, coils))]
+        return Table("", columns, lines, len(columns)) if lines else None
+
+
+def _front_designs(result: TradeOffResult, units: UnitSystem) -> list[Table]:
+    numbers: dict[Shown, list[Any]] = {}
+    words: dict[str, list[Any]] = {}
+    for point in result.points:
+        if best := point.optimum:
+            found = [(result.against, point.against), (result.objective, point.objective)]
+            found += [(each, each.value) for each in best.variables]
+            for shown, value in {Shown(m.label, m.unit, m.kind): v for m, v in found}.items():
+                numbers.setdefault(shown, []).append(value)
+            measures = {each.key: each for each in best.choice_measures}
+            for key, choice in best.choices.items():
+                is_measured = key in measures and isinstance(choice, float)
+                text = measures[key].text(choice, units) if is_measured else choice
+                words.setdefault(key, []).append(text)
+    return [tables.table("The designs on the front", words, numbers, units)] if numbers else []
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,100 @@
+"""``plot``: any picture of any result."""
+
+from functools import partial
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from coilworks.errors import InputError
+from coilworks.inputs.problems import listed
+from coilworks.properties.fluid import get_fluid
+from coilworks.reports import histories, style
+from coilworks.reports.circuit_profiles import circuit_profiles
+from coilworks.reports.end_view import end_view
+from coilworks.reports.face_map import face_map
+from coilworks.reports.optimization_figures import figure_of
+from coilworks.reports.ph_diagram import ph_diagram
+from coilworks.reports.psychrometric_chart import psychrometric_chart
+from coilworks.reports.quantities import checked_quantity
+from coilworks.reports.subjects import check_result, chosen_coil, coils_of, rating_of
+from coilworks.studies.calibration_result import Calibration
+from coilworks.studies.circuit_result import CircuitSearch
+from coilworks.studies.optimizer.result import OptimizationResult, TradeOffResult
+from coilworks.systems.coil_result import CoilResult
+from coilworks.systems.frost_result import FrostOutcome
+from coilworks.systems.system_result import SystemResult
+from coilworks.units import UnitSystem, display, quoted
+
+_OF_TUBES = {"end_view": end_view, "face_map": face_map, "circuits": circuit_profiles}
+
+
+def plot(
+    result: Any,
+    kind: str | None = None,
+    *,
+    quantity: str | None = None,
+    coil: str | None = None,
+    units: UnitSystem = "si",
+) -> Figure:
+    """A picture of a result, as a matplotlib figure. Save it with its ``savefig``.
+
+    Args:
+        result: Any result, fresh or loaded. A study also gives the pictures of its rating.
+        kind: "end_view", "face_map", "circuits", "psychrometric", "ph", "history", "trade_off"
+            or "parity". By default the first of these that applies.
+        quantity: What the first three show: a column of the segment table, such as "quality".
+        coil: Which of several coils: "evaporator", "condenser", "second_coil" and so on.
+        units: "si" or "ip".
+    """
+    check_result(result)
+    display(None, "1", units)  # refuses unknown units
+    kinds = kinds_of(result, coil)
+    if not kinds:
+        raise InputError(f"a {type(result).__name__} has no pictures")
+    kind = kinds[0] if kind is None else kind
+    if kind not in kinds:
+        raise InputError(f"kind = {quoted(kind)}: for this result, choose {listed(kinds, 'or')}")
+    if kind in _OF_TUBES:
+        chosen = chosen_coil(result, coil)
+        name = None if quantity is None else checked_quantity(chosen, quantity)
+        figure = _OF_TUBES[kind](chosen, units, name)
+    elif quantity is not None:
+        raise InputError(f"quantity = {quoted(quantity)}: only {listed(_OF_TUBES)} take one")
+    else:
+        figure = _chart(result, kind, coil, units)
+    # A notebook shows figures by itself only once pyplot has been used.
+    vars(figure)["_repr_png_"] = partial(style.rendered, figure, "png")
+    return figure
+
+
+def kinds_of(result: Any, coil: str | None = None) -> list[str]:
+    """The pictures that apply."""
+    chosen = chosen_coil(result, coil) if coils_of(result) else None
+    if chosen is None and coil is not None:
+        raise InputError(f"coil = {quoted(coil)}: this result holds no coil; leave it out")
+    applies = dict.fromkeys(_OF_TUBES, bool(chosen and chosen.tubes)) | {
+        "psychrometric": chosen is not None,
+        "ph": chosen is not None and not get_fluid(chosen.layout["fluid"]).is_liquid,
+        "history": isinstance(result, FrostOutcome | OptimizationResult | CircuitSearch),
+        "trade_off": isinstance(result, TradeOffResult),
+        "parity": isinstance(result, Calibration),
+    }
+    return [kind for kind, does in applies.items() if does]
+
+
+def _chart(result: Any, kind: str, coil: str | None, units: UnitSystem) -> Figure:
+    rating = rating_of(result)
+    if kind in ("psychrometric", "ph"):
+        # With no coil named, two slabs show as one, and a system shows its cycle.
+        wholes = SystemResult | CoilResult if kind == "ph" else CoilResult
+        subject = (
+            rating if coil is None and isinstance(rating, wholes) else chosen_coil(result, coil)
+        )
+        return ph_diagram(subject, units) if kind == "ph" else psychrometric_chart(subject, units)
+    if isinstance(result, FrostOutcome):
+        return histories.frost_history(result, units)
+    if isinstance(result, CircuitSearch):
+        return histories.search_history(result, units)
+    if isinstance(result, Calibration):
+        return histories.parity(result, units)
+    return figure_of(result, units)

@@ -1,0 +1,67 @@
+"""A case's inputs, under their keys and in the units that an engineer reads."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from coilworks.inputs.base import Input
+from coilworks.systems.result import Section
+from coilworks.units import UnitSystem, display
+
+_MOST_CHARACTERS = 400
+_PERCENT = ("relative_humidity", "capacity_loss", "blockage", "opening")
+
+
+def input_sections(table: Input, units: UnitSystem, path: str = "") -> Iterator[Section]:
+    """Each table that was given, with rows of key, value and a remark on defaults."""
+    rows, inner = [], {}
+    for name in type(table).model_fields:
+        value, is_given = getattr(table, name), name in table.model_fields_set
+        if isinstance(value, Input):
+            inner[name] = value if is_given else None
+        elif value not in (None, (), "") and (path or name not in ("format", "title")):
+            unit = type(table).unit_of(name)
+            text = _text(value, unit, _kind(path, name, unit), units)
+            if name == "matrix" and isinstance(value, tuple):
+                text = f"{len(value)} \N{MULTIPLICATION SIGN} {len(value)}, as in the circuit table"
+            elif len(text) > _MOST_CHARACTERS:
+                text = text[:_MOST_CHARACTERS].rpartition(" ")[0] + " \N{HORIZONTAL ELLIPSIS}"
+            if is_given or path:
+                rows.append((name, text, "" if is_given else "default"))
+    if rows:
+        yield path or "case", rows
+    for name, each in inner.items():
+        if each is not None:
+            yield from input_sections(each, units, f"{path}.{name}".lstrip("."))
+
+
+def _kind(path: str, name: str, unit: str | None) -> str | None:
+    """The kind of display unit, where the SI unit does not settle it."""
+    table = path.rpartition(".")[2]
+    if unit == "1":
+        return "percent" if name in _PERCENT else name if name == "humidity_ratio" else None
+    if unit == "m" and (name in ("altitude", "length", "head", "rise")):
+        return "long_length"
+    if unit == "m**3/s" and table in ("fluid", "second_fluid", "pump"):
+        return "liquid_flow"
+    if "fan" in path.split(".") or table == "air":
+        return {"delta_Pa": "air_pressure_drop", "W": "small_power"}.get(unit or "")
+    return "power" if unit == "W" and "power" in name else None
+
+
+def _text(value: Any, unit: str | None, kind: str | None, units: UnitSystem) -> str:
+    def bare(item: Any) -> str:
+        if isinstance(item, Input):
+            item = item.to_table()
+        if isinstance(item, Mapping):
+            return ", ".join(f"{key}: {bare(each)}" for key, each in item.items())
+        if isinstance(item, tuple | list):
+            return f"[{', '.join(map(bare, item[:_MOST_CHARACTERS]))}]"
+        if isinstance(item, float):
+            number = display(item, unit or "1", units, kind=kind)[0]
+            return f"{number:.0f}" if 1e5 <= abs(number) < 1e9 else f"{round(number, 12):z.5g}"
+        if isinstance(item, bool):
+            return str(item).lower()
+        return f"function {getattr(item, '__name__', '')}" if callable(item) else str(item)
+
+    label = display(None, unit, units, kind=kind)[1] if unit and not isinstance(value, str) else ""
+    return f"{bare(value)} {label}".strip()

@@ -1,0 +1,159 @@
+"""The tables of a report, as text in the reader's units."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from coilworks.reports.circuit_profiles import branches_of
+from coilworks.reports.histories import TIME, frost_series
+from coilworks.reports.quantities import QUANTITIES, Shown, column_name
+from coilworks.systems.coil_result import CoilResult
+from coilworks.systems.coil_tables import row_columns
+from coilworks.systems.frost_result import FrostOutcome
+from coilworks.systems.records import Record
+from coilworks.systems.system_result import SystemResult
+from coilworks.units import UnitSystem
+
+MOST_LINES = 500
+_MOST_OPEN_LINES = 40
+_MOST_TIMES = 25
+_MOST_TUBES_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: list[tuple[str, str]]
+    """The label and the unit of each."""
+    lines: list[list[str]]
+    text_columns: int = 1
+    """How many of the first columns hold words, not numbers."""
+    note: str = ""
+    is_folded: bool = False
+
+
+def numbers_text(values: Any) -> list[str]:
+    """A column with four digits in its largest number, and the same decimals throughout."""
+    values = np.asarray(values, dtype=float)
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+    decimals = max(3 - math.floor(math.log10(largest)), 0) if largest > 1e-7 else 0
+    return [f"{each:z.{decimals}f}" if math.isfinite(each) else "\N{EN DASH}" for each in values]
+
+
+def table(
+    title: str,
+    words: Mapping[str, Sequence[Any]],
+    numbers: Mapping[Shown, Sequence[Any]],
+    units: UnitSystem,
+    *,
+    is_folded: bool = False,
+) -> Table:
+    """Columns of words, then of SI numbers. A column with no number is left out."""
+    columns = [(label, "") for label in words]
+    cells = [[str(each) for each in column[:MOST_LINES]] for column in words.values()]
+    for shown, values in numbers.items():
+        if any(each is not None for each in values):
+            columns.append((shown.label, shown.unit_label(units)))
+            cells.append(numbers_text(shown.numbers(values[:MOST_LINES], units)))
+    count = max(map(len, [*words.values(), *numbers.values()]))
+    note = f"The first {MOST_LINES} of {count} lines. The option --table writes every tube."
+    lines = [list(line) for line in zip(*cells, strict=True)]
+    is_folded = is_folded or count > _MOST_OPEN_LINES
+    return Table(title, columns, lines, len(words), note * (count > MOST_LINES), is_folded)
+
+
+def record_table(
+    title: str, words: Mapping[str, Sequence[Any]], records: Sequence[Record], units: UnitSystem
+) -> Table:
+    """A line for each record, and a column for each of its numbers."""
+    numbers: dict[Shown, list[Any]] = {}
+    for record in records:
+        for name, value, unit, kind in record.measures():
+            numbers.setdefault(Shown(readable(name), unit, kind), []).append(value)
+    return table(title, words, numbers, units)
+
+
+def stream_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
+    air = {"In": coil.air_in, "Out": coil.air_out}
+    if coil.fan:
+        air["Out, with the fan's heat"] = coil.fan.air_out
+    fluid = {"In": coil.fluid_in, "Out": coil.fluid_out}
+    if coil.second_fluid_in and coil.second_fluid_out:
+        fluid |= {
+            "Second fluid in": coil.second_fluid_in,
+            "Second fluid out": coil.second_fluid_out,
+        }
+    return [
+        record_table("", {"Air": list(air)}, list(air.values()), units),
+        record_table("", {coil.layout["fluid"]: list(fluid)}, list(fluid.values()), units),
+    ]
+
+
+def coil_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
+    """By circuit, by row and by tube."""
+    if not coil.tubes:
+        return []
+    has_frost = any(coil.segments["frost_thickness_m"])
+    surface = ["surface_temperature", "frost_thickness" if has_frost else "wet_fraction"]
+    fluid = ["mass_flow", "pressure", "temperature", "quality"]
+    air = ["air_out_dry_bulb", "air_out_humidity_ratio", "air_pressure_drop"]
+    rows = row_columns(coil.segments)
+    by_row = {
+        QUANTITIES[n]: rows[column_name(n)] for n in ["heat_rate", "condensate", *surface, *air]
+    }
+    places = {name.capitalize(): [each[name] for each in coil.tubes] for name in ("tube", "row")}
+    by_tube = _tube_columns(coil.tubes, ["heat_rate", *fluid, *surface, air[0]])
+    return [
+        _circuit_table(coil, fluid, units),
+        table("Rows, from the air inlet", {"Row": rows["row"]}, by_row, units),
+        table("Tubes, with the fluid as it leaves each", places, by_tube, units, is_folded=True),
+    ]
+
+
+def state_table(system: SystemResult, units: UnitSystem) -> Table:
+    names = [f"{n}\N{EN SPACE}{readable(each.name)}" for n, each in enumerate(system.states, 1)]
+    return record_table("State points", {"Point": names}, system.states, units)
+
+
+def frost_table(result: FrostOutcome, units: UnitSystem) -> Table:
+    series = {TIME: [each.time for each in result.history]} | frost_series(result)
+    count = len(result.history)
+    kept = np.unique(np.linspace(0, count - 1, _MOST_TIMES).round().astype(int))
+    title = "History" + f", at {len(kept)} of its {count} times" * (len(kept) < count)
+    return table(title, {}, {name: [each[n] for n in kept] for name, each in series.items()}, units)
+
+
+def readable(name: str) -> str:
+    text = name.replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def _circuit_table(coil: CoilResult, fluid: list[str], units: UnitSystem) -> Table:
+    branches = branches_of(coil)
+    paths = [_path_text(branch.feeds, branch.tubes) for branch in branches]
+    heat = [sum(coil.tubes[tube - 1]["heat_rate_W"] for tube in each.tubes) for each in branches]
+    ends = [branch.tubes[-1] for branch in branches]
+    numbers = {QUANTITIES["heat_rate"]: heat} | _tube_columns(
+        [coil.tubes[n - 1] for n in ends], fluid
+    )
+    outlets = {outlet.tube: outlet for outlet in coil.outlets}
+    for name in ("superheat", "subcooling"):
+        numbers[Shown(readable(name), "delta_K")] = [
+            getattr(outlets.get(n), name, None) for n in ends
+        ]
+    title = "Circuits, with the fluid as it leaves each"
+    return table(title, {"Tubes in the order of flow": paths}, numbers, units)
+
+
+def _path_text(feeds: list[int], tubes: list[int]) -> str:
+    names = list(map(str, tubes))
+    if len(names) > _MOST_TUBES_LISTED:
+        names[10:-10] = [f"\N{HORIZONTAL ELLIPSIS} {len(names) - 20} more \N{HORIZONTAL ELLIPSIS}"]
+    return f"from {' and '.join(map(str, feeds))}: " * bool(feeds) + ", ".join(names)
+
+
+def _tube_columns(tubes: list[dict[str, Any]], names: Iterable[str]) -> dict[Shown, list[Any]]:
+    return {QUANTITIES[name]: [tube[column_name(name)] for tube in tubes] for name in names}
