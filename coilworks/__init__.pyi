@@ -58,6 +58,7 @@ from .inputs.circuiting import Circuiting as Circuiting
 from .inputs.circuiting import Feeders as Feeders
 from .inputs.coil import CoilDesign as CoilDesign
 from .inputs.compressor_map import CompressorMap as CompressorMap
+from .inputs.fan import FanDesign as FanDesign
 from .inputs.fluid import FluidInlet as FluidInlet
 from .inputs.frost import FrostSettings as FrostSettings
 from .inputs.maps.reader import read_compressor_map as read_compressor_map

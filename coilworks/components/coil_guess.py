@@ -6,6 +6,7 @@ the guess follows whatever correlations are in use. Nothing here reaches the res
 
 import math
 from bisect import bisect_right
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,7 +34,6 @@ class RoughCoil:
         self.dry_bulb, self.humidity_ratio = start[inlet.dry_bulb], start[inlet.humidity_ratio]
         self.dry_air_flow = start[inlet.dry_air_flow]
         self.fluid_temperature = fluid_temperature
-        self.segments = next(row.segments for row in coil.rows if len(row.used))
         self.tube_count = len(coil.tube_numbers)
 
         coldest = min(self.dry_bulb, fluid_temperature) - 1
@@ -47,7 +47,9 @@ class RoughCoil:
         self._fin_resistance = (1 / found["effective_efficiency"] - 1) / self._film
 
     def probe(self, mass_flow: float, pressure: float, enthalpy: float) -> Any:
-        """The outputs of a typical segment."""
+        """The outputs of a typical segment. A coil that has none answers for itself."""
+        if probe_segment := getattr(self.coil, "probe_segment", None):
+            return probe_segment(self.start, mass_flow, pressure, enthalpy)
         state: dict[str, float] = {
             "pitch_share": 1.0,
             "air_in.dry_air_flow": self.dry_air_flow / self.coil.face.shares.size,
@@ -58,7 +60,8 @@ class RoughCoil:
             state[f"air_{end}.dry_bulb"] = self.dry_bulb
             state[f"air_{end}.humidity_ratio"] = self.humidity_ratio
             state[f"fluid_{end}.pressure"], state[f"fluid_{end}.enthalpy"] = pressure, enthalpy
-        return self.start.probe(self.segments, state)
+        segments = next(row.segments for row in self.coil.rows if len(row.used))
+        return self.start.probe(segments, state)
 
     def saturated(self, temperature: Any) -> Any:
         return np.exp(np.interp(temperature, self._temperatures, self._log_saturated))
@@ -123,7 +126,7 @@ class _RoughStream:
         self.resistances = [
             rough.probe(flow, pressure, (one + other) / 2)["inner_resistance"]
             / rough.coil.design.segments
-            for one, other in zip(points, points[1:], strict=False)
+            for one, other in pairwise(points)
         ]
 
     def march(
@@ -190,6 +193,8 @@ def guess_coil(coil: "Coil", start: Start) -> None:
         for passage in (coil.air, *coil.fluids):
             guess_unchanged(start, passage.inlet, passage.outlet)
         return
+    for stream in coil.fluids:
+        _take_outlet_pressure(stream, start)
     entering = [
         start.medium(port.fluid).temperature(start[port.pressure], start[port.enthalpy])
         for port in inlets
@@ -232,6 +237,16 @@ def guess_coil(coil: "Coil", start: Start) -> None:
     _write_air(coil, start, flows, air, surface)
     _write_fluids(coil, start, streams, ends)
     _confine(coil, start, streams, [rough.dry_bulb, *entering])
+
+
+def _take_outlet_pressure(stream: Pipework, start: Start) -> None:
+    """A pressure given at the outlet says more than one guessed upstream of a valve."""
+    leaving = stream.leaving
+    if start.is_fixed(leaving.pressure):
+        start[stream.inlet.pressure] = start[leaving.pressure]
+    elif start.is_fixed(leaving.dew_temperature):
+        fluid = start.medium(leaving.fluid)
+        start[stream.inlet.pressure] = fluid.dew_pressure(start[leaving.dew_temperature])
 
 
 def _write_air(coil: "Coil", start: Start, flows: Floats, air: Floats, surface: Floats) -> None:

@@ -53,7 +53,7 @@ class Layout:
         )
 
 
-layout_of = cache(Layout)
+layout_of: Callable[[type], Layout] = cache(Layout)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ class Block:
         self.batch = batch
         self.outputs = tuple(np.flatnonzero(outputs).tolist())
         output_columns = [trace.output_columns[index] for index in self.outputs]
-        used = trace.equation_uses.any(axis=0) | trace.output_uses[outputs].any(axis=0)
+        used: Any = trace.equation_uses.any(axis=0) | trace.output_uses[outputs].any(axis=0)
         used[output_columns] = True
         # Variables always count as varying, so that fixing one needs no new kernel.
         is_variable = [isinstance(each, Variable) for each in batch.layout.declarations.values()]
@@ -92,7 +92,8 @@ class Equations:
 
     def _lay_out_jacobian(self) -> None:
         """Precompute where each kernel non-zero lands, so that an evaluation only copies."""
-        rows, nodes, leading = [], [], []
+        nodes: list[Any] = []
+        rows, leading = [], []
         for block in self.blocks:
             firsts = np.arange(block.rows.start, block.rows.stop, block.width)
             rows.append((firsts[:, None] + block.kernel.entry_rows).ravel())

@@ -37,6 +37,8 @@ class Specification:
     """Inputs that the model has freed."""
     imposed: Flags
     """Nodes that no component gives a value and the model has fixed."""
+    imposed_order: tuple[int, ...] = ()
+    """The same nodes, in the order that they were fixed."""
 
 
 class Flattened:
@@ -146,7 +148,8 @@ class ModelGraph(Component):
         fixed = by_component.copy()
         freed = np.zeros_like(fixed)
         fixed_through = np.full(topology.node_count, -1)
-        for choice in self._choices.values():
+        turn = np.zeros(topology.node_count, int)
+        for number, choice in enumerate(self._choices.values()):
             slots = choice.quantity.slots.ravel()
             nodes = topology.nodes(slots)
             if choice.value is not None:
@@ -157,11 +160,14 @@ class ModelGraph(Component):
                         raise topology.conflict(nodes[clash], values[nodes[clash]], value[clash])
                 values[nodes] = value
             fixed[nodes], freed[nodes] = choice.is_fixed, not choice.is_fixed
+            turn[nodes] = number
             fixed_through[nodes] = slots if choice.is_fixed else -1
         # Freeing a result only undoes an earlier fix, and leaves no value to start from.
         undone = freed & topology.is_result & ~by_component
         values[undone] = np.nan
-        return Specification(fixed, values, freed & ~undone, fixed & ~by_component)
+        imposed = fixed & ~by_component
+        order = sorted(np.flatnonzero(imposed).tolist(), key=turn.__getitem__)
+        return Specification(fixed, values, freed & ~undone, imposed, tuple(order))
 
     def _include(self, component: Component) -> None:
         """Connecting a component, or a part of it, brings the whole of it into the model."""

@@ -58,9 +58,13 @@ class Quantity:
         return Quantity(slots, quantities[0].declaration)
 
 
-@cache
 def members_of(holder: type, kind: type) -> dict[str, Any]:
     """The class attributes of one kind, base classes first."""
+    return _members_of(holder, kind)
+
+
+@cache
+def _members_of(holder: Any, kind: Any) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for base in reversed(holder.__mro__):
         found.update(vars(base))

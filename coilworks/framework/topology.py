@@ -278,7 +278,7 @@ _TRAITS = (
 
 
 @cache
-def _traits(kind: type) -> Floats:
+def _traits(kind: Any) -> Floats:
     """Each trait of each slot, coded so that the smallest value wins. A flag that is set is 0."""
     rows = [
         (

@@ -164,7 +164,7 @@ def _signature(component: Component, attributes: list[str], media: Mapping[str, 
     return type(component), values, *media.values()
 
 
-def _frozen(value: Any) -> Hashable:
+def _frozen(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return value.shape, value.tobytes()
     if isinstance(value, list | tuple):
@@ -185,7 +185,7 @@ def _stand_in(component: Component, symbols: dict[str, Any]) -> Any:
 
 
 @cache
-def _stand_in_class(kind: type) -> type:
+def _stand_in_class(kind: Any) -> type:
     """A subclass whose quantities are symbols, and which notes the attributes read from it."""
 
     def read(self: Any, name: str) -> Any:

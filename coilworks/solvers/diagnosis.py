@@ -1,4 +1,4 @@
-"""Says why a solve failed, from where its best attempt ended."""
+"""Says why a solve failed, from where its attempts ended."""
 
 import numpy as np
 
@@ -11,8 +11,11 @@ from coilworks.solvers.isws import Attempt
 _COLLAPSED = 1e-4
 
 
-def diagnose(model: Flattened, equations: Equations, start: Floats, best: Attempt) -> SolveError:
+def diagnose(
+    model: Flattened, equations: Equations, start: Floats, attempts: list[Attempt]
+) -> SolveError:
     topology, unknowns = model.topology, equations.unknowns
+    best = min(attempts, key=lambda attempt: attempt.residual)
     residuals = abs(best.scaled_residuals)
     if not np.isfinite(residuals).all():
         equation = equations.describe_row(int(np.argmin(np.isfinite(residuals))))
@@ -22,23 +25,23 @@ def diagnose(model: Flattened, equations: Equations, start: Floats, best: Attemp
             "defined, or give a guess with model.free(quantity, guess)."
         )
     values = best.values.copy()
-    causes = [
-        each.message for each in model.results.finish(values, equations.deferred) if each.fatal
-    ]
-    ended = values[unknowns]
-    for node in unknowns[(ended <= topology.lower[unknowns]) | (ended >= topology.upper[unknowns])][
-        :1
-    ]:
-        causes.append(f"{topology.name(node)} ran into its bound of {values[node]:.6g}.")
-    for node in unknowns[topology.proportional[unknowns] & (ended < _COLLAPSED * start[unknowns])][
-        :1
-    ]:
-        causes.append(f"{topology.name(node)} fell to zero: it would have to be negative.")
-    equation = equations.describe_row(int(np.argmax(residuals)))
-    causes = causes[:3] or [
+    breaches = model.results.finish(values, equations.deferred)
+    causes = [breach.message for breach in breaches if breach.fatal][:2]
+    for node in [each.exhausted for each in attempts if each.exhausted is not None][:1]:
+        causes = causes or [
+            f"{topology.name(node)} would fall below zero: the pressure cannot drive this flow. "
+            "Raise the pressure, or lower the flow or its resistance."
+        ]
+    ended, began = values[unknowns], start[unknowns]
+    at_a_bound = (ended <= topology.lower[unknowns]) | (ended >= topology.upper[unknowns])
+    for node in unknowns[at_a_bound & (ended != began)][:1]:
+        causes = causes or [f"{topology.name(node)} ran into its bound of {values[node]:.6g}."]
+    for node in unknowns[topology.proportional[unknowns] & (ended < _COLLAPSED * began)][:1]:
+        causes = causes or [f"{topology.name(node)} fell to zero: it would have to be negative."]
+    causes = causes or [
         "Check that the given conditions can be met together, or start from a nearby solution."
     ]
     return SolveError(
         f"No solution. {' '.join(causes)} The largest scaled residual, {best.residual:.1e}, is "
-        f"in {equation}."
+        f"in {equations.describe_row(int(np.argmax(residuals)))}."
     )

@@ -23,6 +23,7 @@ TOLERANCE = 1e-9
 _ROUND_OFF = 1e-12
 _REUSE_GAIN = 0.2  # Old factors are kept while they cut the residual at least this much.
 _REUSE_BELOW = 0.3
+_MOST_EXHAUSTED_STEPS = 20
 # Shares of a step, each with the rise in the residual that it may cause. A step that moves a
 # phase boundary leaves a large residual there, although it is a good step.
 _SHORTER_STEPS = ((1.0, 5.0), (0.4, 2.0), (0.1, 1.0))
@@ -54,6 +55,8 @@ class Attempt:
     scaled_residuals: Floats
     iterations: int
     factors: Factors | None = None
+    exhausted: int | None = None
+    """A driving variable, such as a pressure, that the last step would have used up."""
     breaches: list[Breach] = field(default_factory=list)
 
     @property
@@ -98,6 +101,8 @@ class _Iteration:
         is_flow = topology.proportional[nodes]
         self.capacities = np.flatnonzero(is_inertial & ~is_flow & (leading == nodes))
         self.drags = np.flatnonzero(is_inertial & is_flow & topology.drives[leading])
+        self.drivers = np.flatnonzero(topology.drives[unknowns])
+        self.exhausted: list[int] = []
         self.last_step: Floats | None = None
         self.time_step = strategy.time_step
         equations.prepare(self.values)
@@ -118,7 +123,7 @@ class _Iteration:
                 self.linearise()
                 before = self.norm(self.residuals)
             factors = self.damped_step(before)
-            if factors is None:
+            if factors is None or len(self.exhausted) > _MOST_EXHAUSTED_STEPS:
                 break
             is_linearised = False
             after = self.norm(self.residuals)
@@ -126,7 +131,8 @@ class _Iteration:
             is_close = after < _REUSE_GAIN * before and self.worst() < _REUSE_BELOW
             if not (is_close or self.worst() < TOLERANCE):
                 factors = None
-        return Attempt(self.values, self.residuals / self.row_scale, iterations, factors)
+        exhausted = self.exhausted[-1] if self.exhausted else None
+        return Attempt(self.values, self.residuals / self.row_scale, iterations, factors, exhausted)
 
     def linearise(self) -> None:
         equations = self.equations
@@ -156,6 +162,13 @@ class _Iteration:
         self.values, self.residuals = trial, residuals
         return True
 
+    def note_exhaustion(self, step: Floats) -> None:
+        """Keep the run of steps that would each take a driving variable below zero."""
+        nodes = self.equations.unknowns[self.drivers]
+        left = self.values[nodes] + step[self.drivers]
+        is_exhausted = left.min(initial=1.0) < 0
+        self.exhausted = [*self.exhausted, int(nodes[left.argmin()])] if is_exhausted else []
+
     def reach(self, step: Floats) -> float:
         """How much of a step to take: less if it would undo the last, as it does across a kink."""
         scaled, last = step / self.column_scale, self.last_step
@@ -181,6 +194,7 @@ class _Iteration:
                 pass
             else:
                 step = self.direction(factors)
+                self.note_exhaustion(step)
                 step *= self.reach(step)
                 if any(self.try_step(share * step, rise * norm) for share, rise in _SHORTER_STEPS):
                     return factors

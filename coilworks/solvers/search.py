@@ -1,11 +1,14 @@
 """The order in which the solver tries things when it has only a rough start."""
 
+from contextlib import suppress
+from itertools import combinations, islice
+
 import numpy as np
 
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Flattened, Specification
-from coilworks.framework.quantity import Flags, Floats
+from coilworks.framework.quantity import Floats
 from coilworks.framework.values import Start
 from coilworks.solvers.diagnosis import diagnose
 from coilworks.solvers.isws import COLD_STRATEGIES, WARM, Attempt, Strategy, iterate
@@ -14,6 +17,7 @@ from coilworks.solvers.scaling import StepLimits, variable_scales
 from coilworks.solvers.sensitivity import sensitivities
 
 _MOST_OUTER_STEPS = 30
+_MOST_CHOICES = 10
 
 
 class Search:
@@ -35,13 +39,17 @@ class Search:
     def cold(self) -> Attempt:
         """Solve from the components' own guesses, or raise a SolveError."""
         start = self.guess()
-        if not self._has_targets():
+        given = self.specification
+        if not 0 < given.freed.sum() <= given.imposed.sum():
             return self._persist(self.equations, start, COLD_STRATEGIES)
         try:
             return self._persist(self.equations, start, COLD_STRATEGIES[:1])
         except SolveError:
+            plain = self._plain_specification()
+            if plain is None:
+                return self._persist(self.equations, start, COLD_STRATEGIES)
             try:
-                return self._approach_targets(start)
+                return self._approach_targets(start, plain)
             except SolveError as staged_failure:
                 failure = staged_failure
             try:
@@ -88,43 +96,42 @@ class Search:
         failures = []
         for strategy in strategies:
             attempt = self._iterate(equations, start, strategy)
-            if not attempt.converged and attempt.residual < np.inf and strategy.confined:
+            is_stuck = not attempt.converged and attempt.residual < np.inf
+            if is_stuck and strategy.confined and attempt.exhausted is None:
                 # The solution may lie just outside the ranges that the components expected.
                 released = self._iterate(equations, attempt.values, WARM)
-                attempt = min(attempt, released, key=lambda each: each.residual)
+                failures.append(attempt)
+                attempt = released
             if attempt.converged:
                 if faults := self._faults(attempt, equations):
                     raise SolveError(f"No solution. {' '.join(faults[:2])}")
                 return attempt
             failures.append(attempt)
-        raise diagnose(self.model, equations, start, min(failures, key=lambda a: a.residual))
+        raise diagnose(self.model, equations, start, failures)
 
-    def _has_targets(self) -> bool:
-        """Whether results were fixed in exchange for inputs, and the plain problem is sound."""
+    def _plain_specification(self) -> Specification | None:
+        """The sound problem with the freed inputs held and as many fixed results let go."""
         given = self.specification
-        if not 0 < given.freed.sum() == given.imposed.sum():
-            return False
-        try:
-            self.model.checked_equations(self._plain_specification())
-        except StructureError:
-            return False
-        return True
+        latest_first = given.imposed_order[::-1] or np.flatnonzero(given.imposed).tolist()
+        values, nothing = np.where(given.freed, 0.0, given.values), np.zeros_like(given.fixed)
+        for targets in islice(combinations(latest_first, int(given.freed.sum())), _MOST_CHOICES):
+            fixed = given.fixed | given.freed
+            fixed[list(targets)] = False
+            with suppress(StructureError):
+                self.model.checked_equations(
+                    plain := Specification(fixed, values, nothing, nothing)
+                )
+                return plain
+        return None
 
-    def _plain_specification(self) -> Specification:
-        given = self.specification
-        fixed: Flags = (given.fixed | given.freed) & ~given.imposed
-        nothing = np.zeros_like(fixed)
-        return Specification(fixed, np.where(given.freed, 0.0, given.values), nothing, nothing)
-
-    def _approach_targets(self, start: Floats) -> Attempt:
+    def _approach_targets(self, start: Floats, plain: Specification) -> Attempt:
         """Solve with the freed inputs held, then move them by damped Newton steps to the targets.
 
         Each step is a sound operating point, so a target that cannot be met shows as the closest
         point reached.
         """
         topology, given = self.model.topology, self.specification
-        inputs, targets = np.flatnonzero(given.freed), np.flatnonzero(given.imposed)
-        plain = self._plain_specification()
+        inputs, targets = np.flatnonzero(given.freed), np.flatnonzero(given.fixed & ~plain.fixed)
         equations = self.model.equations(plain.fixed)
         limits = StepLimits(topology, inputs)
         scales = variable_scales(topology, targets, given.values)
