@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from statistics import harmonic_mean
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -234,6 +234,7 @@ class ConductanceCoil(_ZonedCoil):
         return self.rated_air_pressure_drop * ratio**2
 
 
-def coil_for(design: CoilDesign, **options: Any) -> Any:
-    """The Coil or the LumpedCoil that ``model.method`` asks for."""
-    return (LumpedCoil if design.model.method == "lumped" else Coil)(design, **options)
+def coil_for(design: CoilDesign, **options: Any) -> Coil:
+    """The coil that ``model.method`` asks for. Assemblies use a LumpedCoil as they do a Coil."""
+    kind = LumpedCoil if design.model.method == "lumped" else Coil
+    return cast(Coil, kind(design, **options))

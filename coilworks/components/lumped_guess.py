@@ -1,4 +1,4 @@
-"""Starting values for a lumped coil, by log-mean temperature differences with frozen coefficients."""
+"""Starting values for a lumped coil, by log-mean temperature differences."""
 
 import math
 from itertools import pairwise
@@ -47,15 +47,15 @@ def guess_lumped(coil: Any, start: Start) -> None:
     edges = edges.clip(0, most)
     states = entering + sign * edges
     temperatures = [fluid.temperature(pressure, each) for each in states.tolist()]
-    conductances, ratios = np.ones(ZONE_COUNT), np.ones(ZONE_COUNT)
+    conductances, ratios = np.full(ZONE_COUNT, 500 * air_flow), np.ones(ZONE_COUNT)
     for place in np.flatnonzero(np.diff(edges)):
         found = probe_zone(coil, start, place, flow, pressure, (states[place], states[place + 1]))
         ratios[place] = ratio = min(max(found["sensible_heat_ratio"], 0.2), 1.0)
         conductances[place] = 1 / (ratio / found["air_side"] + 1 / found["fluid_side"])
     capacity = air_flow * moist_air.specific_heat(humidity)
 
-    def march(total: float) -> tuple[Any, Any, Any]:
-        """The progress and the air's temperature at the edges, and the share each zone needs."""
+    def march(total: float) -> tuple[Any, ...]:
+        """Progress and air temperature at the edges; each zone's share and heat flux."""
         progress = np.minimum(edges, total)
         heats = flow * np.diff(progress)
         airs = dry_bulb - sign * _to_come(heats * ratios) / capacity
@@ -63,14 +63,18 @@ def guess_lumped(coil: Any, start: Start) -> None:
         means = [
             b if abs(a - b) <= 1e-9 * b else (a - b) / math.log(a / b) for a, b in pairwise(drives)
         ]
-        return progress, airs, heats / (conductances * means)
+        return progress, airs, heats / (conductances * means), conductances * means
 
     low, high = 0.0, most
     for _ in range(24):
         middle = (low + high) / 2
         low, high = (middle, high) if march(middle)[2].sum() < 1 else (low, middle)
-    progress, airs, shares = march(low)
-    shares[np.argmax(shares + 1e-12 * (np.diff(edges) > 0))] += 1 - shares.sum()  # at a pinch
+    progress, airs, shares, intensities = march(low)
+    # Surface to spare lies where the streams pinch.
+    used = np.flatnonzero(np.diff(edges))
+    pinch = used[-1] if low > (1 - 1e-5) * most else np.argmax(shares)
+    shares[pinch] += 1 - shares.sum()
+    intensities[pinch] = flow * np.diff(progress)[pinch] / shares[pinch]
     latent = _to_come(sign * flow * np.diff(progress) * (1 - ratios))
     humidities = np.maximum(humidity - latent / (_LATENT_HEAT * air_flow), 0.1 * humidity)
     if fluid.is_liquid:  # Its zones are equal.
@@ -79,6 +83,7 @@ def guess_lumped(coil: Any, start: Start) -> None:
             np.interp(places, passed, each) for each in (progress, airs, humidities)
         )
         shares = np.diff(places)
+        intensities = flow * np.diff(progress) / shares
 
     start[zones.share], start[zones.left_over] = shares, _to_come(shares)[1:]
     start[zones.fluid_out.enthalpy] = entering + sign * progress[1:]
@@ -87,7 +92,7 @@ def guess_lumped(coil: Any, start: Start) -> None:
     start[zones.air_out.humidity_ratio] = humidities[:-1]
     fluids = np.interp(progress[1:], edges, temperatures)
     start[zones.surface_temperature] = 0.8 * fluids + 0.2 * airs[1:]
-    start[zones.intensity] = sign * flow * low
+    start[zones.intensity] = sign * intensities
 
 
 def _to_come(values: Any) -> Any:

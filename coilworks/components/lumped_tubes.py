@@ -72,33 +72,36 @@ class TubeZone(LumpedZone, Segment):
         if "lewis_factor" in dict(self.physics.roles):
             state = air.dry_bulb, air.humidity_ratio, self.surface_temperature, air.pressure
             lewis_factor = self.correlations.lewis(self.entering_air_flow, *state)
-        outside: dict[str, Any] = {"outside_area": 1.0}
+        film, inside = self.air_coefficient * self.outside_area / self.size, self.inner_resistance
+        fins, efficiency = 0.0, self.effective_efficiency
         if "air_conductance" in self.given:
-            outside["air_heat_transfer_coefficient"] = self.air_conductance
+            film = self.air_conductance
+        elif "surface_efficiency" in self.physics.fixed:
+            film *= efficiency
         else:
-            outside["outside_area"] = self.outside_area / self.size
-            outside["air_heat_transfer_coefficient"] = self.air_coefficient
-            outside["surface_efficiency"] = self._efficiency
-        inside = 1 / (self.inner_resistance * self.size)
-        if "fluid_conductance" in self.given:
-            inside = self.fluid_conductance
+            # As in a segment, the air meets the fins at their mean temperature, not at the tube's.
+            fins = (1 / efficiency - 1) / film
+        is_given = "fluid_conductance" in self.given
+        inside = 1 / self.fluid_conductance if is_given else inside * self.size
         return CounterflowCoil(
+            outside_area=1.0,
             inside_area=1.0,
-            fluid_heat_transfer_coefficient=inside,
+            air_heat_transfer_coefficient=film,
+            fluid_heat_transfer_coefficient=1 / (fins + inside),
             lewis_factor=lewis_factor,
-            **outside,
         )
-
-    def _efficiency(self, coefficient: Expr) -> Expr:
-        if "surface_efficiency" in self.physics.fixed:
-            return self.surface_efficiency
-        return self.correlations.surface_efficiency(self.geometry, coefficient)
 
     @cached_property
     def surface(self) -> Any:
         """What a segment's outputs and checks read from its wet surface."""
-        efficiency = self._efficiency(self.air_coefficient)
-        return SimpleNamespace(dried=self.exchange.dried, efficiency=efficiency)
+        return SimpleNamespace(dried=self.exchange.dried)
+
+    @output("1", nominal=0.1)
+    def effective_efficiency(self) -> Expr:
+        """Dry. As a resistance, the fins barely change when they get wet."""
+        if "surface_efficiency" in self.physics.fixed:
+            return self.surface_efficiency
+        return self.correlations.surface_efficiency(self.geometry, self.air_coefficient)
 
     @cached_property
     def _momentum(self) -> tuple[Expr, Expr]:

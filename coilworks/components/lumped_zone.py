@@ -207,7 +207,7 @@ class LumpedZone(Component):
     @output("W/K")
     def air_side(self) -> Expr:
         """The conductance of ``whole_coil`` from the air to the surface."""
-        return self.whole_coil.air_conductance(self.sensible_heat_ratio)
+        return self.whole_coil.air_conductance()
 
     @output("W/K")
     def fluid_side(self) -> Expr:
@@ -216,7 +216,7 @@ class LumpedZone(Component):
     @output("1", nominal=1.0)
     def wet_fraction(self) -> Expr:
         """Where a dry surface would be below the dew point, linear between the zone's ends."""
-        air, sides = self.air_in, (self.whole_coil.air_conductance(), self.fluid_side)
+        air, sides = self.air_in, (self.air_side, self.fluid_side)
         ends = zip((self.air_out.dry_bulb, air.dry_bulb), self.temperatures, strict=True)
         excesses = [
             air.humidity_ratio
