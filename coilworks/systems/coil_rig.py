@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from coilworks.components.coil import Coil
+from coilworks.components.lumped_coil import coil_for
 from coilworks.components.pipework import Pipework
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
@@ -110,7 +111,7 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
 
     def make_coil(self, design: CoilDesign, **options: Any) -> Coil:
         """A rig for another kind of coil overrides this."""
-        return Coil(design, **options)
+        return coil_for(design, **options)
 
     def check_case(self, case: CoilCase) -> None:
         if case.fan is None or case.air.has_flow:

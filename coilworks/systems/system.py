@@ -12,6 +12,7 @@ from coilworks.components.coil import Coil
 from coilworks.components.compressor import Compressor, MapCompressor
 from coilworks.components.compressor_base import CompressorBase
 from coilworks.components.line import Line
+from coilworks.components.lumped_coil import coil_for
 from coilworks.components.pump import Pump
 from coilworks.components.room import Room
 from coilworks.components.suction_exchanger import SuctionLineExchanger
@@ -73,7 +74,7 @@ class System(Assembly[SystemCase, SystemResult]):
 
     def make_coil(self, design: CoilDesign, **options: Any) -> Coil:
         """A system with another kind of coil overrides this. ``options["name"]`` says which."""
-        return Coil(design, **options)
+        return coil_for(design, **options)
 
     def add_coil(self, name: str) -> Coil:
         """The coil of a table, with its air and its fan connected."""
