@@ -1,4 +1,4 @@
-"""Trims a first design with the tube-by-tube model: whole numbers by trial, the length by a solve."""
+"""Trims a first design tube by tube: whole numbers by trial, and the length by a solve."""
 
 import math
 from collections.abc import Callable
@@ -13,9 +13,11 @@ from coilworks.studies.sizing_problem import Requirement, SizingProblem
 from coilworks.systems.coil_rig import CoilCase
 
 _GROWTH = 1.35  # of the length, in one step towards a requirement
-_LONGEST_STRETCH = 2.5  # of one layout's first length; beyond it more tubes suit the shape better
+_LONGEST_STRETCH = 2.5  # of the face that a layout is shaped for; beyond it more tubes are better
 _LARGEST_FACE = 8.0  # times the face at the highest velocity
-_LAYOUTS = 6  # for one number of rows
+_LAYOUTS = 7  # for one number of rows
+_USUAL_LIQUID_DROP = 4e4  # Pa
+_USUAL_SHARE = 0.02  # of a refrigerant's pressure: under 1 K of saturation temperature
 _FRICTION_EXPONENT = 2.75  # more circuits are both slower and shorter
 
 
@@ -29,10 +31,16 @@ class Trial:
     fault: str = ""
     metal_mass: float = math.inf
     fluid_pressure_drop: float = 0.0
+    usual_drop: float = math.inf
+    """The fluid's pressure drop up to which circuits are saved, when no limit is given."""
 
 
 def whole_millimetres(length: float) -> float:
     return math.ceil(1000 * length - 1e-9) / 1000
+
+
+def _some(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 class SizeSearch:
@@ -95,36 +103,35 @@ class SizeSearch:
         if best.fault:
             held = "coil.rows is kept" if "rows" in self.kept else f"size.max_rows is {most}"
             raise SolveError(
-                f"no coil was found: {best.fault}"
-                + (f", and {held}" if step > 0 else "")
-                + ". Ease that, raise a flow, or move the fluid's temperature further from the air's"
+                f"no coil was found: {best.fault}{f', and {held}' * (step > 0)}. Ease a limit, "
+                "raise a flow, or move the fluid's temperature further from the air's"
             )
         return best
 
     def _with_rows(self, rows: int, first: RowDesign) -> Trial:
-        """More circuits cure the fluid's friction, and more tubes a coil that grows too long."""
+        """Circuits follow the fluid's friction, and more tubes cure a coil that grows too long."""
         least, limit = self.problem.least_face_area, self.settings.max_fluid_pressure_drop
         area = min(least * max(first.required_rows / rows, 1.0), _LARGEST_FACE * least)
         circuits, tried = first.circuits, dict[tuple[int, int], Trial]()
-        for _ in range(_LAYOUTS):
-            layout = self._layout(rows, area, circuits)
-            if layout in tried:
-                break
-            trial = tried[layout] = self._trim(rows, *layout)
-            coil, circuits = trial.case.coil, layout[1]
-            if not trial.fault:
-                break
-            if trial.limited_by == "max_fluid_pressure_drop" and limit:
-                factor = (trial.fluid_pressure_drop / limit) ** (1 / _FRICTION_EXPONENT)
-                area, circuits = coil.face_area, max(circuits + 1, math.ceil(circuits * factor))
-            elif not trial.limited_by:  # It has no solution, most often for its friction.
+        layout = self._layout(rows, area, circuits)
+        while layout not in tried and len(tried) < _LAYOUTS:
+            trial = tried[layout] = self._trim(rows, *layout, area)
+            face, circuits = trial.case.coil.face_area, layout[1]
+            load = trial.fluid_pressure_drop / (limit or trial.usual_drop)
+            suited = circuits * load ** (1 / _FRICTION_EXPONENT)
+            if not trial.limited_by:  # It has no solution, most often for its friction.
                 circuits *= 2
-            elif coil.face_area < _LARGEST_FACE * least / _GROWTH:
-                area = coil.face_area * (1.08 if coil.tube_length >= self.longest else 1.0)
-                area *= 1.15 ** (len(tried) - 1)
-            else:
+            elif trial.limited_by == "max_fluid_pressure_drop":
+                area, circuits = face, max(circuits + 1, math.ceil(suited))
+            elif not trial.limited_by.startswith("max_") and suited < 0.7 * circuits > 1:
+                circuits = math.ceil(max(suited, circuits / 3))  # Slow fluid passes heat poorly.
+            elif not trial.fault:
                 break
-        return trial
+            if trial.fault and self._layout(rows, area, circuits) in tried:
+                area = min(face * 1.15 ** len(tried), _LARGEST_FACE * least)
+            layout = self._layout(rows, area, circuits)
+        sound = [each for each in tried.values() if not each.fault]
+        return min(sound, key=lambda each: each.metal_mass, default=trial)
 
     def _layout(self, rows: int, area: float, circuits: int) -> tuple[int, int]:
         """Tubes in a row and circuits: near the shape wanted, and with equal circuits if it can."""
@@ -149,14 +156,19 @@ class SizeSearch:
             raise SolveError(f"coil.circuiting.circuits = {count} is more than the tubes that fit")
         return tubes, min(count, rows * tubes)
 
-    def _trim(self, rows: int, tubes: int, circuits: int) -> Trial:
+    def _trim(self, rows: int, tubes: int, circuits: int, area: float) -> Trial:
         """The shortest coil of this layout that meets every requirement."""
-        problem, name = self.problem, f"with {rows} rows of {tubes} tubes in {circuits} circuits"
+        problem = self.problem
+        name = (
+            f"with {_some(rows, 'row')} of {_some(tubes, 'tube')} in {_some(circuits, 'circuit')}"
+        )
+        name += " (kept)" * ("circuits" in self.kept)
         self.count += 1
         self.show(name.removeprefix("with "))
         shortest = problem.least_face_area / (tubes * self.pitch)
         length = self.kept.get("tube_length") or whole_millimetres(shortest * (1 + 1e-9))
-        longest = min(self.longest, whole_millimetres(_LONGEST_STRETCH * length))
+        largest = min(_LONGEST_STRETCH * area, _LARGEST_FACE * problem.least_face_area)
+        longest = min(self.longest, whole_millimetres(largest / (tubes * self.pitch)))
         case = problem.case_of(rows, tubes, circuits, length)
         limited_by, fault = "max_face_velocity", ""
         try:
@@ -181,7 +193,9 @@ class SizeSearch:
             limited_by = "max_fluid_pressure_drop"
             fault = f"{name}, size.{limited_by} = {limit:.5g} Pa is missed at {drop:.5g} Pa"
         case = problem.case_of(rows, tubes, circuits, coil.length)
-        return Trial(case, limited_by, fault, coil.value("metal_mass"), drop)
+        usual = _USUAL_SHARE * coil.value("fluid_out.pressure")
+        usual = _USUAL_LIQUID_DROP if coil.rig.feeds[0].fluid.is_liquid else usual
+        return Trial(case, limited_by, fault, coil.value("metal_mass"), drop, usual)
 
 
 class _Stretch:
