@@ -34,6 +34,7 @@ from .components.tube import Tube as Tube
 from .components.valves import ElectronicValve as ElectronicValve
 from .components.valves import FixedOrifice as FixedOrifice
 from .components.valves import ThermostaticValve as ThermostaticValve
+from .components.vessels import Charge as Charge
 from .components.vessels import Receiver as Receiver
 from .components.vessels import Separator as Separator
 from .errors import CoilworksError as CoilworksError

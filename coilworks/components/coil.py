@@ -11,6 +11,7 @@ import numpy as np
 from coilworks.components.air_face import AirFace
 from coilworks.components.air_junctions import AirMerge, StaggeredMixing
 from coilworks.components.coil_guess import guess_coil
+from coilworks.components.fin_sheet import neighbouring_tubes
 from coilworks.components.parameters import CoilParameters
 from coilworks.components.pipe import Bend
 from coilworks.components.pipework import Pipework, tubes_by_fluid
@@ -19,7 +20,7 @@ from coilworks.components.segment import Segment
 from coilworks.components.states import AirState
 from coilworks.components.tube import Row
 from coilworks.framework.declarations import Check, Total, output
-from coilworks.framework.quantity import Inlet, Outlet, Passage, Quantity
+from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage, Quantity
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
 from coilworks.inputs.coil import CoilDesign
@@ -79,10 +80,13 @@ class Coil(CoilParameters):
         lanes = design.tubes_per_row, design.segments
         shares = np.ones(lanes) if profile is None else resample_profile(profile, *lanes)
         self.face = self.make_face(shares, design.layout == "staggered" and design.rows > 1)
-        self.rows = [self._row(number, segment) for number in range(design.rows)]
+        links = self._fin_links() if design.fin_conduction else None
+        self.rows = [self._row(number, segment, links) for number in range(design.rows)]
         self._route_air()
 
         self.tube_numbers = np.concatenate([row.numbers for row in self.rows])
+        if links:
+            self._join_through_fins(*links)
         self.tube_ends = Passage(
             FluidPort.join([row.fluid.inlet for row in self.rows]),
             FluidPort.join([row.fluid.outlet for row in self.rows]),
@@ -114,7 +118,9 @@ class Coil(CoilParameters):
         parts = [attrgetter(name)(row.segments) for row in self.rows]
         return Quantity(np.concatenate([each.slots for each in parts]), parts[0].declaration)
 
-    def _row(self, number: int, segment: type[Segment]) -> Row:
+    def _row(
+        self, number: int, segment: type[Segment], links: tuple[Indices, Floats] | None
+    ) -> Row:
         design, first = self.design, number * self.tubes_per_row + 1
         parameters: dict[str, Any] = dict(self.shared_with(Segment))
         if design.fins.type != "none" and len(set(pitches := design.fins.pitches(design.rows))) > 1:
@@ -126,10 +132,37 @@ class Coil(CoilParameters):
             [directions.get(tube, 0) for tube in range(first, first + self.tubes_per_row)],
             pitch_shares=sum(self.face.overlaps(number)),
             first_number=first,
+            shape_factors=links[1][number].sum(axis=-1) if links else None,
             segment=segment,
             **parameters,
         )
         return self.add(row, f"row_{number + 1}")
+
+    def _fin_links(self) -> tuple[Indices, Floats]:
+        design = self.design
+        is_used = np.isin(np.arange(design.tube_count) + 1, self.circuits.order)
+        pitches = design.fins.pitches(design.rows)
+        return neighbouring_tubes(is_used.reshape(design.rows, -1), self.face.is_staggered, pitches)
+
+    def _join_through_fins(self, neighbours: Indices, factors: Floats) -> None:
+        """Give each segment the weighted mean temperature of those beside it on the same fins."""
+        tubes = self.tube_numbers - 1
+        neighbours, factors = (
+            each.reshape(-1, each.shape[-1])[tubes] for each in (neighbours, factors)
+        )
+        # Where a link is missing the tube stands in for it, so one with none sees itself.
+        neighbours = np.where(factors > 0, neighbours, tubes[:, None])
+        factors[~factors.any(axis=1), 0] = 1.0
+        own, mean = (
+            np.concatenate(
+                [row.tubes.along_face(getattr(row.segments, name).slots) for row in self.rows]
+            )
+            for name in ("surface_temperature", "neighbour_temperature")
+        )
+        around = own[np.searchsorted(tubes, neighbours)].swapaxes(1, 2)
+        weights = (factors / factors.sum(axis=1, keepdims=True))[:, None, :]
+        declaration = Segment.surface_temperature
+        self.add_sum(Quantity(mean, declaration), Quantity(around, declaration), weights)
 
     def _route_air(self) -> None:
         face, rows = self.face, self.rows

@@ -52,6 +52,8 @@ class RoughCoil:
             return probe_segment(self.start, mass_flow, pressure, enthalpy)
         state: dict[str, float] = {
             "pitch_share": 1.0,
+            "neighbour_shape_factor": 0.0,
+            "neighbour_temperature": self.dry_bulb,
             "air_in.dry_air_flow": self.dry_air_flow / self.coil.face.shares.size,
             "surface_temperature": self.dry_bulb + 0.6 * (self.fluid_temperature - self.dry_bulb),
             "fluid_in.mass_flow": mass_flow,

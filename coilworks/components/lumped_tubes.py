@@ -55,7 +55,7 @@ class TubeZone(LumpedZone, Segment):
             ),
             entering=fluid.enthalpy,
             leaving=self.fluid_out.enthalpy,
-            air_temperature=self.coil_dry_bulb,
+            outside_temperature=self.coil_dry_bulb,
             heat_flux=smooth_abs(self.intensity, 1e-3) * self.size / self.inside_area,
             conductance=lambda inside: inside,
             coefficient=lambda inside: (

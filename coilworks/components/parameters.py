@@ -161,6 +161,7 @@ class CoilParameters(TubeParameters):
     air_heat_transfer_coefficient = _size("W/(m**2*K)", "model.air_heat_transfer_coefficient")
     fluid_heat_transfer_coefficient = _size("W/(m**2*K)", "model.fluid_heat_transfer_coefficient")
     surface_efficiency = _size("1", "model.surface_efficiency")
+    fin_conduction = DesignParameter("1", "model.fin_conduction", "fin_conduction", nominal=1.0)
     fouling_resistance = DesignParameter("m**2*K/W", "model.fouling_resistance", nominal=1e-4)
     contact_resistance = DesignParameter("m**2*K/W", "model.contact_resistance", nominal=1e-4)
 

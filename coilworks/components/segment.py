@@ -15,7 +15,7 @@ from coilworks.components.wet_surface import WetSurface
 from coilworks.components.zones import Zones
 from coilworks.correlations.selection import Correlations
 from coilworks.correlations.states import AirFlow
-from coilworks.framework.declarations import Check, output
+from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.quantity import Inlet, Outlet, Passage
 from coilworks.framework.smoothing import Expr, smooth_min, smooth_ramp, smooth_step
 from coilworks.framework.values import Start
@@ -42,9 +42,14 @@ class Segment(AirPassage):
     fluid_out = Outlet(FluidPort)
     surface_temperature = temperature_variable(inertia=True)
     """The mean over fins and tube, or over the frost on them."""
+    neighbour_temperature = temperature_variable()
+    """The mean surface temperature of the segments that share this one's fins."""
+    neighbour_shape_factor = Parameter("1", default=0.0, lower=0.0)
 
     def __init__(self, design: CoilDesign, **values: Any) -> None:
         super().__init__(design, **values)
+        if "neighbour_shape_factor" not in values:
+            self.equate(self.neighbour_temperature, self.surface_temperature)
         self.fluid = Passage(self.fluid_in, self.fluid_out)
         self.equate(self.fluid_in.mass_flow, self.fluid_out.mass_flow)
         self.equate(self.fluid_in.fluid, self.fluid_out.fluid)
@@ -53,7 +58,8 @@ class Segment(AirPassage):
         fluid, air, surface = self.fluid_in, self.air_in, self.surface
         yield self.fluid_out.enthalpy, fluid.enthalpy + self.zones.gain
         yield self.fluid_out.pressure, fluid.pressure - self.fluid_pressure_drop
-        yield self.surface_temperature, air.dry_bulb - self.heat_rate / surface.surface_conductance
+        temperature, conductance = self.surroundings
+        yield self.surface_temperature, temperature - self.heat_rate / conductance
 
         # Fog leaves with the condensate and its latent heat warms the air.
         water = air.humidity_ratio - surface.dried
@@ -91,6 +97,15 @@ class Segment(AirPassage):
         )
 
     @cached_property
+    def surroundings(self) -> tuple[Expr, Expr]:
+        """The one temperature and conductance that stand for the air and the neighbouring tubes."""
+        sheet = self.fin_conductivity * self.fin_thickness * self.length / self.fin_pitch
+        through_fins = self.fin_conduction * self.neighbour_shape_factor * sheet
+        conductance = self.surface.surface_conductance + through_fins
+        pull = through_fins / conductance * (self.neighbour_temperature - self.air_in.dry_bulb)
+        return self.air_in.dry_bulb + pull, conductance
+
+    @cached_property
     def fog(self) -> Expr:
         air = self.air_in
         saturated = moist_air.saturation_humidity_ratio(self.air_out.dry_bulb, air.pressure)
@@ -114,6 +129,13 @@ class Segment(AirPassage):
         fluid = self.fluid_in
         pressure = (fluid.pressure + self.fluid_out.pressure) / 2
         is_fixed = "fluid_heat_transfer_coefficient" in self.physics.fixed
+        temperature, conductance = self.surroundings
+        heat_rate = conductance * (temperature - self.surface_temperature)
+
+        def behind(inside: Expr) -> Expr:
+            inner = self.wall_resistance + 1 / (inside * self.inside_area)
+            return self.surface.resistance_behind(inner)
+
         return Zones(
             TubeFlow(
                 fluid.fluid,
@@ -125,11 +147,9 @@ class Segment(AirPassage):
             ),
             entering=fluid.enthalpy,
             leaving=self.fluid_out.enthalpy,
-            air_temperature=self.air_in.dry_bulb,
-            heat_flux=casadi.fabs(self.surface.heat_rate) / self.inside_area,
-            conductance=lambda inside: self.surface.conductance(
-                self.wall_resistance + 1 / (inside * self.inside_area)
-            ),
+            outside_temperature=temperature,
+            heat_flux=casadi.fabs(heat_rate) / self.inside_area,
+            conductance=lambda inside: 1 / (1 / conductance + behind(inside)),
             coefficient=lambda inside: (
                 self.fluid_heat_transfer_factor
                 * (self.fluid_heat_transfer_coefficient if is_fixed else inside)

@@ -81,6 +81,8 @@ class Row(Component):
         directions: For each tube +1, -1, or 0 if it is unused.
         pitch_shares: The height of fin around each tube, in tube pitches.
         first_number: The number of the top tube, for messages.
+        shape_factors: For each tube, the sum over its links through the fins. Whoever passes them
+            also gives the segments their ``neighbour_temperature``.
     """
 
     heat_rate = Total("W", nominal=100.0)
@@ -92,6 +94,7 @@ class Row(Component):
         *,
         pitch_shares: ArrayLike = 1.0,
         first_number: int = 1,
+        shape_factors: ArrayLike | None = None,
         segment: type[Segment] = Segment,
         name: str | None = None,
         **parameters: Any,
@@ -101,13 +104,16 @@ class Row(Component):
         heights = np.broadcast_to(pitch_shares, signs.shape)[:, None]
         self.used, self.unused = np.flatnonzero(signs), np.flatnonzero(signs == 0)
         self.numbers = self.used + first_number
+        linked = {}
+        if shape_factors is not None:
+            linked["neighbour_shape_factor"] = np.asarray(shape_factors)[self.used, None]
         self.tubes = Tube(
             design,
             direction=signs[self.used],
             segment=segment,
             shape=len(self.used),
             pitch_share=heights[self.used],
-            **parameters,
+            **parameters | linked,
         )
         self.segments = self.tubes.segments
         self.segments.locate = lambda at: f"tube {self.numbers[at[0]]}, segment {at[1] + 1}"

@@ -40,7 +40,7 @@ class WetSurface:
     ) -> None:
         specific_heat = moist_air.specific_heat(air.humidity_ratio)
         capacity = air.dry_air_flow * specific_heat
-        transfer_units = coefficient * area / capacity
+        self._transfer_units = transfer_units = coefficient * area / capacity
         effectiveness = -casadi.expm1(-transfer_units)
         difference = air.dry_bulb - surface_temperature
         cooling = casadi.fmax(difference, 0.0)
@@ -67,13 +67,16 @@ class WetSurface:
         self._capacity = total_over_sensible * capacity
         self.surface_conductance = self._capacity * effectiveness
         """The total heat for each kelvin between the entering air and the surface."""
-        self.heat_rate = self.surface_conductance * difference
 
         metal_coefficient = 1 / (1 / (total_over_sensible * coefficient) + cover_resistance)
         self.efficiency = efficiency(metal_coefficient)
         self._resistance = 1 / (self.efficiency * metal_coefficient * area)
 
-    def conductance(self, inner_resistance: Expr) -> Expr:
-        """The total heat for each kelvin between the entering air and the fluid."""
-        transfer_units = 1 / (self._capacity * (self._resistance + inner_resistance))
-        return -self._capacity * casadi.expm1(-transfer_units)
+    def resistance_behind(self, inner_resistance: Expr) -> Expr:
+        """From the surface to the fluid: what is left of the exact crossflow resistance.
+
+        That is 1 / (C ε) with the fins and the inner resistance in ε, less the same without them.
+        """
+        units = 1 / (self._capacity * (self._resistance + inner_resistance))
+        gap = -casadi.exp(-units) * casadi.expm1(units - self._transfer_units)
+        return gap / (-casadi.expm1(-units) * self.surface_conductance)

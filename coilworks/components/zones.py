@@ -1,6 +1,6 @@
 """The fluid side of a segment: liquid, two-phase and vapour zones, met in the order of flow.
 
-In each zone the fluid relaxes exponentially towards the air temperature, so no length and no
+In each zone the fluid relaxes exponentially towards the temperature outside, so no length and no
 trickle of flow can overshoot. A zone ends where its enthalpy reaches the edge of the dome, and the
 next zone gets the length that is left, so a phase boundary moves smoothly through a segment.
 """
@@ -24,7 +24,7 @@ class Zone:
     slope: Expr
     """Temperature by enthalpy over the zone."""
     conductance: Expr
-    """From the entering air to the fluid, if the zone filled the segment."""
+    """From outside to the fluid, if the zone filled the segment."""
     room: Expr
     """The change of enthalpy that takes the fluid to the far edge of the zone."""
 
@@ -47,7 +47,7 @@ class Zones:
     """Marches through the zones of one segment.
 
     Args:
-        conductance: Gives the segment's air-to-fluid conductance for an inside coefficient.
+        conductance: Gives the segment's conductance from outside to the fluid, for an inside coefficient.
         coefficient: Replaces or scales the inside coefficient that a correlation gives.
     """
 
@@ -56,16 +56,16 @@ class Zones:
         flow: TubeFlow,
         entering: Expr,
         leaving: Expr,
-        air_temperature: Expr,
+        outside_temperature: Expr,
         heat_flux: Expr,
         conductance: Callable[[Expr], Expr],
         coefficient: Callable[[Expr], Expr],
     ) -> None:
         self.flow = flow
         self._entering, self._leaving = entering, leaving
-        self._air_temperature = air_temperature
+        self._outside_temperature = outside_temperature
         fluid, chosen = flow.fluid, flow.correlations
-        self.is_heated = air_temperature >= fluid.temperature(flow.pressure, entering)
+        self.is_heated = outside_temperature >= fluid.temperature(flow.pressure, entering)
         self._sign = 2 * self.is_heated - 1
 
         cold = flow.liquid_part(entering), flow.liquid_part(leaving)
@@ -75,7 +75,7 @@ class Zones:
         liquid = self._zone(*cold, lambda h: flow.liquid(h).phase.temperature)
         if fluid.is_liquid:
             liquid.conductance = conductance(self.coefficients[0])
-            self.gain = liquid.gain(air_temperature - liquid.temperature, 1.0, flow.mass_flow)
+            self.gain = liquid.gain(outside_temperature - liquid.temperature, 1.0, flow.mass_flow)
             self.shares: list[Expr] = [1.0]
             return
 
@@ -110,13 +110,13 @@ class Zones:
             self.is_heated, dew.enthalpy - self._mixed[0], self._mixed[0] - bubble.enthalpy
         )
         # A wall below the dew point condenses even superheated vapour, which beats dry cooling.
-        wet_wall = (1 - self.is_heated) * flow.dome_weight * (dew.temperature - air_temperature)
-        wet_wall /= casadi.fmax(vapour.temperature - air_temperature, 1e-6)
+        wet_wall = (1 - self.is_heated) * flow.dome_weight * (dew.temperature - outside_temperature)
+        wet_wall /= casadi.fmax(vapour.temperature - outside_temperature, 1e-6)
         vapour.conductance = casadi.fmax(vapour.conductance, mixed.conductance * wet_wall)
         self._march(liquid, mixed, vapour)
 
     def _zone(self, entering: Expr, leaving: Expr, temperature: Callable[[Expr], Expr]) -> Zone:
-        # The secant slope makes the exponential end exactly at the air temperature.
+        # The secant slope makes the exponential end exactly at the outside temperature.
         span = self._sign * smooth_abs(leaving - entering, _SMALLEST_SPAN)
         first = temperature(entering)
         slope = casadi.fmax((temperature(entering + span) - first) / span, 0.0)
@@ -138,7 +138,7 @@ class Zones:
         return Zone(*(casadi.if_else(self.is_heated, *pair) for pair in pairs))
 
     def _difference(self, zone: Zone) -> Expr:
-        return casadi.fmax(self._sign * (self._air_temperature - zone.temperature), 0.0)
+        return casadi.fmax(self._sign * (self._outside_temperature - zone.temperature), 0.0)
 
     def mean(self, values: list[Expr]) -> Expr:
         """The length-weighted mean of one value for each zone."""

@@ -57,6 +57,19 @@ class CoilDesign(Input):
             0 if self.fins.type == "none" else 2 * self.fins.thickness
         )
 
+    @property
+    def fin_conduction(self) -> float:
+        """The share of the fin sheet that conducts heat from tube to tube."""
+        model = self.model
+        if self.fins.type == "none":
+            return 0.0
+        if model.fin_conduction is not None:
+            return model.fin_conduction
+        # Fixed values ask for the textbook exchanger, which has no such conduction.
+        if model.air_heat_transfer_coefficient is not None or model.surface_efficiency is not None:
+            return 0.0
+        return 0.5 if self.fins.type in ("louver", "slit") else 1.0
+
     @cached_property
     def circuits(self) -> CircuitGraph:
         return self.circuiting.build(self.rows, self.tubes_per_row)

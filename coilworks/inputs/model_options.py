@@ -90,6 +90,11 @@ class ModelOptions(Input):
     surface_efficiency: Annotated[float, Quantity("1", 0, 1, positive=True)] | None = Field(
         default=None, description="A fixed efficiency of the whole air-side surface."
     )
+    fin_conduction: Annotated[float, Quantity("1", 0, 1)] | None = Field(
+        default=None,
+        description="The share of the fin sheet that conducts heat between tubes. By default 1, "
+        "0.5 for louver and slit fins, and 0 with a fixed air coefficient or surface efficiency.",
+    )
     fouling_resistance: ThermalResistance = Field(
         default=0.0, description="On the tube's inner area."
     )

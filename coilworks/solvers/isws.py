@@ -7,6 +7,7 @@ relaxation; Kelley and Keyes, SIAM J. Numer. Anal. 35, 1998).
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,8 +22,7 @@ TOLERANCE = 1e-9
 """The largest scaled residual of a solution."""
 
 _ROUND_OFF = 1e-12
-_REUSE_GAIN = 0.2  # Old factors are kept while they cut the residual at least this much.
-_REUSE_BELOW = 0.3
+_REUSE_CONTRACTION = 0.15  # Old factors are kept while each step is this much of the last.
 _MOST_EXHAUSTED_STEPS = 20
 # Shares of a step, each with the rise in the residual that it may cause. A step that moves a
 # phase boundary leaves a large residual there, although it is a good step.
@@ -108,35 +108,42 @@ class _Iteration:
         equations.prepare(self.values)
 
     def run(self, factors: Factors | None) -> Attempt:
-        self.linearise()
-        is_linearised = True
+        self.linearise(scales_only=factors is not None)
+        is_linearised = factors is None
+        step = None if factors is None else self.direction(factors, self.residuals)
         iterations = 0
         while self.worst() >= TOLERANCE and iterations < self.strategy.iterations:
             iterations += 1
-            before = self.norm(self.residuals)
-            if factors is not None and self.try_step(self.direction(factors), before):
-                is_linearised = False
-                if self.norm(self.residuals) > _REUSE_GAIN * before:
-                    factors = None
+            if factors is not None and step is not None:
+                step = self.reuse(factors, step)
                 continue
             if not is_linearised:
                 self.linearise()
-                before = self.norm(self.residuals)
-            factors = self.damped_step(before)
+            before = self.norm(self.residuals)
+            factors, step = self.damped_step(before)
             if factors is None or len(self.exhausted) > _MOST_EXHAUSTED_STEPS:
                 break
             is_linearised = False
-            after = self.norm(self.residuals)
-            self.time_step *= min(max(1.3 * before / max(after, 1e-300), 0.5), self.strategy.growth)
-            is_close = after < _REUSE_GAIN * before and self.worst() < _REUSE_BELOW
-            if not (is_close or self.worst() < TOLERANCE):
-                factors = None
+            fall = before / max(self.norm(self.residuals), 1e-300)
+            self.time_step *= min(max(1.3 * fall, 0.5), self.strategy.growth)
         exhausted = self.exhausted[-1] if self.exhausted else None
         return Attempt(self.values, self.residuals / self.row_scale, iterations, factors, exhausted)
 
-    def linearise(self) -> None:
+    def reuse(self, factors: Factors, step: Floats) -> Floats | None:
+        """Take a step from old factors if it helps. Returns the next, if they still serve well."""
+        trial, residuals = self.trial(step)
+        following = self.direction(factors, residuals)
+        contraction = self.size(following) / self.size(step)
+        if contraction < 1:
+            self.values, self.residuals = trial, residuals
+        return following if contraction < _REUSE_CONTRACTION else None
+
+    def linearise(self, scales_only: bool = False) -> None:
         equations = self.equations
-        self.residuals, self.entries = equations.linearise(self.values)
+        if scales_only and self.scaler.needs_no_jacobian:
+            self.residuals, self.entries = equations.residuals(self.values), np.empty(0)
+        else:
+            self.residuals, self.entries = equations.linearise(self.values)
         self.column_scale = variable_scales(equations.topology, equations.unknowns, self.values)
         self.row_scale = self.scaler.scales(self.values, self.entries, self.column_scale)
 
@@ -147,20 +154,20 @@ class _Iteration:
     def worst(self) -> float:
         return float(abs(self.residuals / self.row_scale).max(initial=0.0))
 
-    def direction(self, factors: Factors) -> Floats:
-        # Round-off in the pressures would otherwise shake the flow split of a trickle for ever.
-        matters = abs(self.residuals) > _ROUND_OFF * self.row_scale
-        return factors.solve(np.where(matters, -self.residuals, 0.0))
+    def size(self, step: Floats) -> float:
+        return math.sqrt(float(np.square(step / self.column_scale).sum())) or 1e-300
 
-    def try_step(self, step: Floats, allowed_norm: float) -> bool:
+    def direction(self, factors: Factors, residuals: Floats) -> Floats:
+        # Round-off in the pressures would otherwise shake the flow split of a trickle for ever.
+        is_noise = abs(residuals) < _ROUND_OFF * self.row_scale
+        return factors.solve(np.where(is_noise, 0.0, -residuals))
+
+    def trial(self, step: Floats) -> tuple[Floats, Floats]:
+        """The values after a step, and their residuals."""
         unknowns = self.equations.unknowns
-        trial = self.values.copy()
-        trial[unknowns] = self.limits.take(trial[unknowns], step)
-        residuals = self.equations.residuals(trial)
-        if not self.norm(residuals) < allowed_norm:
-            return False
-        self.values, self.residuals = trial, residuals
-        return True
+        values = self.values.copy()
+        values[unknowns] = self.limits.take(values[unknowns], step)
+        return values, self.equations.residuals(values)
 
     def note_exhaustion(self, step: Floats) -> None:
         """Keep the run of steps that would each take a driving variable below zero."""
@@ -181,22 +188,29 @@ class _Iteration:
         self.last_step = share * scaled
         return float(share)
 
-    def damped_step(self, norm: float) -> Factors | None:
-        """Take a step, shortening it and the time step until the residual does not blow up."""
+    def damped_step(self, norm: float) -> tuple[Factors | None, Floats | None]:
+        """Take a step, shortening it and the time step until it helps.
+
+        A step helps if the residual does not blow up, or if the step after it would be shorter
+        (natural monotonicity; Deuflhard, Newton Methods for Nonlinear Problems, 2004). Returns
+        the factors, and that next step if they are worth using again.
+        """
         for _ in range(4):
             entries = self.entries.copy()
             capacities = np.maximum(abs(entries[self.capacities]), 1.0)
             entries[self.capacities] += capacities / self.time_step
             entries[self.drags] += abs(entries[self.drags]) / self.time_step
-            try:
+            with suppress(SingularError):
                 factors = linear_solver(self.equations).factorise(entries, self.column_scale)
-            except SingularError:
-                pass
-            else:
-                step = self.direction(factors)
+                step = self.direction(factors, self.residuals)
                 self.note_exhaustion(step)
-                step *= self.reach(step)
-                if any(self.try_step(share * step, rise * norm) for share, rise in _SHORTER_STEPS):
-                    return factors
+                reach = self.reach(step)
+                for share, rise in _SHORTER_STEPS:
+                    trial, residuals = self.trial(share * reach * step)
+                    following = self.direction(factors, residuals)
+                    contraction = self.size(following) / self.size(step)
+                    if self.norm(residuals) < rise * norm or contraction < 1:
+                        self.values, self.residuals = trial, residuals
+                        return factors, following if contraction < _REUSE_CONTRACTION else None
             self.time_step = min(self.time_step, 100.0) / 4
-        return None
+        return None, None

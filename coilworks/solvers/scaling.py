@@ -29,6 +29,7 @@ class ResidualScaler:
         declared = (leading >= 0) & (np.isfinite(topology.nominal) | topology.proportional)[leading]
         self._undeclared = np.flatnonzero(~declared)
         self._entries = np.flatnonzero(~declared[equations.rows])
+        self.needs_no_jacobian = not len(self._undeclared)
 
     def scales(self, values: Floats, entries: Floats, column_scale: Floats) -> Floats:
         equations = self._equations

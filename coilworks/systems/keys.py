@@ -37,6 +37,8 @@ def design_inputs(coil: Coil) -> dict[str, Quantity]:
     found = {
         each.key: getattr(coil, name) for name, each in members_of(Coil, DesignParameter).items()
     }
+    if not design.fin_conduction:
+        del found["model.fin_conduction"]  # With none, the links between tubes are left out.
     whole_numbers = {"rows", "tube.fin_count", "fins.slit_count"}
     unset = {f"model.{name}" for name, value in design.model if not isinstance(value, float)}
     if design.fins.type == "none" or len(set(design.fins.pitches(design.rows))) > 1:

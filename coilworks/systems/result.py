@@ -12,7 +12,7 @@ from coilworks.units import UnitSystem, display
 Section = tuple[str, list[tuple[str, str, str]]]
 """A heading, with rows of label, number and unit."""
 
-_LABELS = {"cop": "COP"}
+_LABELS = {"cop": "COP", "net_cop": "Net COP"}
 
 
 @dataclass(frozen=True, kw_only=True)

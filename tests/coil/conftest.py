@@ -17,7 +17,7 @@ def evaporator(reference):
             "coil.segments": 3,
             "coil.circuiting.circuits": 2,
             "air.face_velocity": "1.6 m/s",
-            "fluid.mass_flow": 0.012,
+            "fluid.mass_flow": 0.01,
         }
     )
 

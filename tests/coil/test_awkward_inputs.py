@@ -35,9 +35,10 @@ def test_no_flow_or_a_trickle(request, rate, coil, stream, flow):
 
 
 def test_a_lane_with_no_air(evaporator, rate):
-    result = rate(evaporator, {"air.profile": [0, 1, 1, 1], "coil.layout": "inline"})
+    blocked = {"air.profile": [0, 1, 1, 1], "coil.layout": "inline"}
+    assert imbalance(rate(evaporator, blocked)) < 1e-6
+    result = rate(evaporator, blocked | {"coil.model.fin_conduction": 0})
     assert abs(result.tubes[0]["heat_rate_W"]) < 1e-3
-    assert imbalance(result) < 1e-6
 
 
 @pytest.mark.parametrize("humidity", [0.0, 1.0])
@@ -178,7 +179,7 @@ def test_a_solve_cannot_move_a_coil_into_an_impossible_shape(evaporator):
             r"Frost forms.*\[frost\]",
         ),
         ({"air.face_velocity": "4 m/s", "fluid.mass_flow": 0.03}, "carry-over"),
-        ({"air.profile": [1, 1.6], "coil.circuiting.split": "equal"}, "leaves wet"),
+        ({"air.profile": [1, 2], "fluid.outlet_superheat": "2 K"}, "leaves wet"),
         ({"coil.fins.pitch": "10 mm"}, "wang_2002 is used outside its range"),
     ],
 )

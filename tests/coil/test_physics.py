@@ -23,7 +23,7 @@ def test_balances_close_dry_partly_wet_and_wet(evaporator, rate, humidity, lewis
     assert imbalance(result) < 1e-6
     assert (result.condensate > 0) == (humidity > 0)
     assert sum(tube["heat_rate_W"] for tube in result.tubes) == pytest.approx(result.heat_rate)
-    assert sum(each.mass_flow for each in result.outlets) == pytest.approx(0.012, rel=1e-9)
+    assert sum(each.mass_flow for each in result.outlets) == pytest.approx(0.01, rel=1e-9)
     cells = result.segments
     for dry_bulb, ratio in zip(
         cells["air_out_dry_bulb_K"], cells["air_out_humidity_ratio"], strict=True
@@ -102,7 +102,7 @@ def test_single_phase_friction_and_charge(water_coil, rate, mass_flow):
 def test_two_phase_friction_acceleration_and_charge(evaporator, rate):
     changes = {
         **{"coil.rows": 1, "coil.tubes_per_row": 1, "coil.circuiting.circuits": 1},
-        **{"coil.tube_length": 3.0, "coil.segments": 10, "fluid.mass_flow": 0.012},
+        **{"coil.tube_length": 3.0, "coil.segments": 10, "fluid.mass_flow": 0.01},
     }
     result = rate(evaporator, changes)
     pressure, bore = result.fluid_in.pressure, 8.915e-3
@@ -113,13 +113,13 @@ def test_two_phase_friction_acceleration_and_charge(evaporator, rate):
     edges = np.array([0.15, *result.segments["quality"]])
     middles = (edges[1:] + edges[:-1]) / 2
     friction = sum(
-        fluids.Friedel(0.012, x, *densities, *viscosities, tension, bore, L=0.3) for x in middles
+        fluids.Friedel(0.01, x, *densities, *viscosities, tension, bore, L=0.3) for x in middles
     )
     voids = [
-        fluids.Steiner(x, *densities, tension, 0.012, bore) for x in (*edges[[0, -1]], *middles)
+        fluids.Steiner(x, *densities, tension, 0.01, bore) for x in (*edges[[0, -1]], *middles)
     ]
     acceleration = fluids.two_phase_dP_acceleration(
-        0.012, bore, edges[0], edges[-1], voids[0], voids[1], *densities
+        0.01, bore, edges[0], edges[-1], voids[0], voids[1], *densities
     )
     assert acceleration > 0.05 * friction
     assert result.fluid_pressure_drop == pytest.approx(friction + acceleration, rel=0.02)
@@ -189,9 +189,9 @@ def test_two_slabs_are_one_deep_coil(water_coil, rate):
 
 
 def test_two_fluids_in_one_slab_match_two_coils(evaporator, water_coil, rate):
-    inline = {"coil.layout": "inline"}
+    inline = {"coil.layout": "inline", "coil.model.fin_conduction": 0}
     second = {"name": "water", "mass_flow": 0.075, "temperature": "7 degC", "inlet_tubes": [21]}
-    both = rate(evaporator, inline | {"fluid.mass_flow": 0.006, "second_fluid": second})
+    both = rate(evaporator, inline | {"fluid.mass_flow": 0.005, "second_fluid": second})
     halves = rate(evaporator, inline).heat_rate + rate(water_coil, inline).heat_rate
     assert both.heat_rate == pytest.approx(halves / 2, rel=1e-6)
     assert imbalance(both) < 1e-6
@@ -210,7 +210,7 @@ def test_a_target_returns_the_input_that_gave_it(evaporator, rate, dropped):
     given = rate(evaporator)
     changes = {"fluid.outlet_superheat": given.fluid_out.superheat, f"fluid.{dropped}": None}
     found = rate(evaporator, changes).fluid_in
-    assert (found.mass_flow, found.pressure) == pytest.approx((0.012, given.fluid_in.pressure))
+    assert (found.mass_flow, found.pressure) == pytest.approx((0.01, given.fluid_in.pressure))
 
 
 def test_the_liquid_before_the_valve_sets_the_enthalpy(evaporator, rate):
@@ -236,3 +236,30 @@ def test_results_show_and_convert(evaporator, rate):
 def test_a_slice_of_the_random_coils_solves_from_cold(seed):
     choices = {"refrigerants": ("R410A", "R744"), "liquids": ("water",), "fins": ("wavy",)}
     assert run_case(seed, **choices)[3] is None
+
+
+def test_fins_conduct_between_two_tubes_as_a_resistance_network(water_coil, rate):
+    fixed = {"air_heat_transfer_coefficient": 5.0, "fluid_heat_transfer_coefficient": 3000.0}
+    fixed |= {"surface_efficiency": 1.0, "fin_conduction": 1.0}
+    hot = {"name": "water", "mass_flow": 0.5, "temperature": "47 degC", "inlet_tubes": [2]}
+    changes = {"coil.rows": 1, "coil.tubes_per_row": 2, "fluid.mass_flow": 0.5, "second_fluid": hot}
+    changes |= {"coil.model": fixed, "air.dry_bulb": "27 degC", "air.humidity_ratio": 0.0}
+    result = rate(water_coil, changes | {"air.face_velocity": 10.0})
+    # By symmetry, the fin midway between the tubes is at the air's temperature.
+    inner = 1 / (3000 * math.pi * 8.915e-3 * 0.452)
+    outer = 5.0 * result.outside_area / 2
+    sheet = result.case.coil.fins.metal_conductivity * 0.11e-3 * 0.452 / 1.75e-3
+    expected = 20 / (inner + 1 / (outer + 2 * sheet))
+    heats = [tube["heat_rate_W"] for tube in result.tubes]
+    assert heats == pytest.approx([expected, -expected], rel=0.01)
+
+
+def test_conduction_conserves_energy_with_unused_tubes_and_uneven_fins(evaporator, rate):
+    changes = {
+        "coil.fins.pitch": ["4 mm", "2 mm", "3 mm"],
+        "coil.circuiting.paths": [[17, 18, 10, 9, 1, 2], [24, 23, 22, 14, 15, 7, 6], [4]],
+        "fluid.mass_flow": 0.006,
+    }
+    joined, apart = (rate(evaporator, changes | {"coil.model.fin_conduction": s}) for s in (1, 0))
+    assert imbalance(joined) < 1e-6
+    assert joined.heat_rate != pytest.approx(apart.heat_rate, rel=1e-4)
