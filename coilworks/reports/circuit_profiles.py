@@ -80,12 +80,13 @@ def circuit_profiles(coil: CoilResult, units: UnitSystem, quantity: str | None =
         axes.add_collection(dotted, autolim=False)
         _draw_branches(axes, branches, [points[path] for path in paths])
         style.label_axes(axes, _DISTANCE.heading(units), QUANTITIES[name].heading(units))
-        style.fit_height(axes, [0, 1] if name == "quality" else values)
+        style.fit_height(axes, [0, 1] if name == "quality" else values, QUANTITIES[name].least_span)
         axes.set_xlim(0, 1.03 * distance.max())
     if len(branches) > _MOST_NAMED:
         style.label_bar(figure.colorbar(panels[-1].collections[1]), "First tube")
     elif len(branches) > 1:
-        look = {"frameon": False, "fontsize": style.SMALL_SIZE, "ncols": 5 if names[1:] else 3}
+        columns = 3 if len(branches) in (6, 9) or not names[1:] else 5
+        look = {"frameon": False, "fontsize": style.SMALL_SIZE, "ncols": columns}
         figure.legend(handles=panels[0].lines, loc="outside lower center", **look)
     return figure
 
@@ -93,8 +94,10 @@ def circuit_profiles(coil: CoilResult, units: UnitSystem, quantity: str | None =
 def _draw_branches(axes: Any, branches: list[Branch], lines: list[Any]) -> None:
     if len(branches) > _MOST_NAMED:
         firsts = [branch.tubes[0] for branch in branches]
-        axes.add_collection(LineCollection(lines, array=firsts, lw=0.9), autolim=False)
-        axes.scatter(*np.array([line[-1] for line in lines]).T, c=firsts, s=6)
+        axes.add_collection(
+            LineCollection(lines, array=firsts, cmap="viridis_r", lw=0.9), autolim=False
+        )
+        axes.scatter(*np.array([line[-1] for line in lines]).T, c=firsts, cmap="viridis_r", s=6)
         return
     for number, (branch, line) in enumerate(zip(branches, lines, strict=True)):
         first, last = branch.tubes[0], branch.tubes[-1]

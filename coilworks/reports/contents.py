@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from coilworks.inputs.problems import listed
 from coilworks.reports import style, tables
 from coilworks.reports.figures import kinds_of, plot
 from coilworks.reports.input_lists import input_sections
@@ -20,6 +21,7 @@ from coilworks.systems.frost_result import FrostOutcome
 from coilworks.systems.result import Section
 from coilworks.systems.system_result import SystemResult
 from coilworks.units import UnitSystem
+from coilworks.units.table import KINDS, READABLE
 
 _TITLES = {
     "CoilResult": "Coil rating",
@@ -75,11 +77,12 @@ class Chapter:
     sections: list[Section] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    streams: tuple[Picture, list[Table]] | None = None
+    """The psychrometric chart, with the states in and out beside it."""
 
     @property
     def has_remarks(self) -> bool:
-        """Whether a study wrote more than a unit beside its numbers."""
-        return any(len(row[2]) > 12 for _, rows in self.sections for row in rows)
+        return any(unit_and_remark(row[2])[1] for _, rows in self.sections for row in rows)
 
 
 class Contents:
@@ -99,11 +102,21 @@ class Contents:
         if not coils_of(self.result):
             return []
         found = {name: rest for name, *rest in self.rating.measures() if rest[0] is not None}
-        return [
-            figure_row(Shown(label, *found[name][1:]), found[name][0], self.units)
+        if isinstance(self.rating, SystemResult):
+            found.pop(
+                "cooling_capacity" if self.rating.mode == "heating" else "heating_capacity", None
+            )
+        figures = {
+            name: figure_row(Shown(label, *found[name][1:]), found[name][0], self.units)
             for name, label in _HEADLINES.items()
             if name in found
-        ][:_MOST_HEADLINES]
+        }
+        if isinstance(self.result, OptimizationResult) and (aim := self.result.objective).value:
+            figures.pop(aim.key, None)
+            best = "Least" if self.result.sense == "minimize" else "Most"
+            shown = Shown(f"{best} {aim.label.replace('_', ' ')}", aim.unit, aim.kind)
+            figures = {aim.key: figure_row(shown, aim.value, self.units)} | figures
+        return list(figures.values())[:_MOST_HEADLINES]
 
     def _chapters(self) -> Iterator[Chapter]:
         rating, units, coils = self.rating, self.units, coils_of(self.result)
@@ -124,16 +137,13 @@ class Contents:
             pictures = [self._picture(rating, "ph")] if "ph" in kinds_of(rating) else []
             yield Chapter(f"System{when}", lead, figures, pictures, [states])
         elif len(coils) > 1:
-            picture, streams = (
-                self._picture(rating, "psychrometric"),
-                tables.stream_tables(rating, units),
-            )
-            yield Chapter(f"Both slabs{when}", "", figures + self._fan(rating), [picture], streams)
+            sections = figures + self._fan(rating)
+            yield Chapter(f"Both slabs{when}", sections=sections, streams=self._streams(rating))
         for name, coil in coils.items():
             yield self._coil(coil, readable(name) + when, figures if coil is rating else [])
 
     def _study(self) -> Chapter:
-        result, chapter = self.result, Chapter(self.kind)
+        result, chapter = self.result, Chapter("Outcome")
         if isinstance(result, Calibration):
             chapter.tables = calibration_tables(result, self.units)
         elif isinstance(result, CircuitSearch):
@@ -162,15 +172,19 @@ class Contents:
         pictures = []
         if coil.tubes:
             pictures.append(self._picture(coil, "end_view", "each tube's heat rate"))
-            if len(coil.tubes) <= 150:
+            if any(coil.segments["frost_thickness_m"]):
+                caption = "the mean thickness of each tube's frost"
+                pictures.append(self._picture(coil, "end_view", caption, "frost_thickness"))
+            elif pictures[0].share < 1 or len(coil.tubes) <= 90:
                 caption = "the fluid's temperature as it leaves each tube"
                 pictures.append(self._picture(coil, "end_view", caption, "temperature"))
             pictures += [self._picture(coil, kind) for kind in ("circuits", "face_map")]
-        if not getattr(self.rating, "slabs", None):
-            pictures.append(self._picture(coil, "psychrometric"))
         sections = (figures or [next(coil.sections(units))]) + self._fan(coil)
-        found = tables.stream_tables(coil, units) + tables.coil_tables(coil, units)
-        return Chapter(title, lead, sections, pictures, found)
+        found = tables.coil_tables(coil, units)
+        return Chapter(title, lead, sections, pictures, found, self._streams(coil))
+
+    def _streams(self, coil: CoilResult) -> tuple[Picture, list[Table]]:
+        return self._picture(coil, "psychrometric"), tables.stream_tables(coil, self.units)
 
     def _fan(self, coil: CoilResult) -> list[Section]:
         return [each for each in coil.sections(self.units) if each[0] == "Fan"]
@@ -185,15 +199,15 @@ class Contents:
         share = min(figure.get_figwidth() / style.PAGE_WIDTH, 1.0)
         return Picture(source, _CAPTIONS[kind].format(words), share)
 
-    def _correlations(self) -> Table | None:
-        coils = coils_of(self.result)
-        roles = dict.fromkeys(role for coil in coils.values() for role in coil.correlations)
-        lines = [
-            [readable(role), *(coil.correlations.get(role, "") for coil in coils.values())]
-            for role in roles
-        ]
-        columns = [(label, "") for label in ("Role", *map(readable, coils))]
-        return Table("", columns, lines, len(columns)) if lines else None
+    def _correlations(self) -> dict[str, dict[str, str]]:
+        """By role, under the names of the coils that share them."""
+        users: dict[tuple[tuple[str, str], ...], list[str]] = {}
+        for name, coil in coils_of(self.result).items():
+            users.setdefault(tuple(coil.correlations.items()), []).append(name)
+        return {
+            readable(listed(names)): {readable(role): name for role, name in chosen}
+            for chosen, names in users.items()
+        }
 
 
 def _front_designs(result: TradeOffResult, units: UnitSystem) -> list[Table]:
@@ -211,6 +225,13 @@ def _front_designs(result: TradeOffResult, units: UnitSystem) -> list[Table]:
                 text = measures[key].text(choice, units) if is_measured else choice
                 words.setdefault(key, []).append(text)
     return [tables.table("The designs on the front", words, numbers, units)] if numbers else []
+
+
+def unit_and_remark(text: str) -> tuple[str, str]:
+    """A study's summary puts its remarks after the unit."""
+    labels = (label for pair in (READABLE | KINDS).values() for label in pair)
+    unit = max((each for each in labels if f"{text} ".startswith(f"{each} ")), key=len, default="")
+    return unit, text.removeprefix(unit).strip()
 
 
 def _counted(count: int, noun: str) -> str:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection, LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -22,10 +20,11 @@ from coilworks.units import UnitSystem
 # complex numbers, so that a turn is a product.
 _RADIUS, _STUB, _MARGIN = 0.3, 0.55, 0.6
 _LEFT, _RIGHT, _BELOW, _KEY = 0.55, 0.1, 0.42, 0.62  # inches round each strip, and for the key
-_LARGEST_SCALE, _CLEAR_SCALE, _NUMBERED_SCALE = 0.7, 0.24, 0.17  # inches to a unit
+_LARGEST_SCALE, _CLEAR_SCALE, _NUMBERED_SCALE = 0.7, 0.29, 0.2  # inches to a unit
 _TALLEST, _TALLEST_UPRIGHT = 11.0, 4.6  # inches
 _MOST_NUMBERED = 1200
-_FAR, _FINS, _NO_VALUE = "#66788c", "#f1f4f7", "#cfd4da"
+_POINTS = 13  # along a bend
+_FAR = "#66788c"
 
 
 @dataclass(frozen=True)
@@ -54,14 +53,22 @@ class _Sheet:
         deep, tall = depth + 2 * _MARGIN, height + 2 * _MARGIN
         room = style.PAGE_WIDTH - _LEFT - _RIGHT
         upright = min((style.HALF_WIDTH - 1) / deep, _TALLEST_UPRIGHT / tall, _LARGEST_SCALE)
-        if upright >= 0.42:
+        if upright >= 0.36:
             return cls(centres / unit, depth, height, rows, True, 1, upright)
         scales = [
-            min(room / (height / n + 2 * _MARGIN), (_TALLEST / n - _BELOW) / deep, 0.5)
+            min(
+                room / (height / n + 2 * _MARGIN),
+                (_TALLEST / n - _BELOW) / deep,
+                0.5 if n == 1 else 0.46,
+            )
             for n in range(1, 13)
         ]
         best = next(n for n, scale in enumerate(scales) if scale >= min(_CLEAR_SCALE, max(scales)))
         return cls(1j * centres / unit, depth, height, rows, False, best + 1, scales[best])
+
+    @property
+    def is_numbered(self) -> bool:
+        return self.scale >= _NUMBERED_SCALE and len(self.centres) <= _MOST_NUMBERED
 
     @property
     def downstream(self) -> complex:
@@ -74,14 +81,19 @@ class _Sheet:
         start, end = (n * self.height / self.strips for n in (strip, strip + 1))
         return start - _MARGIN, end + _MARGIN, -_MARGIN, self.depth + _MARGIN
 
+    def holds(self, strip: int, lefts: Any, rights: Any) -> Any:
+        """Which of these spans reach into a strip. A point on a cut belongs to one side only."""
+        if self.is_upright:
+            return np.ones(len(lefts), bool)
+        left, right = self.window(strip)[:2]
+        return (rights > left + _MARGIN + 1e-6) & (lefts <= right - _MARGIN + 1e-6)
+
 
 def end_view(coil: CoilResult, units: UnitSystem, quantity: str | None = None) -> Figure:
     quantity = quantity or "heat_rate"
     shown, sheet = QUANTITIES[quantity], _Sheet.of(coil.layout)
     values = shown.numbers(by_tube(coil, quantity), units)
-    scale = ScalarMappable(
-        style.colour_scale(quantity, values), colormaps[shown.colours].with_extremes(bad=_NO_VALUE)
-    )
+    scale = style.colour_scale(quantity, values)
     directions = np.array([each["direction"] or 0 for each in coil.tubes])
     colours = scale.to_rgba(np.ma.masked_invalid(values))
     colours[directions == 0] = 1.0
@@ -91,14 +103,15 @@ def end_view(coil: CoilResult, units: UnitSystem, quantity: str | None = None) -
     width = style.HALF_WIDTH if sheet.is_upright else style.PAGE_WIDTH
     key = _KEY + 0.4 * sheet.is_upright
     height = sheet.strips * (high + _BELOW) + key
-    figure = Figure(figsize=(width, height), layout="none")
+    figure = Figure(figsize=(width, height))
+    figure.set_layout_engine("none")
     for strip in range(sheet.strips):
         x = _LEFT + (width - _LEFT - _RIGHT - wide) / 2
         y = height - (strip + 1) * (high + _BELOW) + _BELOW
         axes: Any = figure.add_axes((x / width, y / height, wide / width, high / height))
         _draw_frame(axes, sheet, strip)
-        _draw_pipework(axes, sheet, np.array(coil.layout["links"]), directions)
-        _draw_tubes(axes, sheet, colours)
+        _draw_pipework(axes, sheet, strip, np.array(coil.layout["links"]), directions)
+        _draw_tubes(axes, sheet, strip, colours)
 
     place = (0.15, 0.7) if sheet.is_upright else (0.67, 0.3)
     bar = figure.add_axes((place[0], 0.44 / height, place[1], 0.11 / height))
@@ -121,8 +134,10 @@ def _draw_frame(axes: Any, sheet: _Sheet, strip: int) -> None:
     axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0, pad=1, labelsize=style.SMALL_SIZE - 1, labelcolor=style.GREY)
-    corner = complex(sheet.depth, -sheet.height) * sheet.downstream
-    axes.add_patch(Rectangle((0, 0), corner.real, corner.imag, fc=_FINS, ec=style.FAINT, zorder=0))
+    origin, size = np.array([0.2j, complex(sheet.depth, -sheet.height - 0.4)]) * sheet.downstream
+    axes.add_patch(
+        Rectangle(_xy(origin), size.real, size.imag, fc=style.TINT, ec=style.FAINT, zorder=0)
+    )
     pitch = sheet.depth / sheet.rows
     rows = np.arange(0, sheet.rows, math.ceil(0.14 / (pitch * sheet.scale)))
     row_axis = axes.xaxis if sheet.is_upright else axes.yaxis
@@ -132,30 +147,36 @@ def _draw_frame(axes: Any, sheet: _Sheet, strip: int) -> None:
     arrow = {"arrowstyle": "simple", "color": style.BLUE, "alpha": 0.55, "linewidth": 0}
     offset = {"textcoords": "offset points", "xycoords": "axes fraction"}
     words = offset | {"fontsize": style.SMALL_SIZE, "va": "center"}
-    start = (-26, 0) if sheet.is_upright else (0, -22)
+    drop = 0 if sheet.is_numbered else 9  # points, to clear the numbers of the first row
+    arrow |= {"shrinkB": 2 + 1.3 * drop, "mutation_scale": 13}
+    start = (-26, 0) if sheet.is_upright else (0, -22 - drop)
     for share in (0.3, 0.5, 0.7):
         tip = (0, share) if sheet.is_upright else (share, 0)
-        axes.annotate("", tip, start, arrowprops=arrow | {"mutation_scale": 13}, **offset)
-    tip, beside = ((0, 0.5), (-23, 12)) if sheet.is_upright else ((0.5, 0), (8, -12))
+        axes.annotate("", tip, start, arrowprops=arrow, **offset)
+    tip, beside = ((0, 0.5), (-23, 12)) if sheet.is_upright else ((0.5, 0), (8, -12 - drop))
     axes.annotate("Air", tip, beside, color=style.BLUE, weight="bold", **words)
     if not sheet.is_upright:
         first = "Top of the coil" if strip == 0 else "continued"
         last = "Bottom" if strip == sheet.strips - 1 else "continues below"
-        axes.annotate(first, (0, 0), (8, -12), color=style.GREY, **words)
-        axes.annotate(last, (1, 0), (-8, -12), color=style.GREY, ha="right", **words)
+        axes.annotate(first, (0, 0), (8, -12 - drop), color=style.GREY, **words)
+        axes.annotate(last, (1, 0), (-8, -12 - drop), color=style.GREY, ha="right", **words)
 
 
-def _draw_pipework(axes: Any, sheet: _Sheet, links: Any, directions: Any) -> None:
+def _draw_pipework(axes: Any, sheet: _Sheet, strip: int, links: Any, directions: Any) -> None:
     weight = min(4.2 * sheet.scale, 2.0)
     sources, targets = links.T
 
     def draw(lines: Any, is_far: Any, colours: tuple[str, str], name: str, at: int) -> None:
         """Lines that are dashed at the far end, each with an arrow at its point ``at``."""
-        seen = _in_window(axes, lines.real.min(axis=1), lines.real.max(axis=1))
+        seen = sheet.holds(strip, lines.real.min(axis=1), lines.real.max(axis=1))
         for end, chosen in enumerate((seen & ~is_far, seen & is_far)):
             part, colour = lines[chosen], colours[end]
             dashes = (0, (1.3, 1)) if end else "solid"
-            look = {"lw": weight, "ls": dashes, "gid": f"{('near', 'far')[end]}_{name}"}
+            look: dict[str, Any] = {
+                "lw": weight,
+                "ls": dashes,
+                "gid": f"{('near', 'far')[end]}_{name}",
+            }
             axes.add_collection(LineCollection(_xy(part), colors=colour, **look), autolim=False)
             way = part[:, at] - part[:, at - 1]
             head = np.array([0.09, -0.08 + 0.085j, -0.08 - 0.085j]) * (
@@ -163,21 +184,19 @@ def _draw_pipework(axes: Any, sheet: _Sheet, links: Any, directions: Any) -> Non
             )
             heads = part[:, at, None] + (way / abs(way))[:, None] * head
             # A far bend between neighbours has no room for both dashes and an arrow.
-            is_long = abs(part[:, -1] - part[:, 0]) * sheet.scale > 0.4
+            is_long = abs(part[:, -1] - part[:, 0]) * sheet.scale > 0.6
             heads = heads[is_long] if end and name == "bends" else heads
             axes.add_collection(PolyCollection(_xy(heads), fc=colour, lw=0, zorder=2), False)
 
     is_bend = (sources != OUTSIDE) & (targets != OUTSIDE)
     start, end = sheet.centres[sources[is_bend] - 1], sheet.centres[targets[is_bend] - 1]
-    # A long bend bows, so that it does not seem to join the tubes that it passes.
-    bow = np.where(abs(end - start) > 1.6, 0.45j * (end - start) / abs(end - start), 0)
-    share = np.linspace(0, 1, 13 if bow.any() else 3)
-    bends = start[:, None] + np.outer(end - start, share) + np.outer(bow, 4 * share * (1 - share))
-    draw(bends, directions[sources[is_bend] - 1] > 0, (style.INK, _FAR), "bends", len(share) // 2)
+    bends = _bend_lines(start, end, sheet.centres)
+    draw(bends, directions[sources[is_bend] - 1] > 0, (style.INK, _FAR), "bends", _POINTS // 2)
 
     per_row = len(sheet.centres) // sheet.rows
     for is_inlet, colour in ((True, style.GREEN), (False, style.RED)):
         tubes = (targets[sources == OUTSIDE] if is_inlet else sources[targets == OUTSIDE]) - 1
+        tubes = tubes[sheet.holds(strip, sheet.centres[tubes].real, sheet.centres[tubes].real)]
         row = tubes // per_row
         # Straight out of an outer row, and between the neighbours of an inner one.
         way = np.select([row == 0, row == sheet.rows - 1], [-1, 1], np.exp(0.95j))
@@ -193,16 +212,32 @@ def _draw_pipework(axes: Any, sheet: _Sheet, links: Any, directions: Any) -> Non
         _circles(axes, sheet.centres[tubes], _RADIUS + 0.05, fc=colour, lw=0, zorder=2.5)
 
 
-def _draw_tubes(axes: Any, sheet: _Sheet, colours: Any) -> None:
+def _bend_lines(start: Any, end: Any, centres: Any) -> Any:
+    """A long bend bows to keep clear of the tubes that it passes, lest it seem to join them."""
+    share = np.linspace(0, 1, _POINTS)
+    lines = start[:, None] + np.outer(end - start, share)
+    if (is_long := abs(end - start) > 1.6).any():
+        from scipy.spatial import KDTree
+
+        way = (end - start)[is_long]
+        arch = np.outer(1j * way / abs(way), 4 * share * (1 - share))
+        options = np.array([lines[is_long] + bow * arch for bow in (0, 0.45, -0.45, 0.8, -0.8)])
+        gaps = KDTree(_xy(centres)).query(_xy(options))[0]
+        hidden = np.maximum(_RADIUS + 0.1 - gaps, 0).sum(axis=2).round(6)
+        lines[is_long] = options[hidden.argmin(axis=0), np.arange(len(way))]
+    return lines
+
+
+def _draw_tubes(axes: Any, sheet: _Sheet, strip: int, colours: Any) -> None:
     centres = sheet.centres
-    tubes = np.flatnonzero(_in_window(axes, centres.real, centres.real))
+    tubes = np.flatnonzero(sheet.holds(strip, centres.real, centres.real))
     look = {"ec": style.INK, "lw": min(1.6 * sheet.scale, 0.7), "zorder": 3, "gid": "tubes"}
     _circles(axes, centres[tubes], _RADIUS, fc=colours[tubes], **look)
-    if sheet.scale < _NUMBERED_SCALE or len(centres) > _MOST_NUMBERED:
+    if not sheet.is_numbered:
         first_row = tubes[tubes < len(centres) // sheet.rows]
         marked = first_row[:: math.ceil(0.45 / sheet.scale)]
         axes.set_xticks(centres[marked].real, [str(tube + 1) for tube in marked])
-        axes.tick_params(axis="x", length=3, pad=-11, direction="in", color=style.GREY)
+        axes.tick_params(axis="x", length=2, color=style.GREY)
         return
     digits = max(len(str(len(centres))), 2)
     size = min(72 * sheet.scale * 2 * _RADIUS / (0.64 * digits + 0.25), 10)
@@ -217,11 +252,6 @@ def _circles(axes: Any, centres: Any, radius: float, **look: Any) -> None:
     place = {"offsets": _xy(centres), "offset_transform": axes.transData}
     circles = EllipseCollection(2 * radius, 2 * radius, 0, units="xy", **place, **look)
     axes.add_collection(circles, autolim=False)
-
-
-def _in_window(axes: Any, lefts: Any, rights: Any) -> Any:
-    left, right = axes.get_xlim()
-    return (rights > left - _RADIUS) & (lefts < right + _RADIUS)
 
 
 def _xy(points: Any) -> Any:
@@ -241,5 +271,5 @@ def _legend(directions: Any, values: Any) -> list[Line2D]:
     if not directions.all():
         entries.append(tube("Unused", "white", style.INK, 0.6))
     if np.isnan(values[directions != 0]).any():
-        entries.append(tube("Single phase", _NO_VALUE, style.INK, 0.6))
+        entries.append(tube("Single phase", style.NO_VALUE, style.INK, 0.6))
     return entries

@@ -25,10 +25,11 @@ def face_map(coil: CoilResult, units: UnitSystem, quantity: str | None = None) -
     for name, axes in zip(names, panels, strict=True):
         shown = QUANTITIES[name]
         values = shown.numbers(face_values(coil, name), units)
+        scale = style.colour_scale(name, values)
         image = axes.imshow(
             values,
-            cmap=shown.colours,
-            norm=style.colour_scale(name, values),
+            cmap=scale.cmap,
+            norm=scale.norm,
             extent=(0, length, height, 0),
             aspect="auto",
             interpolation="none",
@@ -64,4 +65,5 @@ def _telling(coil: CoilResult) -> list[str]:
         "wet_fraction": coil.wet_area_fraction > 1e-3 and not has_frost,
         "frost_thickness": has_frost,
     }
-    return [name for name, is_telling in applies.items() if is_telling]
+    names = [name for name, is_telling in applies.items() if is_telling]
+    return names if names[1:] else [*names, "surface_temperature"]

@@ -87,7 +87,7 @@ def _chart(result: Any, kind: str, coil: str | None, units: UnitSystem) -> Figur
     if kind in ("psychrometric", "ph"):
         # With no coil named, two slabs show as one, and a system shows its cycle.
         wholes = SystemResult | CoilResult if kind == "ph" else CoilResult
-        subject = (
+        subject: Any = (
             rating if coil is None and isinstance(rating, wholes) else chosen_coil(result, coil)
         )
         return ph_diagram(subject, units) if kind == "ph" else psychrometric_chart(subject, units)

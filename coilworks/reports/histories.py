@@ -28,7 +28,9 @@ _FROST_SERIES = {
 
 def frost_series(result: FrostOutcome) -> dict[Shown, list[float]]:
     """The main columns of the history, in SI."""
-    points = [{name: rest for name, *rest in each.measures()} for each in result.history]
+    points: list[dict[str, Any]] = [
+        {name: rest for name, *rest in each.measures()} for each in result.history
+    ]
     return {
         Shown(label, *points[0][name][1:]): [point[name][0] for point in points]
         for name, label in _FROST_SERIES.items()
@@ -44,7 +46,7 @@ def frost_history(result: FrostOutcome, units: UnitSystem) -> Figure:
         numbers = shown.numbers(values, units)
         axes.plot(times, numbers, "o-", color=style.BLUE, lw=1.6, ms=4, markevery=[-1])
         style.label_axes(axes, TIME.heading(units), shown.heading(units))
-        style.fit_height(axes, numbers)
+        style.fit_height(axes, numbers, shown.least_span)
     return figure
 
 

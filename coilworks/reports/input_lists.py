@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coilworks.inputs.base import Input
+from coilworks.inputs.surfaces import Fins, Tubing
 from coilworks.systems.result import Section
 from coilworks.units import UnitSystem, display
 
 _MOST_CHARACTERS = 400
+_OF_MICROFINS = ("fin_height", "fin_count", "helix_angle", "apex_angle")
 _PERCENT = ("relative_humidity", "capacity_loss", "blockage", "opening")
 
 
@@ -25,13 +27,21 @@ def input_sections(table: Input, units: UnitSystem, path: str = "") -> Iterator[
                 text = f"{len(value)} \N{MULTIPLICATION SIGN} {len(value)}, as in the circuit table"
             elif len(text) > _MOST_CHARACTERS:
                 text = text[:_MOST_CHARACTERS].rpartition(" ")[0] + " \N{HORIZONTAL ELLIPSIS}"
-            if is_given or path:
+            if is_given or (path and _applies(table, name)):
                 rows.append((name, text, "" if is_given else "default"))
     if rows:
         yield path or "case", rows
     for name, each in inner.items():
         if each is not None:
             yield from input_sections(each, units, f"{path}.{name}".lstrip("."))
+
+
+def _applies(table: Input, name: str) -> bool:
+    """Whether a default has any effect: a plain fin has no louvers."""
+    if isinstance(table, Fins):
+        owner = {"wave": "wavy", "louver": "louver", "slit": "slit"}.get(name.partition("_")[0])
+        return table.type != "none" and owner in (None, table.type)
+    return not isinstance(table, Tubing) or table.surface != "smooth" or name not in _OF_MICROFINS
 
 
 def _kind(path: str, name: str, unit: str | None) -> str | None:

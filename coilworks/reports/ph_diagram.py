@@ -18,6 +18,7 @@ from coilworks.units import UnitSystem, to_si
 _ENTHALPY, _PRESSURE, _TEMPERATURE = (
     QUANTITIES[n] for n in ("enthalpy", "pressure", "temperature")
 )
+_DOME_TOP = 0.97  # of the critical pressure; the fitted dome is not exact above it
 _Convert = Callable[[Any, Any], tuple[Any, Any]]
 
 
@@ -60,13 +61,19 @@ def ph_diagram(result: SystemResult | CoilResult, units: UnitSystem) -> Figure:
 
 def _draw_dome(axes: Any, fluid: Fluid, low: float, shown: _Convert) -> Any:
     """Returns the enthalpies drawn."""
-    top = min(0.995 * fluid.critical_pressure, fluid.max_pressure)
+    top = min(_DOME_TOP * fluid.critical_pressure, fluid.max_pressure)
     pressures = top * (low / top) ** (np.linspace(1, 0, 50) ** 2)
     states = [fluid.saturation(each) for each in pressures]
     bubble, dew = np.array([(each.liquid.enthalpy, each.vapour.enthalpy) for each in states]).T
-    outline = shown([*bubble, *dew[::-1]], [*pressures, *pressures[::-1]])
+    # The properties end just short of the critical point, so a dotted arc closes the dome.
+    share = np.linspace(-1, 1, 15)
+    cap = np.interp(share, (-1, 1), (bubble[-1], dew[-1]))
+    peak = top + (fluid.critical_pressure - top) * (1 - abs(share) ** 3)
+    outline = shown([*bubble, *cap, *dew[::-1]], [*pressures, *peak, *pressures[::-1]])
     axes.fill(*outline, fc="#eef3f8", zorder=0)
-    axes.plot(*outline, color=style.INK, lw=1.1, gid="dome")
+    for edge in (bubble, dew):
+        axes.plot(*shown(edge, pressures), color=style.INK, lw=1.1, gid="dome")
+    axes.plot(*shown(cap, peak), ":", color=style.INK, lw=1.1)
     for quality in (0.2, 0.4, 0.6, 0.8):
         axes.plot(*shown(bubble + quality * (dew - bubble), pressures), ":", c=style.GREY, lw=0.5)
     return np.concatenate([bubble, dew])
@@ -87,19 +94,21 @@ def _draw_isotherms(
         points = _isotherm(fluid, to_si(f"{level} {unit}", "K"), low, min(high, fluid.max_pressure))
         x, y = shown(*np.reshape(points, (-1, 2)).T)
         axes.plot(x, y, color="#c98f86", lw=0.6, gid=f"isotherm {level:g}")
-        if len(x) and left < x[0] < right - 0.02 * (right - left):
+        # The label stands at the lowest point in view.
+        for at in np.flatnonzero((left < x) & (x < right - 0.025 * (right - left)))[:1]:
             words = {"size": style.SMALL_SIZE - 1.5, "color": "#a65a4e", "rotation": 90}
+            words["clip_on"] = True
             axes.annotate(
-                f"{level:g} {unit}", (x[0], y[0]), (1, 4), textcoords="offset points", **words
+                f"{level:g} {unit}", (x[at], y[at]), (1, 4), textcoords="offset points", **words
             )
 
 
 def _isotherm(fluid: Fluid, temperature: float, low: float, high: float) -> list[Any]:
     """Enthalpy and pressure from the lowest pressure up, wherever the properties hold."""
-    top = min(0.995 * fluid.critical_pressure, high)
+    top = min(_DOME_TOP * fluid.critical_pressure, high)
     if temperature < fluid.bubble_temperature(top):
         dew, bubble = fluid.dew_pressure(temperature), fluid.bubble_pressure(temperature)
-        points = [(fluid.vapour_enthalpy(p, temperature), p) for p in np.geomspace(low, dew, 10)]
+        points = [(fluid.vapour_enthalpy(p, temperature), p) for p in np.geomspace(low, dew, 16)]
         points.append((fluid.liquid_enthalpy(bubble, temperature), bubble))
         pressures = np.geomspace(bubble, high, 7)[1:]
     else:

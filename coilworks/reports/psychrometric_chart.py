@@ -42,7 +42,7 @@ def psychrometric_chart(coil: CoilResult, units: UnitSystem) -> Figure:
                 va="center",
                 bbox={"fc": "white", "lw": 0, "pad": 1},
             )
-    axes.fill_between(*shown(across, np.minimum(curve, top)), shown(0, top)[1], fc="#f1f4f7")
+    axes.fill_between(*shown(across, np.minimum(curve, top)), shown(0, top)[1], fc=style.TINT)
 
     x, y = shown(dry_bulbs, humidities)
     label = "Air after each row" if len(x) > 2 else None

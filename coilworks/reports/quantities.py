@@ -25,6 +25,11 @@ class Shown:
     """How segments combine. The fluid's state and the air's are those at one end."""
     colours: str = _AMOUNT
 
+    @property
+    def least_span(self) -> float:
+        """Of a scale, so that a hundredth of a degree does not fill it."""
+        return 0.5 if self.unit == "K" else 0.0
+
     def numbers(self, values: Any, units: UnitSystem) -> Any:
         """In the display unit, with NaN for None."""
         return display(np.array(values, dtype=float), self.unit, units, kind=self.kind)[0]

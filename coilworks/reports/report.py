@@ -13,7 +13,7 @@ from markupsafe import Markup
 from coilworks.errors import InputError
 from coilworks.files.output import check_writable, write_atomic
 from coilworks.files.text import FilePath, printable
-from coilworks.reports.contents import Contents
+from coilworks.reports.contents import Contents, unit_and_remark
 from coilworks.reports.subjects import check_result
 from coilworks.units import UnitSystem, display
 
@@ -50,6 +50,7 @@ def write_report(
         reports=[Contents(each, units) for each in results],
         units={"si": "SI", "ip": "inch-pound"}[units],
         version=version("coilworks"),
+        unit_and_remark=unit_and_remark,
         # A report is passed on, so it does not tell of the author's folders.
         sources=list(dict.fromkeys(Path(each).name for each in sources)),
     )

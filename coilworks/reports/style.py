@@ -4,20 +4,26 @@ import io
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from coilworks.files.text import printable
+from coilworks.reports.quantities import QUANTITIES
 
 PAGE_WIDTH = 9.6  # inches; a figure this wide fills the width of a report
 HALF_WIDTH = PAGE_WIDTH / 2
 INK, GREY, FAINT = "#1f2933", "#6b7785", "#dde2e8"
 BLUE, RED, GREEN = "#1565a8", "#c8372d", "#12864f"
+TINT, NO_VALUE = "#f1f4f7", "#cfd4da"
 LABEL_SIZE, SMALL_SIZE = 9.5, 8.5
 
 
-def panels(count: int, width: float, height: float, columns: int | None = None) -> tuple[Any, Any]:
+def panels(
+    count: int, width: float, height: float, columns: int | None = None
+) -> tuple[Figure, list[Any]]:
     """A figure with a grid of axes, by default in one line. ``height`` is that of a line."""
     columns = columns or count
     lines = -(-count // columns)
@@ -46,24 +52,28 @@ def label_bar(bar: Any, label: str) -> None:
     bar.outline.set_visible(False)
 
 
-def value_range(values: Any) -> tuple[float, float]:
+def value_range(values: Any, least: float = 0.0) -> tuple[float, float]:
     """The least and the greatest, kept apart so that round-off does not look like a pattern."""
     known = np.asarray(values)[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
     size = max(abs(low), abs(high))
-    if size < 1e-7:
+    if size < 1e-7 and not least:
         return 0.0, 1.0
-    margin = max(0.0, 2e-3 * size - (high - low)) / 2
+    margin = max(0.0, max(least, 2e-4 * size) - (high - low)) / 2
     return low - margin, high + margin
 
 
-def colour_scale(quantity: str, values: Any) -> Normalize:
+def colour_scale(quantity: str, values: Any) -> ScalarMappable:
     whole = {"wet_fraction": (0, 100), "vapour_share": (0, 100), "quality": (0, 1)}
-    return Normalize(*whole.get(quantity) or value_range(values))
+    shown = QUANTITIES[quantity]
+    low, high = whole.get(quantity) or value_range(values, shown.least_span)
+    # Bright stands for much heat, also where the coil heats the air and its rates are negative.
+    colours = colormaps[shown.colours + "_r" * (quantity == "heat_rate" and low + high < 0)]
+    return ScalarMappable(Normalize(low, high), colours.with_extremes(bad=NO_VALUE))
 
 
-def fit_height(axes: Any, values: Any) -> None:
-    low, high = value_range(values)
+def fit_height(axes: Any, values: Any, least: float = 0.0) -> None:
+    low, high = value_range(values, least)
     axes.set_ylim(low - 0.06 * (high - low), high + 0.06 * (high - low))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,8 @@ from coilworks.units import UnitSystem
 
 MOST_LINES = 500
 _MOST_OPEN_LINES = 40
-_MOST_TIMES = 25
-_MOST_TUBES_LISTED = 40
+_MOST_TIMES = 12
+_MOST_RUNS_LISTED = 24
 
 
 @dataclass(frozen=True)
@@ -79,17 +79,21 @@ def record_table(
 def stream_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
     air = {"In": coil.air_in, "Out": coil.air_out}
     if coil.fan:
-        air["Out, with the fan's heat"] = coil.fan.air_out
+        air["With fan"] = coil.fan.air_out
     fluid = {"In": coil.fluid_in, "Out": coil.fluid_out}
     if coil.second_fluid_in and coil.second_fluid_out:
         fluid |= {
-            "Second fluid in": coil.second_fluid_in,
-            "Second fluid out": coil.second_fluid_out,
+            "Second in": coil.second_fluid_in,
+            "Second out": coil.second_fluid_out,
         }
-    return [
-        record_table("", {"Air": list(air)}, list(air.values()), units),
-        record_table("", {coil.layout["fluid"]: list(fluid)}, list(fluid.values()), units),
+    fluids = coil.layout["fluid"] if len(fluid) == 2 else "Fluids"
+    tables = [
+        _turned(record_table("", {name: list(ends)}, list(ends.values()), units))
+        for name, ends in (("Air", air), (fluids, fluid))
     ]
+    if units == "ip":  # Inch-pound charts start at 0 °F.
+        tables[0] = replace(tables[0], note="The air's enthalpy is zero for dry air at 32 °F.")
+    return tables
 
 
 def coil_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
@@ -148,10 +152,18 @@ def _circuit_table(coil: CoilResult, fluid: list[str], units: UnitSystem) -> Tab
     return table(title, {"Tubes in the order of flow": paths}, numbers, units)
 
 
+def _turned(table: Table) -> Table:
+    (corner, _), *quantities = table.columns
+    heads, *columns = zip(*table.lines, strict=True)
+    lines = [[*label, *cells] for label, cells in zip(quantities, columns, strict=True)]
+    return Table(table.title, [(each, "") for each in (corner, "", *heads)], lines, 2)
+
+
 def _path_text(feeds: list[int], tubes: list[int]) -> str:
-    names = list(map(str, tubes))
-    if len(names) > _MOST_TUBES_LISTED:
-        names[10:-10] = [f"\N{HORIZONTAL ELLIPSIS} {len(names) - 20} more \N{HORIZONTAL ELLIPSIS}"]
+    runs = np.split(tubes, np.flatnonzero(abs(np.diff(tubes)) != 1) + 1)
+    names = [f"{run[0]}\N{EN DASH}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    if len(names) > _MOST_RUNS_LISTED:
+        names[10:-10] = ["\N{HORIZONTAL ELLIPSIS}"]
     return f"from {' and '.join(map(str, feeds))}: " * bool(feeds) + ", ".join(names)
 
 
