@@ -10,8 +10,7 @@ import os
 import statistics
 import time
 from typing import Any
-
-os.environ.setdefault("COILWORKS_COMPILE", "wait")
+from unittest import mock
 
 import coilworks as cw
 from coilworks.properties import moist_air
@@ -109,6 +108,7 @@ class TespyCycle:
         }
 
 
+@mock.patch.dict(os.environ, COILWORKS_COMPILE="off")  # So few zones do not repay compiling.
 def compare_cop() -> dict[str, float]:
     """Both COPs at R410A and 35 °C, and the largest relative differences over all the points."""
     cycles = {fluid: TespyCycle(fluid) for fluid in dict(POINTS)}
@@ -121,6 +121,7 @@ def compare_cop() -> dict[str, float]:
     return {"cop": ours["cop"], "tespy_cop": theirs["cop"], **differences}
 
 
+@mock.patch.dict(os.environ, COILWORKS_COMPILE="wait")
 def compare_speed(repeats: int = 9) -> dict[str, float]:
     """Median seconds. A cold solve goes from the case to the result, with its kernels compiled.
 

@@ -68,7 +68,7 @@ class _ZonedCoil(Component):
         self.fluid_pressure_drop: Quantity = fluid.pressure_drop
         self.superheat: Quantity = self.fluid_out.superheat
         self.subcooling: Quantity = self.fluid_out.subcooling
-        self.zones = zones = kind(
+        zones = kind(
             *arguments,
             shape=ZONE_COUNT,
             place=np.arange(ZONE_COUNT),
@@ -78,6 +78,7 @@ class _ZonedCoil(Component):
             **{name: getattr(self, name) for name in _CONDUCTANCES},
             **values,
         )
+        self.zones: Any = zones
         self.forward(fluid.inlet, zones.fluid_in[0])
         self.connect(zones.fluid_out[:-1], zones.fluid_in[1:])
         self.forward(fluid.outlet, zones.fluid_out[-1])
@@ -113,7 +114,7 @@ class LumpedCoil(_ZonedCoil, CoilParameters):
     tube_mass = Coil.tube_mass
     metal_mass = Coil.metal_mass
     checks = Coil.checks
-    guess_air_flow = Coil.guess_air_flow
+    guess_air_flow: Any = Coil.guess_air_flow
 
     def __init__(
         self,

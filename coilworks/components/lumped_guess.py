@@ -48,7 +48,7 @@ def guess_lumped(coil: Any, start: Start) -> None:
     states = entering + sign * edges
     temperatures = [fluid.temperature(pressure, each) for each in states.tolist()]
     conductances, ratios = np.full(ZONE_COUNT, 500 * air_flow), np.ones(ZONE_COUNT)
-    for place in np.flatnonzero(np.diff(edges)):
+    for place in np.flatnonzero(np.diff(edges)).tolist():
         found = probe_zone(coil, start, place, flow, pressure, (states[place], states[place + 1]))
         ratios[place] = ratio = min(max(found["sensible_heat_ratio"], 0.2), 1.0)
         conductances[place] = 1 / (ratio / found["air_side"] + 1 / found["fluid_side"])
