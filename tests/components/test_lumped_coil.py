@@ -80,7 +80,7 @@ def test_a_condenser_has_the_conductance_of_three_log_mean_zones():
     ],
 )
 def test_it_agrees_with_the_detailed_coil_and_conserves_energy_and_water(name, changes, tolerance):
-    case = cw.example_case(name, changes)
+    case = cw.example_case(name, changes | {"coil.model.fin_conduction": 0})  # as in a lumped coil
     lumped, detailed = case.with_values(LUMPED).rate(warn=False), case.rate(warn=False)
     assert lumped.solver.unknowns < 100 < detailed.solver.unknowns
     assert lumped.heat_rate == pytest.approx(detailed.heat_rate, rel=tolerance)
@@ -104,6 +104,7 @@ def test_saturated_air_leaves_saturated():
 
 def test_the_station_closes_its_energy_with_lumped_coils():
     case = cw.example_case("dx_station", {"condenser.coil.fins.type": "louver"})
+    case = case.with_values({f"{name}.coil.model.fin_conduction": 0 for name in case.exchangers()})
     changes = {f"{name}.coil.model.method": "lumped" for name in case.exchangers()}
     lumped, detailed = case.with_values(changes).rate(warn=False), case.rate(warn=False)
     rejected = -air_side_heat(lumped.condenser)
