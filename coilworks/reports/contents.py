@@ -16,6 +16,7 @@ from coilworks.reports.tables import Table, readable
 from coilworks.studies.calibration_result import Calibration
 from coilworks.studies.circuit_result import CircuitSearch
 from coilworks.studies.optimizer.result import OptimizationResult, TradeOffResult
+from coilworks.studies.sizing import SizingResult
 from coilworks.systems.coil_result import CoilResult
 from coilworks.systems.frost_result import FrostOutcome
 from coilworks.systems.result import Section
@@ -86,11 +87,11 @@ class Chapter:
 
 
 class Contents:
-    def __init__(self, result: Any, units: UnitSystem) -> None:
+    def __init__(self, result: Any, units: UnitSystem, name: str = "") -> None:
         self.result, self.rating, self.units = result, rating_of(result), units
         case = getattr(result, "case", None)
         self.kind = _TITLES.get(type(result).__name__, type(result).__name__)
-        self.title: str = getattr(case, "title", "") or self.kind
+        self.title: str = getattr(case, "title", "") or name or self.kind
         self.headlines = self._headlines()
         self.chapters = list(self._chapters())
         self.inputs = list(input_sections(case, units)) if case is not None else []
@@ -153,6 +154,8 @@ class Contents:
             skipped = ("Rating", "Cold rating")
             sections = result.sections(self.units)
             chapter.sections = [each for each in sections if each[0].split(":")[0] not in skipped]
+        if isinstance(result, SizingResult):
+            chapter.lead = f"The face is set by size.{result.limited_by}."
         if isinstance(result, TradeOffResult):
             chapter.tables = _front_designs(result, self.units)
         if isinstance(result, OptimizationResult) and result.ratings:

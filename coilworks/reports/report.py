@@ -1,6 +1,6 @@
 """One self-contained HTML file for one result or several."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from importlib.resources import files
 from os import PathLike
@@ -24,15 +24,20 @@ def write_report(
     """Write a report that opens offline and prints well.
 
     Args:
-        result: Any result, fresh or loaded, or a list of them.
+        result: Any result, fresh or loaded, or a list of them, or a dict of them by name.
         path: The HTML file.
         units: "si" or "ip".
         inputs: The files that the result came from. They are named, and never written over.
     """
-    results = list(result) if isinstance(result, list | tuple) else [result]
+    if isinstance(result, Mapping):
+        results = [(str(name), each) for name, each in result.items()]
+    else:
+        results = [
+            ("", each) for each in (result if isinstance(result, list | tuple) else [result])
+        ]
     if not results:
         raise InputError("result: the list is empty; give at least one result")
-    for each in results:
+    for _, each in results:
         check_result(each)
     display(None, "1", units)  # refuses unknown units
     sources: list[FilePath] = [inputs] if isinstance(inputs, str | PathLike) else list(inputs)
@@ -47,7 +52,7 @@ def write_report(
     )
     template = files("coilworks.reports").joinpath("report.html").read_text(encoding="utf-8")
     page = environment.from_string(template).render(
-        reports=[Contents(each, units) for each in results],
+        reports=[Contents(each, units, name) for name, each in results],
         units={"si": "SI", "ip": "inch-pound"}[units],
         version=version("coilworks"),
         unit_and_remark=unit_and_remark,

@@ -68,7 +68,8 @@ def test_a_report_stands_alone_and_keeps_text_as_text(result, page_of, tmp_path)
 
 
 def test_several_results_share_a_file(system, frost, page_of, no_drawing):
-    text = page_of([system, frost]).text
+    text = page_of({"Booster": system, "Freezer": frost}).text
+    assert "1. Booster" in text and "2. Freezer" in text
     assert f"COP {system.cop:.3f}" in text and "1 Compressor outlet" in text
     assert text.index("2 results") < text.index("Condenser") < text.index("ran for its whole")
     assert "duration 10 min" in text
