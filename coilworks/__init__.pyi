@@ -66,6 +66,7 @@ from .inputs.maps.reader import read_compressor_map as read_compressor_map
 from .inputs.model_options import ModelOptions as ModelOptions
 from .inputs.surfaces import Fins as Fins
 from .inputs.surfaces import Tubing as Tubing
+from .properties import moist_air as moist_air
 from .properties.fluid import get_fluid as get_fluid
 from .reports.figures import plot as plot
 from .reports.report import write_report as write_report

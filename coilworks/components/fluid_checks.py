@@ -49,7 +49,8 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
     yield Check(
         temperature - fluid.max_temperature - _SLACK,
         f"{fluid.name} reaches {{celsius:.1f}} °C in {{where}}, above the "
-        f"{fluid.max_temperature - 273.15:.0f} °C that its properties cover. Lower the temperatures.",
+        f"{fluid.max_temperature - 273.15:.0f} °C that its properties cover. "
+        "Lower the temperatures.",
         shown,
         fatal=True,
     )

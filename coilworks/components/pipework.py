@@ -153,20 +153,16 @@ class Pipework(Component):
         return self.inlet.pressure - self.outlet.pressure
 
     def review(self, values: Values) -> Iterable[str]:
-        if values[self.leaving.superheat] > 0 and values[self.heat_rate] > 0:
-            qualities = values[self.outlets.quality]
-            wet = [tube for tube, quality in zip(self.exits, qualities, strict=True) if quality < 1]
-            if (
-                wet
-                and values[self.leaving.pressure]
-                < values.medium(self.inlet.fluid).critical_pressure
-            ):
-                yield (
-                    f"Liquid leaves {values.name_of(self._parent or self)} although the mixed outlet "
-                    f"is superheated: the circuit ending at tube {', '.join(map(str, wet[:8]))} "
-                    f"leaves wet (quality down to {qualities.min():.3f}). Balance the circuits or "
-                    "raise the superheat."
-                )
+        has_dome = values[self.leaving.pressure] < values.medium(self.inlet.fluid).critical_pressure
+        if not (has_dome and values[self.leaving.superheat] > 0 and values[self.heat_rate] > 0):
+            return
+        qualities = values[self.outlets.quality]
+        if wet := [str(tube) for tube, each in zip(self.exits, qualities, strict=True) if each < 1]:
+            yield (
+                f"The mixed outlet of {values.name_of(self._parent or self)} is superheated, but "
+                f"the circuit that ends at tube {', '.join(wet[:8])} leaves wet (quality down to "
+                f"{qualities.min():.3f}). Balance the circuits or raise the superheat."
+            )
 
 
 def tubes_by_fluid(circuits: CircuitGraph, inlet_tubes: Sequence[Sequence[int]]) -> list[set[int]]:

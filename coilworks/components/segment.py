@@ -262,7 +262,7 @@ class Segment(AirPassage):
         if fluid.is_liquid:
             yield Check(
                 fluid.freezing_temperature - self.wall_temperature,
-                f"{fluid.name} may freeze on the wall, which is at {{celsius:.2f}} °C in {{where}}.",
+                f"{fluid.name} may freeze on the wall: it is at {{celsius:.2f}} °C in {{where}}.",
                 {"celsius": self.wall_temperature - FREEZING_POINT},
             )
         yield Check(

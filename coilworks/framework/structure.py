@@ -53,7 +53,9 @@ def check_structure(equations: Equations, values_given: Flags, freed: Flags) -> 
         )
     # A component may know what a model that holds it usually needs.
     problems += sorted({getattr(each, "structure_hint", "") for each in topology.components} - {""})
-    if ports := topology.ports(connections=0):
+    # An open outlet is harmless, unless it was meant for an open inlet.
+    if topology.ports(connections=0, inlets_only=True):
+        ports = topology.ports(connections=0)
         problems.append(f"Unconnected ports: {', '.join(ports[:_MOST_NAMES])}.")
     raise StructureError(" ".join(problems))
 

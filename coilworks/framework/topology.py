@@ -104,13 +104,16 @@ class Topology:
                 "block, and join streams with a merge block."
             )
 
-    def ports(self, connections: int) -> list[str]:
+    def ports(self, connections: int, inlets_only: bool = False) -> list[str]:
         """The names of the ports with no connection (0), or with more than one (2)."""
         found: list[str] = []
         if connections and not (self._connections_at > 1).any():
             return found
         for component in self._by_slot:
-            for name, columns in layout_of(type(component)).port_columns.items():
+            layout = layout_of(type(component))
+            for name, columns in layout.port_columns.items():
+                if inlets_only and not layout.ports[name].is_inlet:
+                    continue
                 counts = self._connections_at[self._positions(component._slots[..., columns.start])]
                 for index in np.flatnonzero(np.minimum(counts, 2) == connections)[:4]:
                     found.append(self.label(component, int(index), name))

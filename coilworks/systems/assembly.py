@@ -1,8 +1,10 @@
 """A case, and the model that is assembled from it."""
 
 import difflib
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
 
@@ -41,7 +43,12 @@ class Case(Input):
 
     def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
         """Solve the case. With ``progress``, a run in time shows a bar on standard error."""
-        return self.assemble().rate(warn=warn)
+        began = time.perf_counter()
+        assembly = self.assemble()
+        assembling = time.perf_counter() - began
+        result = assembly.rate(warn=warn)
+        solver = replace(result.solver, build_time=result.solver.build_time + assembling)
+        return replace(result, solver=solver)
 
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
