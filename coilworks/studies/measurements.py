@@ -37,7 +37,8 @@ class Measurements:
     def __init__(
         self, assembly: Assembly[Any, Any], table: Table, uncertainty: Mapping[str, Any]
     ) -> None:
-        self._all_units = {name: each.unit for name, each in assembly.outputs().items()}
+        given = assembly.inputs()  # What the case gives, such as a fan's speed, is not a reading.
+        self._all_units = {n: each.unit for n, each in assembly.outputs().items() if n not in given}
         self._names = {name: name for name in self._all_units}
         self._names |= {json_key(n, unit).lower(): n for n, unit in self._all_units.items()}
         self._measured: dict[str, str] = {}

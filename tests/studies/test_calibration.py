@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from coilworks.cases.examples import example_case
 from coilworks.cases.loading import load_case
 from coilworks.cli.app import run
 from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.files.output import write_table, write_toml
+from coilworks.files.tables import read_table
 from coilworks.studies.calibration import calibrate
 from coilworks.studies.fit_statistics import FitStatistics
+from coilworks.studies.measurements import Measurements
 from tests.studies.small_coil import SMALL
 
 AIR, FLUID, DROP = (
@@ -181,3 +184,10 @@ def test_the_command_writes_the_calibrated_case(exact, tmp_path, capsys):
     assert load_case(fitted).coil.model.air_heat_transfer_factor == pytest.approx(0.85, rel=1e-4)
     assert run(["calibrate", case, tests, "--fit", f"{AIR}=0.5:2", "-o", case]) == 2
     assert "it is the input" in capsys.readouterr().err
+
+
+def test_a_fan_speed_that_the_case_gives_is_a_condition_and_not_a_reading():
+    row = {"evaporator.fan.speed [rpm]": 1584, "suction_temperature [degC]": 6.7}
+    table = Measurements(example_case("dx_station").assemble(), read_table([row]), {})
+    assert list(table.units) == ["suction_temperature"]
+    assert table.points[0].case.evaporator.fan.speed == pytest.approx(1584 / 60)
