@@ -29,6 +29,7 @@ FLUX_EXPONENTS = {
     "shah_1982": 0.5,
     "schlager_1990": 0.5,
     "hwang_1997": 0.53,
+    "cheng_2008": 0.58,
     "cooper": 0.67,
     "liu_winterton": 0.67,
     "gungor_winterton_1986": 0.67,

@@ -7,6 +7,7 @@ from typing import Any
 from coilworks.correlations import (
     bare_tubes,
     boiling,
+    co2_boiling,  # noqa: F401 (importing it registers its correlation)
     condensation,
     enhanced_fins,
     glide,

@@ -54,8 +54,12 @@ def steiner(flow: TwoPhaseFlow) -> Expr:
     >>> print(f"{steiner(two_phase()):.4f}")
     0.9254
     """
-    saturation, quality = flow.saturation, flow.vapour_share
-    liquid_share = 1 - quality
+    return steiner_at(flow, flow.vapour_share)
+
+
+def steiner_at(flow: TwoPhaseFlow, quality: Expr) -> Expr:
+    """``steiner`` at another quality than the flow's own."""
+    saturation, liquid_share = flow.saturation, 1 - quality
     buoyancy = GRAVITY * smooth_abs(saturation.surface_tension, 1e-6) * density_difference(flow)
     drift = 1.18 * casadi.sqrt(casadi.sqrt(buoyancy) / saturation.liquid.density)
     lag = drift * saturation.vapour.density / smooth_max(flow.flux_magnitude, 10.0, 5.0)
