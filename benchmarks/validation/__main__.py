@@ -13,6 +13,10 @@ SETS: dict[str, tuple[str, Callable[[Path], list[Comparison]]]] = {
         "CO2 air cooler, with hwang_1997",
         lambda _: co2_cooler.compare("hwang_1997"),
     ),
+    "co2_cooler_cheng": (
+        "CO2 air cooler, with cheng_2008",
+        lambda _: co2_cooler.compare("cheng_2008"),
+    ),
     "fan_coils": ("Chilled-water fan coils", water_coils.fan_coils),
     "reversible_evaporator": (
         "Reversible coil as an evaporator",

@@ -230,11 +230,16 @@ def gas_cooler(folder: Path) -> list[Comparison]:
         }
         return cw.CoilCase(coil=coil, air=air, fluid=fluid)
 
+    def leaving(share: float | None = None) -> list[float]:
+        cases = (case(p).with_values({"coil.model.fin_conduction": share}) for p in points)
+        return [r.fluid_out.temperature - ZERO_CELSIUS for r in ratings(cases)]
+
     measured = [p["measured_co2_out_C"] for p in points]
-    leaving = [r.fluid_out.temperature - ZERO_CELSIUS for r in ratings(map(case, points))]
     groups = [f"air at {p['face_velocity_m_s']} m/s" for p in points]
     return [
-        Comparison("CO2 outlet temperature", "°C", measured, leaving, 1.4, groups),
+        Comparison("CO2 outlet temperature", "°C", measured, leaving(), 1.4, groups),
+        Comparison("The same with `fin_conduction = 0`", "°C", measured, leaving(0)),
+        Comparison("The same with `fin_conduction = 1`", "°C", measured, leaving(1)),
         Comparison(
             "The same by Ge and Cropper's model",
             "°C",
