@@ -47,7 +47,8 @@ def test_energy_closes_round_the_cycle_on_the_air_side(name):
 def test_station_compressor_agrees_with_coolprop():
     result = rated("dx_station")
     suction = "P", result.suction_pressure, "T", result.evaporating_temperature + 6, "R22"
-    flow = result.case.compressor.mass_flow_factor * 0.9 * 30.4e-6 * 5016 / 60 * PropsSI("D", *suction)
+    efficiency = 0.9 * result.case.compressor.mass_flow_factor
+    flow = efficiency * 30.4e-6 * 5016 / 60 * PropsSI("D", *suction)
     assert result.mass_flow == pytest.approx(flow, rel=2e-3)  # The bound on the density fit.
     assert result.evaporator.air_in.dry_air_flow == pytest.approx(0.41, rel=0.03)  # As measured.
 
