@@ -162,7 +162,7 @@ class Coil(CoilParameters):
         around = own[np.searchsorted(tubes, neighbours)].swapaxes(1, 2)
         weights = (factors / factors.sum(axis=1, keepdims=True))[:, None, :]
         declaration = Segment.surface_temperature
-        self.add_sum(Quantity(mean, declaration), Quantity(around, declaration), weights)
+        self.add_sum(Quantity(mean, declaration), Quantity(around, declaration), weights, weak=True)
 
     def _route_air(self) -> None:
         face, rows = self.face, self.rows

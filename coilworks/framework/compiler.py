@@ -7,6 +7,7 @@ the cache, where this run and later ones pick it up. ``COILWORKS_COMPILE`` may b
 
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -21,9 +22,15 @@ import casadi
 from coilworks.cache import cache_folder, read_entry
 from coilworks.errors import InputError
 from coilworks.framework.bundles import Bundle
+from coilworks.framework.vectorised import instructions_of
 
 _SMALLEST_WORTH_COMPILING = 400  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
+_COMPARISONS = """#include <math.h>
+#define fmax(x, y) ((x) > (y) ? (x) : (y))
+#define fmin(x, y) ((x) < (y) ? (x) : (y))
+"""
+_RECIPE = 2  # Raise it when the C code or the compiler's flags change.
 
 
 def compile_mode() -> str:
@@ -38,6 +45,12 @@ def find_compiler() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def _with_inline_helpers(code: str) -> str:
+    """Calls for minima, maxima and squares would take nearly half of a kernel's time."""
+    inline = "static inline __attribute__((always_inline)) "
+    return _COMPARISONS + re.sub(r"^(?=casadi_real casadi_\w+\()", inline, code, flags=re.MULTILINE)
+
+
 class Library:
     """Functions of a bundle that are compiled together. Indexing gives the best version of one."""
 
@@ -48,6 +61,7 @@ class Library:
         self.is_compiled = False
         self._bundle, self._names = bundle, names
         self._compiled: dict[str, Any] = {}
+        self._instructions: dict[str, list[list[Any]] | None] = {}
         self._is_large = operations >= _SMALLEST_WORTH_COMPILING
         self._job: subprocess.Popen[bytes] | None = None
         self._looked = False
@@ -55,6 +69,12 @@ class Library:
 
     def __getitem__(self, name: str) -> Any:
         return self._compiled[name] if self.is_compiled else self._bundle[name]
+
+    def instructions(self, name: str) -> list[list[Any]] | None:
+        """A function in the form that ``vectorised`` takes, if it has one."""
+        if name not in self._instructions:
+            self._instructions[name] = instructions_of(self._bundle[name])
+        return self._instructions[name]
 
     def refresh(self) -> None:
         """Take compiled code if there is some, and ask for it when it has become worthwhile."""
@@ -81,7 +101,7 @@ class Library:
 
     @cached_property
     def _entry(self) -> str:
-        return f"kernels/{self._bundle.digest}-{sys.platform}-{platform.machine()}.bin"
+        return f"kernels/{self._bundle.digest}-{_RECIPE}-{sys.platform}-{platform.machine()}.bin"
 
     def _load(self) -> None:
         code = read_entry(self._entry)
@@ -108,7 +128,7 @@ class Library:
             for name in self._names:
                 generator.add(self._bundle[name])
             with tempfile.TemporaryFile(dir=folder) as source:
-                source.write(generator.dump().encode())
+                source.write(_with_inline_helpers(generator.dump()).encode())
                 source.seek(0)
                 job = subprocess.Popen(
                     [sys.executable, "-P", "-m", _JOB_MODULE, compiler, self._entry],

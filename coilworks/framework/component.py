@@ -64,6 +64,7 @@ class Sum:
     terms: Indices
     weights: Floats
     is_balance: bool
+    is_weak: bool
 
 
 class _SlotCounter:
@@ -191,12 +192,19 @@ class Component:
         self._equalities.append((left.ravel(), right.ravel()))
 
     def add_sum(
-        self, total: Quantity, terms: Quantity, weights: ArrayLike = 1.0, *, balance: bool = False
+        self,
+        total: Quantity,
+        terms: Quantity,
+        weights: ArrayLike = 1.0,
+        *,
+        balance: bool = False,
+        weak: bool = False,
     ) -> None:
         """Add ``total = sum(weights * terms)``, summed over the axes that ``total`` lacks.
 
         Mark a mass balance with ``balance``: around a closed loop one of them follows from the
-        others, and is then left out.
+        others, and is then left out. Mark with ``weak`` a sum that ties many instances together
+        but moves them little: a large model then leaves it out of its factors.
         """
         if not (count := total.slots.size):
             return
@@ -206,6 +214,7 @@ class Component:
                 terms.slots.reshape(count, -1),
                 np.broadcast_to(np.asarray(weights, float), terms.shape).reshape(count, -1),
                 balance,
+                weak,
             )
         )
 

@@ -33,7 +33,7 @@ class Block:
     def bind(self, residuals: Floats, entries: Floats) -> None:
         library = self.kernel.library
         self._varying_nodes = np.ascontiguousarray(self.batch.nodes[:, self.varying])
-        self._slots = np.empty(self.batch.nodes.shape)
+        self._slots = np.full(self.batch.nodes.shape, np.nan)
         self._varying = np.empty(self._varying_nodes.shape)
         constants = np.empty((self.count, self.kernel.constant_count))
         arguments = [self._varying, constants]
@@ -43,8 +43,15 @@ class Block:
 
     def prepare(self, values: Floats) -> None:
         self.kernel.library.refresh()
-        np.take(values, self.batch.nodes, out=self._slots)
-        self._prepare()
+        slots = values[self.batch.nodes]
+        slots[:, self.varying] = 0.0
+        if not np.array_equal(slots, self._slots):
+            self._slots[:] = slots
+            try:
+                self._prepare()
+            except BaseException:  # Ctrl-C must not leave stale constants that look current.
+                self._slots[:] = np.nan
+                raise
 
     def evaluate(self, values: Floats, with_jacobian: bool) -> None:
         np.take(values, self._varying_nodes, out=self._varying)
@@ -87,6 +94,7 @@ class Equations:
         self.sum_totals = topology.sum_totals[sums]
         self._sum_terms = topology.sum_terms[np.flatnonzero(sums)]
         self._sum_rows = slice(rows, rows + len(self.sum_totals))
+        self.weak_rows = rows + np.flatnonzero(topology.sum_is_weak[sums])
         self.shape = (self._sum_rows.stop, len(columns))
         self._lay_out_jacobian()
 

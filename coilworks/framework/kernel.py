@@ -11,6 +11,7 @@ from coilworks.framework.bundles import Bundle, remembered
 from coilworks.framework.compiler import Library
 from coilworks.framework.quantity import Floats
 from coilworks.framework.tracing import Trace, column
+from coilworks.framework.vectorised import SMALLEST_BATCH, vectorised
 
 
 class Kernel:
@@ -82,7 +83,12 @@ class BatchCall:
         self._library.interpreted_seconds += time.perf_counter() - began
 
     def _bind(self, function: Any) -> None:
-        count = len(self._inputs[0])
+        self._function = function
+        count, library = len(self._inputs[0]), self._library
+        is_worthwhile = count >= SMALLEST_BATCH and not library.is_compiled
+        if is_worthwhile and (instructions := library.instructions(self._name)):
+            self._run = vectorised(instructions, self._inputs, self._outputs)
+            return
         self._mapped = function.map(count) if count > 1 else function
         self._buffer, self._run = self._mapped.buffer()
         for index, array in enumerate(self._inputs):
@@ -91,4 +97,3 @@ class BatchCall:
         for index, array in enumerate(self._outputs):
             if array.size:
                 self._buffer.set_res(index, array.reshape(-1).data)
-        self._function = function

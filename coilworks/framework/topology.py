@@ -221,12 +221,14 @@ class Topology:
         terms.sum_duplicates()
         terms.eliminate_zeros()
         balances = _joined([np.full(len(each.totals), each.is_balance) for each in sums]) > 0
+        weak = _joined([np.full(len(each.totals), each.is_weak) for each in sums]) > 0
         redundant = _redundant_balances(totals, terms, np.flatnonzero(balances))
         if redundant:
             kept = np.delete(np.arange(len(totals)), redundant)
-            totals, terms = totals[kept], terms[kept]
+            totals, terms, weak = totals[kept], terms[kept], weak[kept]
         self.sum_totals: Indices = totals
         self.sum_terms = terms
+        self.sum_is_weak: Flags = weak
 
     # Names, which are only worked out for messages.
 

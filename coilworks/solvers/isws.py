@@ -16,13 +16,15 @@ from coilworks.framework.equations import Equations
 from coilworks.framework.quantity import Floats
 from coilworks.framework.results import Breach
 from coilworks.solvers.linear import Factors, SingularError, linear_solver
+from coilworks.solvers.mixing import Mixer
 from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
 
 TOLERANCE = 1e-9
 """The largest scaled residual of a solution."""
 
 _ROUND_OFF = 1e-12
-_REUSE_CONTRACTION = 0.15  # Old factors are kept while each step is this much of the last.
+_STEP_ACCURACY = 0.01  # relative, where a step is found by iteration
+_REUSE_CONTRACTION = 0.3  # Old factors are kept while each step is this much of the last.
 _MOST_EXHAUSTED_STEPS = 20
 # Shares of a step, each with the rise in the residual that it may cause. A step that moves a
 # phase boundary leaves a large residual there, although it is a good step.
@@ -36,6 +38,7 @@ class Strategy:
     time_step: float
     growth: float
     iterations: int
+    """The most factorisations."""
     confined: bool = True
     """Whether to keep to the ranges that the components expect."""
 
@@ -105,18 +108,16 @@ class _Iteration:
         self.exhausted: list[int] = []
         self.last_step: Floats | None = None
         self.time_step = strategy.time_step
+        self.iterations = self.reuses = 0
         equations.prepare(self.values)
 
     def run(self, factors: Factors | None) -> Attempt:
         self.linearise(scales_only=factors is not None)
         is_linearised = factors is None
-        step = None if factors is None else self.direction(factors, self.residuals)
-        iterations = 0
-        while self.worst() >= TOLERANCE and iterations < self.strategy.iterations:
-            iterations += 1
-            if factors is not None and step is not None:
-                step = self.reuse(factors, step)
-                continue
+        if factors is not None:
+            self.reuse(factors, self.direction(factors, self.residuals))
+        while self.is_open():
+            self.iterations += 1
             if not is_linearised:
                 self.linearise()
             before = self.norm(self.residuals)
@@ -126,17 +127,32 @@ class _Iteration:
             is_linearised = False
             fall = before / max(self.norm(self.residuals), 1e-300)
             self.time_step *= min(max(1.3 * fall, 0.5), self.strategy.growth)
+            if step is not None:
+                self.reuse(factors, step)
         exhausted = self.exhausted[-1] if self.exhausted else None
-        return Attempt(self.values, self.residuals / self.row_scale, iterations, factors, exhausted)
+        residuals = self.residuals / self.row_scale
+        return Attempt(self.values, residuals, self.iterations + self.reuses, factors, exhausted)
 
-    def reuse(self, factors: Factors, step: Floats) -> Floats | None:
-        """Take a step from old factors if it helps. Returns the next, if they still serve well."""
-        trial, residuals = self.trial(step)
-        following = self.direction(factors, residuals)
-        contraction = self.size(following) / self.size(step)
-        if contraction < 1:
+    def is_open(self) -> bool:
+        return self.worst() >= TOLERANCE and self.iterations < self.strategy.iterations
+
+    def reuse(self, factors: Factors, step: Floats) -> None:
+        """Keep stepping with old factors, each step mixed with the last few, while that pays."""
+        unknowns, scale = self.equations.unknowns, self.column_scale
+        mixer = Mixer(len(unknowns))
+        origin, sizes = self.values[unknowns], [self.size(step)]
+        while self.worst() >= TOLERANCE:
+            self.reuses += 1
+            before = (self.values[unknowns] - origin) / scale
+            trial, residuals = self.trial(scale * (mixer(before, before + step / scale) - before))
+            step = self.direction(factors, residuals)
+            sizes.append(self.size(step))
+            if not sizes[-1] < sizes[-2]:
+                return
             self.values, self.residuals = trial, residuals
-        return following if contraction < _REUSE_CONTRACTION else None
+            recent = sizes[-4:]
+            if sizes[-1] > recent[0] * _REUSE_CONTRACTION ** (len(recent) - 1):
+                return
 
     def linearise(self, scales_only: bool = False) -> None:
         equations = self.equations
@@ -160,7 +176,7 @@ class _Iteration:
     def direction(self, factors: Factors, residuals: Floats) -> Floats:
         # Round-off in the pressures would otherwise shake the flow split of a trickle for ever.
         is_noise = abs(residuals) < _ROUND_OFF * self.row_scale
-        return factors.solve(np.where(is_noise, 0.0, -residuals))
+        return factors.solve(np.where(is_noise, 0.0, -residuals), _STEP_ACCURACY)
 
     def trial(self, step: Floats) -> tuple[Floats, Floats]:
         """The values after a step, and their residuals."""

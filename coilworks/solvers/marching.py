@@ -3,10 +3,9 @@
 A sweep visits the instances in the order of flow, and solves each for its own outlets from its
 present inlets. After a sweep the few torn unknowns take a Newton step, with slopes that are
 carried forward in the same order. Sweeps repeat until all equations meet the tolerance of ISWS,
-and the last few are mixed to get there sooner (Anderson, J. ACM 12, 1965).
+and the last few are mixed to get there sooner.
 """
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -19,13 +18,13 @@ from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.solvers.isws import TOLERANCE, Attempt
 from coilworks.solvers.linear import LinearSolver, SingularError
 from coilworks.solvers.marching_order import MarchingOrder
+from coilworks.solvers.mixing import Mixer
 from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
 from coilworks.solvers.search import Search
 
 _MOST_SWEEPS = 200
 _PATIENCE = 40  # sweeps without a new lowest residual
 _MOST_LOCAL_STEPS = 30
-_SWEEPS_MIXED = 12
 
 _Stage = Callable[[Floats, float], None]
 """Sets some of the values, to a tolerance."""
@@ -63,7 +62,7 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
     equations.prepare(values)
     stages, slopes = _stages(equations, order, values), LinearSolver(equations)
     scale = variable_scales(topology, unknowns, values)
-    mixer = _Mixer()
+    mixer = Mixer(len(unknowns))
     residual, lowest, lowest_at = 1.0, np.inf, 0
     for sweep in range(1, _MOST_SWEEPS + 1):
         before = values[unknowns]
@@ -87,23 +86,6 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
         after = limits.take(swept, factors.solve(np.where(order.is_marched, 0.0, -residuals)))
         values[unknowns] = limits.take(swept, scale * mixer(before / scale, after / scale) - swept)
     return attempt
-
-
-class _Mixer:
-    """Anderson's acceleration: the mixture of the last sweeps that a sweep would change least."""
-
-    def __init__(self) -> None:
-        self._history: deque[tuple[Floats, Floats]] = deque(maxlen=_SWEEPS_MIXED)
-
-    def __call__(self, before: Floats, after: Floats) -> Floats:
-        change = after - before
-        if self._history and np.linalg.norm(change) > 2 * np.linalg.norm(self._history[-1][1]):
-            self._history.clear()
-        self._history.append((after, change))
-        if len(self._history) == 1:
-            return after
-        ends, changes = (np.diff(each, axis=0).T for each in zip(*self._history, strict=True))
-        return np.asarray(after - ends @ np.linalg.lstsq(changes, change, rcond=1e-8)[0])
 
 
 def _stages(equations: Equations, order: MarchingOrder, values: Floats) -> list[_Stage]:

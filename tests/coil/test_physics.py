@@ -11,6 +11,7 @@ from CoolProp.CoolProp import PropsSI
 
 import coilworks as cw
 from benchmarks.convergence import imbalance, run_case
+from coilworks.framework.compiler import find_compiler
 
 psychrolib.SetUnitSystem(psychrolib.SI)
 
@@ -101,8 +102,8 @@ def test_single_phase_friction_and_charge(water_coil, rate, mass_flow):
 
 def test_two_phase_friction_acceleration_and_charge(evaporator, rate):
     changes = {
-        **{"coil.rows": 1, "coil.tubes_per_row": 1, "coil.circuiting.circuits": 1},
-        **{"coil.tube_length": 3.0, "coil.segments": 10, "fluid.mass_flow": 0.01},
+        "coil.rows": 1, "coil.tubes_per_row": 1, "coil.circuiting.circuits": 1,
+        "coil.tube_length": 3.0, "coil.segments": 10, "fluid.mass_flow": 0.01,
     }
     result = rate(evaporator, changes)
     pressure, bore = result.fluid_in.pressure, 8.915e-3
@@ -263,3 +264,24 @@ def test_conduction_conserves_energy_with_unused_tubes_and_uneven_fins(evaporato
     joined, apart = (rate(evaporator, changes | {"coil.model.fin_conduction": s}) for s in (1, 0))
     assert imbalance(joined) < 1e-6
     assert joined.heat_rate != pytest.approx(apart.heat_rate, rel=1e-4)
+
+
+@pytest.mark.skipif(find_compiler() is None, reason="no C compiler")
+def test_a_compiled_coil_gives_the_interpreted_answer(water_coil, rate, monkeypatch):
+    results = []
+    for mode in ("off", "wait"):
+        monkeypatch.setenv("COILWORKS_COMPILE", mode)
+        results.append(rate(water_coil))
+    assert [each.solver.compiled for each in results] == [False, True]
+    for name in ("heat_rate_W", "condensate_kg_s", "pressure_Pa", "air_pressure_drop_Pa"):
+        assert results[1].segments[name] == pytest.approx(results[0].segments[name], rel=1e-9)
+
+
+def test_a_large_models_iterative_solver_gives_the_direct_answer(evaporator, monkeypatch):
+    found = []
+    for largest_exact in (10**6, 0):
+        monkeypatch.setattr("coilworks.solvers.linear._LARGEST_EXACT", largest_exact)
+        rig = evaporator.assemble()
+        solution, heat = rig.solve(warn=False), rig.coil.heat_rate
+        found.append((solution[heat], solution.derivative(heat, rig.coil.fin_thickness)))
+    assert found[1] == pytest.approx(found[0], rel=1e-7)
