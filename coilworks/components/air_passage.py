@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from coilworks.components.fluid_checks import range_checks
+from coilworks.components.fluid_checks import invalid, range_checks
 from coilworks.components.parameters import CoilParameters
 from coilworks.components.ports import AirPort, guess_unchanged
 from coilworks.correlations.selection import Correlations
@@ -106,6 +106,7 @@ class AirPassage(CoilParameters):
             {"velocity": flow.mass_flux / flow.density},
             fatal=True,
         )
+        yield invalid("air pressure drop", self.air_pressure_drop)
         yield from range_checks(self.correlations.ranges("air_friction", flow))
 
 

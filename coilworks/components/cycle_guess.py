@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from coilworks.components.coil import Coil
-from coilworks.components.coil_guess import RoughCoil
 from coilworks.components.cycle_loop import Loop, PumpedLoop
+from coilworks.components.rough_coil import RoughCoil
 from coilworks.components.states import FluidState
 from coilworks.components.suction_exchanger import SuctionLineExchanger
 from coilworks.components.vessels import ENTHALPY_PER_LEVEL, Receiver, Separator

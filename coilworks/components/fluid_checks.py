@@ -56,6 +56,12 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
     )
 
 
+def invalid(name: str, value: Expr) -> Check:
+    """Refuses a figure that is negative or not a number, as a user's correlation may give."""
+    message = f"The {name} is {{value:.4g}} in {{where}}. Check the correlation for it."
+    return Check(1 - (value >= 0), message, {"value": value}, fatal=True)
+
+
 def range_checks(ranges: Iterable[tuple[Any, ...]], in_use: Expr = 1.0) -> Iterator[Check]:
     """One warning for each correlation that is used outside the range it was fitted on."""
     for correlation, quantity, unit, value, low, high in ranges:

@@ -6,7 +6,8 @@ from typing import Any
 import casadi
 
 from coilworks.components.coil import Coil
-from coilworks.components.segment import FROST_WARNING, Segment
+from coilworks.components.segment import Segment
+from coilworks.components.segment_checks import FROST_WARNING
 from coilworks.components.shifting_face import ShiftingFace
 from coilworks.correlations.frost import FIRST_DENSITY, ICE_DENSITY
 from coilworks.framework.declarations import Check, Parameter, output

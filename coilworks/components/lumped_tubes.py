@@ -104,7 +104,7 @@ class TubeZone(LumpedZone, Segment):
         return self.correlations.surface_efficiency(self.geometry, self.air_coefficient)
 
     @cached_property
-    def _momentum(self) -> tuple[Expr, Expr]:
+    def momentum(self) -> tuple[Expr, Expr]:
         chosen, radius = self.correlations, self.transverse_pitch / 2
         drop, mach_squared = self.zones.pressure_drop(self.length / self.circuit_count)
         drop += (self.size * self.bend_count / self.circuit_count) * self.zones.flow.by_phase(

@@ -7,12 +7,13 @@ from typing import Any
 
 import casadi
 
+from coilworks.components.fluid_checks import range_checks
 from coilworks.components.parameters import TubeParameters
 from coilworks.components.ports import FluidTwoPort
 from coilworks.components.tube_flow import TubeFlow, scaled_pressure_drop
 from coilworks.correlations.selection import Correlations
-from coilworks.correlations.states import SinglePhaseFlow, TubeBore, TwoPhaseFlow
-from coilworks.framework.declarations import Parameter, output
+from coilworks.correlations.states import BendFlow, SinglePhaseFlow, TubeBore, TwoPhaseFlow
+from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr
 from coilworks.inputs.coil import CoilDesign
 
@@ -108,6 +109,13 @@ class Bend(TubeParameters, Duct):
         )
         factor = self.fluid_pressure_drop_factor
         yield self.outlet.pressure, self.inlet.pressure - scaled_pressure_drop(drop, factor)
+
+    def checks(self) -> Iterable[Check]:
+        if not self.inlet.fluid.is_liquid:
+            quality = self.flow.quality(self.inlet.enthalpy)
+            state = BendFlow(flow=self.flow.two_phase(self.inlet.enthalpy), radius=self.radius)
+            ranges = self.flow.correlations.ranges("bend_pressure_drop", state)
+            yield from range_checks(ranges, (quality > 0) * (quality < 1))
 
     @output("kg", nominal=0.01)
     def tube_mass(self) -> Expr:

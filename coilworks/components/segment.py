@@ -8,8 +8,13 @@ from typing import Any
 import casadi
 
 from coilworks.components.air_passage import AirPassage
-from coilworks.components.fluid_checks import range_checks, state_checks
 from coilworks.components.ports import FluidPort, guess_unchanged, temperature_variable
+from coilworks.components.segment_checks import (
+    CHOKED,
+    correlation_limits,
+    fluid_limits,
+    surface_warnings,
+)
 from coilworks.components.tube_flow import TubeFlow, scaled_pressure_drop
 from coilworks.components.wet_surface import WetSurface
 from coilworks.components.zones import Zones
@@ -23,13 +28,7 @@ from coilworks.inputs.coil import CoilDesign
 from coilworks.properties import moist_air
 from coilworks.properties.moist_air import FREEZING_POINT
 
-FROST_WARNING = "Frost forms"
-"""How the warning about frost begins, so that a run in time can leave it out."""
-
-_CARRY_OVER_VELOCITY = 2.75  # m/s; the usual design limit for wet coils is 500 to 550 ft/min.
-_CHOKED = 0.7  # squared Mach number
 _FOG_WIDTH = 1e-12
-_ZONE_IN_USE = 1e-3
 
 
 class Segment(AirPassage):
@@ -157,16 +156,17 @@ class Segment(AirPassage):
         )
 
     @cached_property
-    def _momentum(self) -> tuple[Expr, Expr]:
+    def momentum(self) -> tuple[Expr, Expr]:
+        """The drop by friction and acceleration, and the vapour's squared Mach number."""
         drop, mach_squared = self.zones.pressure_drop(self.length)
         factor = self.fluid_pressure_drop_factor
         return scaled_pressure_drop(drop, factor), mach_squared * casadi.fmin(factor, 1.0)
 
     @property
     def fluid_pressure_drop(self) -> Expr:
-        drop, mach_squared = self._momentum
+        drop, mach_squared = self.momentum
         # Capped past the point where a check refuses the result, so that the solver gets there.
-        return drop / (1 - smooth_min(mach_squared, _CHOKED + 0.1, 0.1))
+        return drop / (1 - smooth_min(mach_squared, CHOKED + 0.1, 0.1))
 
     @property
     def liquid_film_fraction(self) -> Expr:
@@ -249,52 +249,10 @@ class Segment(AirPassage):
         return casadi.fmin(casadi.fmax(fluid + film, low), high)
 
     def checks(self) -> Iterable[Check]:
-        fluid, zones, ranges = self.fluid_in.fluid, self.zones, self.correlations.ranges
-        yield Check(
-            self._momentum[1] - _CHOKED,
-            "The flow would choke in {where}: the pressure cannot drive it. Raise the pressure, "
-            "lower the flow or add circuits.",
-            fatal=True,
-        )
-        yield from state_checks(fluid, self.fluid_out.pressure, self.fluid_temperature)
+        yield from fluid_limits(self)
         yield from super().checks()
-        is_wet = self.surface.dried > 1e-9
-        if fluid.is_liquid:
-            yield Check(
-                fluid.freezing_temperature - self.wall_temperature,
-                f"{fluid.name} may freeze on the wall: it is at {{celsius:.2f}} °C in {{where}}.",
-                {"celsius": self.wall_temperature - FREEZING_POINT},
-            )
-        yield Check(
-            is_wet * (FREEZING_POINT - self.surface_temperature),
-            f"{FROST_WARNING}: the surface is at {{celsius:.1f}} °C in {{where}} and below the dew "
-            "point. This rating holds for the clean coil; add [frost] to follow it in time.",
-            {"celsius": self.surface_temperature - FREEZING_POINT},
-        )
-        yield Check(
-            is_wet
-            * (self.liquid_film_fraction > 0.1)
-            * (self.face_velocity - _CARRY_OVER_VELOCITY),
-            "Condensate carry-over is likely: air passes the wet fins of {where} at a face "
-            f"velocity of {{velocity:.2f}} m/s, above {_CARRY_OVER_VELOCITY} m/s.",
-            {"velocity": self.face_velocity},
-        )
-
-        if "air_heat_transfer_coefficient" not in self.physics.fixed:
-            yield from range_checks(ranges("air_heat_transfer", self.entering_air_flow))
-        is_correlated = "fluid_heat_transfer_coefficient" not in self.physics.fixed
-        for number, (flow, share) in enumerate(zip(zones.flows, zones.shares, strict=True)):
-            in_use = share > _ZONE_IN_USE
-            if number == 1:
-                in_use *= zones.flow.dome_weight > 0
-                roles = {"two_phase_friction": in_use, "void_fraction": in_use}
-                films = {"boiling": zones.is_heated, "condensation": 1 - zones.is_heated}
-            else:
-                roles, films = {"single_phase_friction": in_use}, {"single_phase_heat_transfer": 1}
-            if is_correlated:
-                roles |= {role: in_use * applies for role, applies in films.items()}
-            for role, applies in roles.items():
-                yield from range_checks(ranges(role, flow), applies)
+        yield from surface_warnings(self)
+        yield from correlation_limits(self)
 
     def guess(self, start: Start) -> None:
         guess_unchanged(start, self.air_in, self.air_out)

@@ -4,9 +4,9 @@ Slots that connections make equal collapse into one *node*, so those equalities 
 solver. Nothing here depends on what is fixed or free.
 """
 
+import math
 from collections import Counter
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from coilworks.errors import StructureError
+from coilworks.framework.balances import redundant_balances
 from coilworks.framework.component import Component, Layout, layout_of
-from coilworks.framework.declarations import Medium, Output, Parameter, Total, Variable
 from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
 from coilworks.framework.tracing import SHARED_TRACES, Trace, TraceLibrary, medium_columns
+from coilworks.framework.traits import merged_traits
 
 
 @dataclass
@@ -121,13 +122,9 @@ class Topology:
 
     def _read_declarations(self) -> None:
         """Give each node the tightest bounds and scales of the slots that it stands for."""
-        table = np.full((len(_TRAITS), self.node_count), np.inf)
+        counted = [(type(each), math.prod(each.shape)) for each in self._by_slot]
         nodes = _joined([self.nodes_of[each].ravel() for each in self._by_slot])
-        traits = [np.empty((len(_TRAITS), 0))]
-        traits += [np.tile(_traits(type(c)), int(np.prod(c.shape))) for c in self._by_slot]
-        for row, values in zip(table, np.hstack(traits), strict=True):
-            np.minimum.at(row, nodes, values)
-        trait = dict(zip(_TRAITS, table, strict=True))
+        trait = merged_traits(counted, nodes, self.node_count)
         self.lower: Floats = -trait["minus_lower"]
         self.upper: Floats = trait["upper"]
         self.nominal: Floats = trait["nominal"]
@@ -222,7 +219,7 @@ class Topology:
         terms.eliminate_zeros()
         balances = _joined([np.full(len(each.totals), each.is_balance) for each in sums]) > 0
         weak = _joined([np.full(len(each.totals), each.is_weak) for each in sums]) > 0
-        redundant = _redundant_balances(totals, terms, np.flatnonzero(balances))
+        redundant = redundant_balances(totals, terms, np.flatnonzero(balances))
         if redundant:
             kept = np.delete(np.arange(len(totals)), redundant)
             totals, terms, weak = totals[kept], terms[kept], weak[kept]
@@ -274,50 +271,3 @@ class Topology:
 
 def _joined(arrays: list[Any]) -> Indices:
     return np.concatenate([np.empty(0, np.intp), *arrays])
-
-
-_TRAITS = (
-    *("minus_lower", "upper", "nominal", "max_step", "default"),
-    *("proportional", "inertia", "drives", "parameter", "medium", "result", "sought"),
-)
-
-
-@cache
-def _traits(kind: Any) -> Floats:
-    """Each trait of each slot, coded so that the smallest value wins. A flag that is set is 0."""
-    rows = [
-        (
-            -each.lower,
-            each.upper,
-            np.inf if each.nominal is None else each.nominal,
-            each.max_step,
-            np.inf if each.default is None else each.default,
-            not each.proportional,
-            not each.inertia,
-            not each.drives,
-            not isinstance(each, Parameter),
-            not isinstance(each, Medium),
-            not isinstance(each, Output | Total),
-            not isinstance(each, Variable | Output | Total),
-        )
-        for each in layout_of(kind).declarations.values()
-    ]
-    return np.array(rows, float).T
-
-
-def _redundant_balances(totals: Indices, terms: Any, balances: Indices) -> list[int]:
-    """One balance of each closed loop, where the balances add up to 0 = 0."""
-    group_of: dict[int, tuple[set[int], Counter[int]]] = {}
-    for row in balances.tolist():
-        span = slice(terms.indptr[row], terms.indptr[row + 1])
-        flows = terms.indices[span].tolist()
-        # A balance may be written either way round, so only the count of each flow matters.
-        rows, counts = {row}, Counter([int(totals[row]), *flows])
-        for other_rows, other_counts in {
-            id(group_of[flow]): group_of[flow] for flow in counts if flow in group_of
-        }.values():
-            rows |= other_rows
-            counts.update(other_counts)
-        group_of.update(dict.fromkeys(counts, (rows, counts)))
-    groups = {id(group): group for group in group_of.values()}.values()
-    return [max(rows) for rows, counts in groups if set(counts.values()) == {2}]

@@ -31,10 +31,11 @@ class Factors:
     column_order: Indices
     remainder: Any = None
 
-    def solve(self, right_side: Floats, tolerance: float = 1e-12) -> Floats:
+    def solve(self, right_side: Floats, tolerance: float = 1e-10) -> Floats:
         """Solve for a vector, or for each column of a matrix.
 
-        With a remainder, GMRES makes up for it, to a relative ``tolerance``.
+        With a remainder, GMRES makes up for it, to a relative ``tolerance``. If it cannot, the
+        answer is NaN.
         """
         if self.remainder is None:
             solution = np.empty_like(right_side)
@@ -52,8 +53,8 @@ class Factors:
             return step + plain.solve(self.remainder @ (step * scale)) / scale
 
         operator: Any = LinearOperator((len(scale),) * 2, matvec=apply, dtype=float)  # type: ignore[call-overload]
-        step, _ = gmres(operator, first, rtol=tolerance, restart=_KRYLOV_STEPS, maxiter=10)
-        return np.asarray(step * scale)
+        step, failed = gmres(operator, first, rtol=tolerance, restart=_KRYLOV_STEPS, maxiter=10)
+        return np.asarray(step * (np.nan if failed else scale))
 
 
 class LinearSolver:

@@ -146,6 +146,9 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
             return simulation.model.result(solution)
 
 
+SimulationBlock.__doc__ = SimulationBlockData.__doc__  # noqa: F821
+
+
 def _in_si(value: Any, quantity: Quantity, name: str) -> Any:
     return to_si(value, quantity.unit, field=name) if isinstance(value, str) else value
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from coilworks.components.coil import Coil
-from coilworks.components.coil_guess import RoughCoil
 from coilworks.components.pipework import Pipework
+from coilworks.components.rough_coil import RoughCoil
 from coilworks.components.states import FluidSource, FluidState, ThrottledSource
 from coilworks.errors import SolveError
 from coilworks.framework.quantity import Quantity

@@ -1,4 +1,4 @@
-"""Inputs that break other coil models. Each gets the physical answer or a refusal with its cause."""
+"""Inputs that break other coil models. Each gets the physical answer, or a refusal and why."""
 
 import json
 import math
@@ -192,3 +192,8 @@ def test_each_warning_is_given_once(evaporator, changes, message):
 
 def test_an_ordinary_coil_gives_no_warning(reference, rate):
     assert rate(reference).warnings == []
+
+
+def test_a_correlation_that_gives_no_number_is_refused(water_coil, rate):
+    with pytest.raises(cw.SolveError, match="air pressure drop is nan"):
+        rate(water_coil, {"coil.model.air_friction": lambda flow: math.log(flow.reynolds)})

@@ -102,8 +102,12 @@ def test_single_phase_friction_and_charge(water_coil, rate, mass_flow):
 
 def test_two_phase_friction_acceleration_and_charge(evaporator, rate):
     changes = {
-        "coil.rows": 1, "coil.tubes_per_row": 1, "coil.circuiting.circuits": 1,
-        "coil.tube_length": 3.0, "coil.segments": 10, "fluid.mass_flow": 0.01,
+        "coil.rows": 1,
+        "coil.tubes_per_row": 1,
+        "coil.circuiting.circuits": 1,
+        "coil.tube_length": 3.0,
+        "coil.segments": 10,
+        "fluid.mass_flow": 0.01,
     }
     result = rate(evaporator, changes)
     pressure, bore = result.fluid_in.pressure, 8.915e-3

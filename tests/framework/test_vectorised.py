@@ -8,7 +8,8 @@ from coilworks.framework.vectorised import instructions_of, vectorised
 @pytest.mark.parametrize("count", [3, 5001])
 def test_every_operation_agrees_with_casadi(count):
     x, y = casadi.vertsplit(both := casadi.SX.sym("both", 2))
-    unary = ["sqrt", "exp", "expm1", "log", "log1p", "sin", "cos", "tan", "atan", "acos", "tanh", "fabs", "sign", "logic_not"]
+    unary = ["sqrt", "exp", "expm1", "log", "log1p", "sin", "cos", "tan", "atan", "acos", "tanh"]
+    unary += ["fabs", "sign", "logic_not"]
     binary = ["power", "hypot", "fmax", "fmin", "lt", "le", "eq", "ne", "logic_and", "logic_or"]
     results = [getattr(casadi, name)(x) for name in unary]
     results += [getattr(casadi, name)(x, y) for name in binary]

@@ -1,0 +1,48 @@
+"""The bounds, scales and kinds of nodes, merged from the declarations of their slots."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from coilworks.framework.component import layout_of
+from coilworks.framework.declarations import Medium, Output, Parameter, Total, Variable
+from coilworks.framework.quantity import Floats, Indices
+
+_TRAITS = (
+    *("minus_lower", "upper", "nominal", "max_step", "default"),
+    *("proportional", "inertia", "drives", "parameter", "medium", "result", "sought"),
+)
+
+
+@cache
+def _traits(kind: Any) -> Floats:
+    """Each trait of each slot, coded so that the smallest value wins. A flag that is set is 0."""
+    rows = [
+        (
+            -each.lower,
+            each.upper,
+            np.inf if each.nominal is None else each.nominal,
+            each.max_step,
+            np.inf if each.default is None else each.default,
+            not each.proportional,
+            not each.inertia,
+            not each.drives,
+            not isinstance(each, Parameter),
+            not isinstance(each, Medium),
+            not isinstance(each, Output | Total),
+            not isinstance(each, Variable | Output | Total),
+        )
+        for each in layout_of(kind).declarations.values()
+    ]
+    return np.array(rows, float).T
+
+
+def merged_traits(kinds: list[tuple[Any, int]], nodes: Indices, size: int) -> dict[str, Floats]:
+    """Each trait by node. ``nodes`` has the slots of so many instances of each kind, in order."""
+    merged = {}
+    for row, name in enumerate(_TRAITS):
+        by_slot = [np.empty(0), *(np.tile(_traits(kind)[row], count) for kind, count in kinds)]
+        merged[name] = np.full(size, np.inf)
+        np.minimum.at(merged[name], nodes, np.concatenate(by_slot))
+    return merged
