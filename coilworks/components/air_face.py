@@ -51,7 +51,8 @@ class AirFace(Component):
         """How much of its own lane and of its neighbour's each place in a row spans."""
         neighbours = self.neighbours(row)
         borrowed = 0.25 * (neighbours != np.arange(len(neighbours)))
-        return 1 - np.bincount(neighbours, borrowed, len(neighbours)), borrowed
+        lent = np.bincount(neighbours, borrowed, len(neighbours)).astype(float)
+        return 1 - lent, borrowed
 
     def spans(self, row: int, lanes: Floats) -> Floats:
         """What each segment of a row takes of a quantity that is given for each lane."""

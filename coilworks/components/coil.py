@@ -147,9 +147,8 @@ class Coil(CoilParameters):
     def _join_through_fins(self, neighbours: Indices, factors: Floats) -> None:
         """Give each segment the weighted mean temperature of those beside it on the same fins."""
         tubes = self.tube_numbers - 1
-        neighbours, factors = (
-            each.reshape(-1, each.shape[-1])[tubes] for each in (neighbours, factors)
-        )
+        neighbours = neighbours.reshape(-1, neighbours.shape[-1])[tubes]
+        factors = factors.reshape(-1, factors.shape[-1])[tubes]
         # Where a link is missing the tube stands in for it, so one with none sees itself.
         neighbours = np.where(factors > 0, neighbours, tubes[:, None])
         factors[~factors.any(axis=1), 0] = 1.0

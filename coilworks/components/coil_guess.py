@@ -26,11 +26,12 @@ def guess_coil(coil: "Coil", start: Start) -> None:
         getattr(port, name) for port in inlets for name in ("mass_flow", "pressure", "enthalpy")
     ]
     if not all(map(start.knows, needed)):
-        for passage in (coil.air, *coil.fluids):
-            guess_unchanged(start, passage.inlet, passage.outlet)
+        guess_unchanged(start, coil.air_inlet, coil.air_outlet)
+        for pipework in coil.fluids:
+            guess_unchanged(start, pipework.inlet, pipework.outlet)
         return
-    for stream in coil.fluids:
-        _take_outlet_pressure(stream, start)
+    for pipework in coil.fluids:
+        _take_outlet_pressure(pipework, start)
     entering = [
         start.medium(port.fluid).temperature(start[port.pressure], start[port.enthalpy])
         for port in inlets

@@ -2,26 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from coilworks.framework.quantity import Floats, Indices
+from coilworks.framework.quantity import Flags, Floats, Indices
 
 # The width of fin between two neighbours over their distance, in a regular lattice.
 _HEXAGONAL, _SQUARE = 1 / math.sqrt(3), 1.0
 
 
 def neighbouring_tubes(
-    is_used: Sequence[Sequence[bool]], is_staggered: bool, fin_pitches: Sequence[float]
+    used: Flags, is_staggered: bool, fin_pitches: Sequence[float]
 ) -> tuple[Indices, Floats]:
     """For each tube, by row and place: the index of each neighbour, and that link's shape factor.
 
     A factor is 0 where the neighbour is missing or unused. Times a tube's own fin conductance, it
     is the same from both ends of a link, so what one tube loses the other gains.
     """
-    used = np.asarray(is_used)
     row, place = np.indices(used.shape)
-    steps = [(0, -1), (0, 1), (-1, 0), (1, 0)]
+    steps: list[tuple[int, Any]] = [(0, -1), (0, 1), (-1, 0), (1, 0)]
     if is_staggered:
         diagonal = np.where(row % 2, 1, -1)
         steps += [(-1, diagonal), (1, diagonal)]

@@ -104,7 +104,7 @@ class Row(Component):
         heights = np.broadcast_to(pitch_shares, signs.shape)[:, None]
         self.used, self.unused = np.flatnonzero(signs), np.flatnonzero(signs == 0)
         self.numbers = self.used + first_number
-        linked = {}
+        linked: dict[str, Any] = {}
         if shape_factors is not None:
             linked["neighbour_shape_factor"] = np.asarray(shape_factors)[self.used, None]
         self.tubes = Tube(

@@ -7,6 +7,7 @@ next zone gets the length that is left, so a phase boundary moves smoothly throu
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import casadi
 
@@ -69,7 +70,7 @@ class Zones:
         self._sign = 2 * self.is_heated - 1
 
         cold = flow.liquid_part(entering), flow.liquid_part(leaving)
-        self.flows = [flow.liquid(sum(cold) / 2)]
+        self.flows: list[Any] = [flow.liquid(sum(cold) / 2)]
         self.coefficients = [coefficient(chosen.single_phase_coefficient(self.flows[0]))]
         self.gradients = [chosen.single_phase_gradient(self.flows[0])]
         liquid = self._zone(*cold, lambda h: flow.liquid(h).phase.temperature)
@@ -80,7 +81,8 @@ class Zones:
             return
 
         bubble, dew = flow.saturation.liquid, flow.saturation.vapour
-        self._mixed = [clip(each, bubble.enthalpy, dew.enthalpy) for each in (entering, leaving)]
+        dome = bubble.enthalpy, dew.enthalpy
+        self._mixed = clip(entering, *dome), clip(leaving, *dome)
         hot = flow.vapour_part(entering), flow.vapour_part(leaving)
         mixed_flow = flow.two_phase(sum(self._mixed) / 2, heat_flux)
         vapour_flow = flow.vapour(sum(hot) / 2)

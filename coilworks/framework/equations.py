@@ -23,7 +23,9 @@ class Block:
         used[output_columns] = True
         # Variables always count as varying, so that fixing one needs no new kernel.
         is_variable = [isinstance(each, Variable) for each in batch.layout.declarations.values()]
-        self.varying = np.flatnonzero(used & (varies[batch.nodes].any(axis=0) | is_variable))
+        self.varying = np.flatnonzero(
+            used & (varies[batch.nodes].any(axis=0) | np.array(is_variable))
+        )
         self.kernel = kernel_of(trace, tuple(self.varying.tolist()), self.outputs)
         self.leading_columns = np.array([*trace.leading_columns, *output_columns], np.intp)
         self.count, self.width = len(batch.nodes), len(self.leading_columns)

@@ -179,7 +179,8 @@ def _frozen(value: Any) -> Any:
 
 
 def _stand_in(component: Component, symbols: dict[str, Any]) -> Any:
-    stand_in: Any = object.__new__(_stand_in_class(type(component)))
+    kind: Any = type(component)
+    stand_in: Any = object.__new__(_stand_in_class(kind))
     vars(stand_in).update(_original=component, _symbols=symbols, _read=set(), _results={})
     return stand_in
 

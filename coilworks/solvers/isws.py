@@ -109,6 +109,7 @@ class _Iteration:
         self.last_step: Floats | None = None
         self.time_step = strategy.time_step
         self.iterations = self.reuses = 0
+        self.column_scale: Floats
         equations.prepare(self.values)
 
     def run(self, factors: Factors | None) -> Attempt:

@@ -52,7 +52,7 @@ class Factors:
         def apply(step: Any) -> Any:
             return step + plain.solve(self.remainder @ (step * scale)) / scale
 
-        operator: Any = LinearOperator((len(scale),) * 2, matvec=apply, dtype=float)  # type: ignore[call-overload]
+        operator: Any = LinearOperator((len(scale),) * 2, matvec=apply, dtype=float)
         step, failed = gmres(operator, first, rtol=tolerance, restart=_KRYLOV_STEPS, maxiter=10)
         return np.asarray(step * (np.nan if failed else scale))
 

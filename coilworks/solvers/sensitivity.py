@@ -35,7 +35,7 @@ def sensitivities(
             slopes[:size] = linear_solver(equations).factorise(entries, scales).solve(right_side)
         except SingularError:
             slopes[:size] = np.nan
-    found = slopes[equations.column_of[outputs]][:, column_of_input]
+    found: Floats = slopes[equations.column_of[outputs]][:, column_of_input]
     if not np.isfinite(found).all():
         raise SolveError(
             "The solution has no derivatives here, because its Jacobian is singular. Move the "
