@@ -96,10 +96,11 @@ def main():
     for duty, count in drawn.most_common():
         print(f"{duty:12} {count - failed[duty]} of {count}")
     iterations = sorted(each for _, _, each, _ in outcomes if each is not None)
+    nearly_most = iterations[len(iterations) * 99 // 100]
     solved = len(outcomes) - failed.total()
     print(
         f"solved {solved} of {len(outcomes)} ({solved / len(outcomes):.2%}); iterations: median "
-        f"{statistics.median(iterations):g}, 99th percentile {iterations[len(iterations) * 99 // 100]}"
+        f"{statistics.median(iterations):g}, 99th percentile {nearly_most}"
     )
 
 

@@ -30,8 +30,12 @@ WIDER = {
 LARGE = {
     "3 rows of 32 tubes, 105 segments each": {"coil.segments": 105},
     "8 rows of 125 tubes, 10 segments each": {
-        **{"coil.rows": 8, "coil.tubes_per_row": 125, "coil.segments": 10},
-        **{"coil.circuiting.circuits": 25, "air.face_velocity": 2.0, "fluid.mass_flow": 0.4},
+        "coil.rows": 8,
+        "coil.tubes_per_row": 125,
+        "coil.segments": 10,
+        "coil.circuiting.circuits": 25,
+        "air.face_velocity": 2.0,
+        "fluid.mass_flow": 0.4,
     },
 }
 

@@ -18,7 +18,9 @@ def mass_flow_variable() -> Variable:
 
 
 def pressure_variable() -> Variable:
-    return Variable("Pa", default=1e6, nominal=1e4, lower=LOWEST_PRESSURE, proportional=True, drives=True)
+    return Variable(
+        "Pa", default=1e6, nominal=1e4, lower=LOWEST_PRESSURE, proportional=True, drives=True
+    )
 
 
 def enthalpy_variable() -> Variable:

@@ -48,7 +48,7 @@ class Zones:
     """Marches through the zones of one segment.
 
     Args:
-        conductance: Gives the segment's conductance from outside to the fluid, for an inside coefficient.
+        conductance: Gives the conductance from outside to the fluid, for an inside coefficient.
         coefficient: Replaces or scales the inside coefficient that a correlation gives.
     """
 

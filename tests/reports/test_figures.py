@@ -90,9 +90,10 @@ def test_circuits_follow_splits_and_merges(result):
     assert len(temperature.collections[0].get_segments()) == 4
 
 
-def test_the_psychrometric_chart_agrees_with_psychrolib(result):
+def test_the_psychrometric_chart_agrees_with_psychrolib(result, request):
     figure = cw.plot(result, "psychrometric", units="ip")
     psychrolib.SetUnitSystem(psychrolib.IP)
+    request.addfinalizer(lambda: psychrolib.SetUnitSystem(psychrolib.SI))  # It is global.
     inlet = [80.06, 7000 * psychrolib.GetHumRatioFromRelHum(80.06, 0.51, 14.696)]
     assert drawn(figure, "air")[0].get_xydata()[0] == approx(inlet, rel=6e-3)
     dry_bulbs, grains = figure.axes[0].lines[5].get_data()
