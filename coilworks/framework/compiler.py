@@ -5,32 +5,29 @@ the cache, where this run and later ones pick it up. ``COILWORKS_COMPILE`` may b
 (the default), ``off`` (always interpret) or ``wait`` (compile first, as benchmarks want).
 """
 
+import ctypes
 import os
 import platform
-import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import threading
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-import casadi
+import numpy as np
 
 from coilworks.cache import cache_folder, read_entry
 from coilworks.errors import InputError
 from coilworks.framework.bundles import Bundle
+from coilworks.framework.c_source import batch_source
 from coilworks.framework.vectorised import instructions_of
 
-_SMALLEST_WORTH_COMPILING = 400  # operations
+_SMALLEST_WORTH_COMPILING = 100  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
-_COMPARISONS = """#include <math.h>
-#define fmax(x, y) ((x) > (y) ? (x) : (y))
-#define fmin(x, y) ((x) < (y) ? (x) : (y))
-"""
-_RECIPE = 2  # Raise it when the C code or the compiler's flags change.
+_RECIPE = 3  # Raise it when the C code or the compiler's flags change.
 
 
 def compile_mode() -> str:
@@ -45,14 +42,18 @@ def find_compiler() -> str | None:
     return next(filter(None, map(shutil.which, names)), None)
 
 
-def _with_inline_helpers(code: str) -> str:
-    """Calls for minima, maxima and squares would take nearly half of a kernel's time."""
-    inline = "static inline __attribute__((always_inline)) "
-    return _COMPARISONS + re.sub(r"^(?=casadi_real casadi_\w+\()", inline, code, flags=re.MULTILINE)
+@cache
+def vector_flag() -> str:
+    """The compiler's flag for the widest vectors that this processor has, or nothing."""
+    extensions = np.show_config(mode="dicts").get("SIMD Extensions", {})
+    present = {*extensions.get("baseline", ()), *extensions.get("found", ())}
+    if present & {"X86_V4", "AVX512_SKX"}:
+        return "-mavx512dq"
+    return "-mavx2" if present & {"X86_V3", "AVX2"} else ""
 
 
 class Library:
-    """Functions of a bundle that are compiled together. Indexing gives the best version of one."""
+    """Functions of a bundle that are compiled together."""
 
     _latest_job: "subprocess.Popen[bytes] | None" = None
 
@@ -68,6 +69,7 @@ class Library:
         self._gave_up = False
 
     def __getitem__(self, name: str) -> Any:
+        """The C function for a batch if there is one, or else the CasADi function."""
         return self._compiled[name] if self.is_compiled else self._bundle[name]
 
     def instructions(self, name: str) -> list[list[Any]] | None:
@@ -101,7 +103,8 @@ class Library:
 
     @cached_property
     def _entry(self) -> str:
-        return f"kernels/{self._bundle.digest}-{_RECIPE}-{sys.platform}-{platform.machine()}.bin"
+        machine = f"{sys.platform}-{platform.machine()}{vector_flag()}"
+        return f"kernels/{self._bundle.digest}-{_RECIPE}-{machine}.bin"
 
     def _load(self) -> None:
         code = read_entry(self._entry)
@@ -113,8 +116,9 @@ class Library:
                 suffix = ".dll" if os.name == "nt" else ".so"
                 path = Path(folder) / (Path(self._entry).stem + suffix)
                 path.write_bytes(code)
-                self._compiled = {name: casadi.external(name, str(path)) for name in self._names}
-        except (OSError, RuntimeError):
+                loaded = ctypes.CDLL(str(path))
+                self._compiled = {name: loaded[f"batch_{name}"] for name in self._names}
+        except (OSError, AttributeError):
             self._gave_up = True
 
     def _start_job(self) -> "subprocess.Popen[bytes] | None":
@@ -124,14 +128,12 @@ class Library:
         try:
             folder = cache_folder() / "kernels"
             folder.mkdir(parents=True, exist_ok=True)
-            generator = casadi.CodeGenerator("kernel")
-            for name in self._names:
-                generator.add(self._bundle[name])
+            arguments = [compiler, self._entry, *vector_flag().split()]
             with tempfile.TemporaryFile(dir=folder) as source:
-                source.write(_with_inline_helpers(generator.dump()).encode())
+                source.write(batch_source([self._bundle[name] for name in self._names]).encode())
                 source.seek(0)
                 job = subprocess.Popen(
-                    [sys.executable, "-P", "-m", _JOB_MODULE, compiler, self._entry],
+                    [sys.executable, "-P", "-m", _JOB_MODULE, *arguments],
                     stdin=source,
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,

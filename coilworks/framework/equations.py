@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from coilworks.framework.batch_call import BatchCall
 from coilworks.framework.declarations import Variable
-from coilworks.framework.kernel import BatchCall, kernel_of
+from coilworks.framework.kernel import kernel_of
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.framework.topology import Batch, Topology
 
@@ -56,7 +57,7 @@ class Block:
                 raise
 
     def evaluate(self, values: Floats, with_jacobian: bool) -> None:
-        np.take(values, self._varying_nodes, out=self._varying)
+        values.take(self._varying_nodes, out=self._varying, mode="clip")  # Unbuffered.
         (self._jacobian if with_jacobian else self._residual)()
 
 

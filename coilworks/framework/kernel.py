@@ -1,17 +1,11 @@
-"""CasADi functions for one instance, and their evaluation over a whole batch."""
-
-import time
-from collections.abc import Callable
-from typing import Any
+"""The CasADi functions that give one instance's residuals and Jacobian."""
 
 import casadi
 import numpy as np
 
 from coilworks.framework.bundles import Bundle, remembered
 from coilworks.framework.compiler import Library
-from coilworks.framework.quantity import Floats
 from coilworks.framework.tracing import Trace, column
-from coilworks.framework.vectorised import SMALLEST_BATCH, vectorised
 
 
 class Kernel:
@@ -61,39 +55,3 @@ def kernel_of(trace: Trace, varying: tuple[int, ...], outputs: tuple[int, ...]) 
         trace.kernels[varying, outputs] = Kernel(trace, varying, outputs)
     kernel: Kernel = trace.kernels[varying, outputs]
     return kernel
-
-
-class BatchCall:
-    """One function mapped over a batch, reading and writing the caller's arrays in place."""
-
-    def __init__(self, library: Library, name: str, inputs: list[Floats], outputs: list[Floats]):
-        self._library = library
-        self._name = name
-        self._inputs = inputs
-        self._outputs = outputs
-        self._function: Any = None
-        self._run: Callable[[], None]
-
-    def __call__(self) -> None:
-        function = self._library[self._name]
-        if function is not self._function:  # The first call, or compiled code has arrived.
-            self._bind(function)
-        began = time.perf_counter()
-        self._run()
-        self._library.interpreted_seconds += time.perf_counter() - began
-
-    def _bind(self, function: Any) -> None:
-        self._function = function
-        count, library = len(self._inputs[0]), self._library
-        is_worthwhile = count >= SMALLEST_BATCH and not library.is_compiled
-        if is_worthwhile and (instructions := library.instructions(self._name)):
-            self._run = vectorised(instructions, self._inputs, self._outputs)
-            return
-        self._mapped = function.map(count) if count > 1 else function
-        self._buffer, self._run = self._mapped.buffer()
-        for index, array in enumerate(self._inputs):
-            if array.size:
-                self._buffer.set_arg(index, array.reshape(-1).data)
-        for index, array in enumerate(self._outputs):
-            if array.size:
-                self._buffer.set_res(index, array.reshape(-1).data)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coilworks.framework.kernel import BatchCall
-from coilworks.framework.quantity import Flags, Floats
+from coilworks.framework.batch_call import BatchCall
+from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.framework.topology import Batch, Topology
+
+_MOST_PLANS = 12
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,12 @@ class _BatchReport:
 
     def evaluate(self, values: Floats) -> None:
         self.library.refresh()
-        np.take(values, self.batch.nodes, out=self.slots)
+        values.take(self.batch.nodes, out=self.slots, mode="clip")  # Unbuffered.
         self._call()
+
+
+_Step = tuple[_BatchReport | None, Indices, Indices]
+"""A batch, or None for the sums; the nodes that it sets; and their places among its results."""
 
 
 class Results:
@@ -46,6 +52,7 @@ class Results:
             if batch.trace.output_columns or batch.trace.checks
         ]
         self._term_pattern = abs(topology.sum_terms)
+        self._plans: dict[bytes, tuple[list[_Step], list[_BatchReport]]] = {}
 
     def refresh_kernels(self) -> None:
         for report in self._reports:
@@ -53,28 +60,43 @@ class Results:
 
     def complete(self, values: Floats, wanted: Flags) -> list[_BatchReport]:
         """Work out the wanted nodes in place. Returns the batches whose checks are up to date."""
-        topology = self._topology
-        pending = wanted.copy()
+        if (key := wanted.tobytes()) not in self._plans:
+            if len(self._plans) >= _MOST_PLANS:
+                self._plans.clear()
+            self._plans[key] = self._plan(wanted)
+        steps, current = self._plans[key]
+        for report, nodes, places in steps:
+            if report is None:
+                values[nodes] = (self._topology.sum_terms @ values)[places]
+            else:
+                report.evaluate(values)
+                values[nodes] = report.outputs.take(places)
+        return current
+
+    def _plan(self, wanted: Flags) -> tuple[list[_Step], list[_BatchReport]]:
+        totals, pending = self._topology.sum_totals, wanted.copy()
+        steps: list[_Step] = []
         current: list[_BatchReport] = []
+
+        def add(report: _BatchReport | None, nodes: Indices, ready: Flags) -> None:
+            if ready.any():
+                steps.append((report, nodes[ready], np.flatnonzero(ready)))
+                pending[nodes[ready]] = False
+
         while (count := np.count_nonzero(pending)) > 0:
-            ready = pending[topology.sum_totals] & (self._term_pattern @ pending == 0)
-            values[topology.sum_totals[ready]] = (topology.sum_terms @ values)[ready]
-            pending[topology.sum_totals[ready]] = False
+            add(None, totals, pending[totals] & (self._term_pattern @ pending == 0))
             for report in self._reports:
                 open_outputs = pending[report.output_nodes]
                 if not open_outputs.any():
                     continue
                 waiting = pending[report.batch.nodes]
                 ready = open_outputs & ~(waiting @ report.batch.trace.output_uses.T)
-                if ready.any():
-                    report.evaluate(values)
-                    values[report.output_nodes[ready]] = report.outputs[ready]
-                    pending[report.output_nodes[ready]] = False
-                    if np.count_nonzero(waiting) == np.count_nonzero(ready):
-                        current.append(report)
+                add(report, report.output_nodes, ready)
+                if np.count_nonzero(waiting) == np.count_nonzero(ready):
+                    current.append(report)
             if np.count_nonzero(pending) == count:
                 break  # What is left depends on itself, or has no definition.
-        return current
+        return steps, current
 
     def finish(self, values: Floats, wanted: Flags) -> list[Breach]:
         """Work out the wanted nodes in place, then look at every check."""

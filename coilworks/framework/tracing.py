@@ -8,6 +8,7 @@ import casadi
 import numpy as np
 
 from coilworks.errors import StructureError
+from coilworks.framework.batch_call import BatchCall
 from coilworks.framework.bundles import Bundle, keep, recall
 from coilworks.framework.compiler import Library
 from coilworks.framework.component import Component, layout_of
@@ -42,7 +43,9 @@ class Trace:
     def outputs(self, slots: Floats) -> list[float]:
         """The outputs of one instance."""
         self.library.refresh()
-        return list(self.library["report"].call([slots.tolist()])[0].nonzeros())
+        outputs, excesses = np.empty(len(self.output_columns)), np.empty(len(self.checks))
+        BatchCall(self.library, "report", [slots.reshape(1, -1)], [outputs, excesses])()
+        return list(outputs.tolist())
 
     def shown(self, check: int, slots: Floats) -> dict[str, float]:
         """The figures that the message of a check quotes, for one instance."""

@@ -9,14 +9,15 @@ relaxation; Kelley and Keyes, SIAM J. Numer. Anal. 35, 1998).
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from coilworks.framework.equations import Equations
-from coilworks.framework.quantity import Floats
+from coilworks.framework.quantity import Floats, Indices
 from coilworks.framework.results import Breach
 from coilworks.solvers.linear import Factors, SingularError, linear_solver
-from coilworks.solvers.mixing import Mixer
+from coilworks.solvers.mixing import Mixer, squared_length
 from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
 
 TOLERANCE = 1e-9
@@ -99,11 +100,6 @@ class _Iteration:
         self.limits = StepLimits(topology, unknowns, expected if strategy.confined else None)
         self.values[unknowns] = np.clip(start[unknowns], self.limits.lower, self.limits.upper)
         self.scaler = ResidualScaler(equations)
-        leading, nodes = equations.leading[equations.rows], unknowns[equations.columns]
-        is_inertial = topology.inertia[nodes] & (leading >= 0)
-        is_flow = topology.proportional[nodes]
-        self.capacities = np.flatnonzero(is_inertial & ~is_flow & (leading == nodes))
-        self.drags = np.flatnonzero(is_inertial & is_flow & topology.drives[leading])
         self.drivers = np.flatnonzero(topology.drives[unknowns])
         self.exhausted: list[int] = []
         self.last_step: Floats | None = None
@@ -111,6 +107,26 @@ class _Iteration:
         self.iterations = self.reuses = 0
         self.column_scale: Floats
         equations.prepare(self.values)
+
+    @cached_property
+    def inertial_entries(self) -> tuple[Indices, Indices]:
+        """The entries of the Jacobian that gain a heat capacity, and those that gain a drag."""
+        equations, topology = self.equations, self.equations.topology
+        leading, nodes = equations.leading[equations.rows], equations.unknowns[equations.columns]
+        is_inertial = topology.inertia[nodes] & (leading >= 0)
+        is_flow = topology.proportional[nodes]
+        return (
+            np.flatnonzero(is_inertial & ~is_flow & (leading == nodes)),
+            np.flatnonzero(is_inertial & is_flow & topology.drives[leading]),
+        )
+
+    def entries_with_inertia(self) -> Floats:
+        if self.time_step == math.inf:
+            return self.entries
+        (capacities, drags), entries = self.inertial_entries, self.entries.copy()
+        entries[capacities] += np.maximum(abs(entries[capacities]), 1.0) / self.time_step
+        entries[drags] += abs(entries[drags]) / self.time_step
+        return entries
 
     def run(self, factors: Factors | None) -> Attempt:
         self.linearise(scales_only=factors is not None)
@@ -140,12 +156,12 @@ class _Iteration:
     def reuse(self, factors: Factors, step: Floats) -> None:
         """Keep stepping with old factors, each step mixed with the last few, while that pays."""
         unknowns, scale = self.equations.unknowns, self.column_scale
-        mixer = Mixer(len(unknowns))
+        mixer = Mixer(len(unknowns), depth=5)
         origin, sizes = self.values[unknowns], [self.size(step)]
         while self.worst() >= TOLERANCE:
             self.reuses += 1
             before = (self.values[unknowns] - origin) / scale
-            trial, residuals = self.trial(scale * (mixer(before, before + step / scale) - before))
+            trial, residuals = self.trial(scale * mixer(before, step / scale))
             step = self.direction(factors, residuals)
             sizes.append(self.size(step))
             if not sizes[-1] < sizes[-2]:
@@ -165,14 +181,13 @@ class _Iteration:
         self.row_scale = self.scaler.scales(self.values, self.entries, self.column_scale)
 
     def norm(self, residuals: Floats) -> float:
-        scaled = residuals / self.row_scale
-        return math.sqrt(float(np.square(scaled).sum()))
+        return math.sqrt(squared_length(residuals / self.row_scale))
 
     def worst(self) -> float:
         return float(abs(self.residuals / self.row_scale).max(initial=0.0))
 
     def size(self, step: Floats) -> float:
-        return math.sqrt(float(np.square(step / self.column_scale).sum())) or 1e-300
+        return math.sqrt(squared_length(step / self.column_scale)) or 1e-300
 
     def direction(self, factors: Factors, residuals: Floats) -> Floats:
         # Round-off in the pressures would otherwise shake the flow split of a trickle for ever.
@@ -213,10 +228,7 @@ class _Iteration:
         the factors, and that next step if they are worth using again.
         """
         for _ in range(4):
-            entries = self.entries.copy()
-            capacities = np.maximum(abs(entries[self.capacities]), 1.0)
-            entries[self.capacities] += capacities / self.time_step
-            entries[self.drags] += abs(entries[self.drags]) / self.time_step
+            entries = self.entries_with_inertia()
             with suppress(SingularError):
                 factors = linear_solver(self.equations).factorise(entries, self.column_scale)
                 step = self.direction(factors, self.residuals)

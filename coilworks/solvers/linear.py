@@ -72,13 +72,18 @@ class LinearSolver:
             equations.columns[:count],
         )
         leading = np.where(equations.leading < 0, -1, equations.column_of[equations.leading])
-        is_weak = np.isin(rows, equations.weak_rows) & (columns != leading[rows])
-        is_weak &= size > _LARGEST_EXACT
+        is_weak = np.zeros(count, bool)
+        if size > _LARGEST_EXACT:
+            is_weak = np.isin(rows, equations.weak_rows) & (columns != leading[rows])
         self._kept, self._weak = np.flatnonzero(~is_weak), np.flatnonzero(is_weak)
         self._is_ordered = False
+        self._found_places: tuple[Any, Any] | None = None
         self._arrange(_diagonal_places(leading), np.arange(size))
 
     def factorise(self, entries: Floats, column_scale: Floats) -> Factors:
+        if self._found_places and not self._is_ordered:
+            self._arrange(*self._found_places)
+            self._is_ordered = True
         entries = entries[: len(self._rows)]
         # Dividing by the sum keeps the long rows of totals from being chosen as pivots.
         scaled = entries * column_scale[self._columns]
@@ -101,16 +106,13 @@ class LinearSolver:
         if len(weak := self._weak):
             places = self._rows[weak], self._columns[weak]
             remainder = sparse.csr_array((entries[weak], places), shape=self._matrix.shape)
-        factors = Factors(
-            lu, row_scale, column_scale, self._row_order, self._column_order, remainder
-        )
         if not self._is_ordered:
-            self._is_ordered = True
-            self._arrange(lu.perm_r[np.argsort(self._row_order)], lu.perm_c)
-        return factors
+            self._found_places = lu.perm_r[self._row_places], lu.perm_c.copy()
+        return Factors(lu, row_scale, column_scale, self._row_order, self._column_order, remainder)
 
     def _arrange(self, row_places: Any, column_places: Any) -> None:
         """Lay the matrix out with each row and column at its place."""
+        self._row_places = row_places
         self._row_order, self._column_order = np.argsort(row_places), np.argsort(column_places)
         places = row_places[self._rows[self._kept]], column_places[self._columns[self._kept]]
         numbered: Any = sparse.csc_array((self._kept + 1.0, places), shape=(self._size,) * 2)

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from coilworks.errors import SolveError
+from coilworks.framework.batch_call import BatchCall
 from coilworks.framework.equations import Block, Equations
-from coilworks.framework.kernel import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.solvers.isws import TOLERANCE, Attempt
 from coilworks.solvers.linear import LinearSolver, SingularError
@@ -62,7 +62,7 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
     equations.prepare(values)
     stages, slopes = _stages(equations, order, values), LinearSolver(equations)
     scale = variable_scales(topology, unknowns, values)
-    mixer = Mixer(len(unknowns))
+    mixer = Mixer(len(unknowns), depth=12)
     residual, lowest, lowest_at = 1.0, np.inf, 0
     for sweep in range(1, _MOST_SWEEPS + 1):
         before = values[unknowns]
@@ -84,7 +84,8 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
             break
         swept = values[unknowns]
         after = limits.take(swept, factors.solve(np.where(order.is_marched, 0.0, -residuals)))
-        values[unknowns] = limits.take(swept, scale * mixer(before / scale, after / scale) - swept)
+        mixed = before + scale * mixer(before / scale, (after - before) / scale)
+        values[unknowns] = limits.take(swept, mixed - swept)
     return attempt
 
 

@@ -54,6 +54,7 @@ class StepLimits:
             self.lower = np.fmax(self.lower, expected[0][nodes])
             self.upper = np.fmin(self.upper, expected[1][nodes])
         self._max_step = topology.max_step[nodes]
+        self._min_step = -self._max_step
         self._proportional = np.flatnonzero(topology.proportional[nodes])
 
     def take(self, present: Floats, step: Floats) -> Floats:
@@ -65,8 +66,15 @@ class StepLimits:
             -change.min(initial=0.0) / (1 - 1 / _LARGEST_FACTOR),
         )
         step = step / min(max(overshoot, 1.0), _MOST_SHORTENING)
-        moved = present + np.clip(step, -self._max_step, self._max_step)
-        moved[self._proportional] = np.clip(
-            moved[self._proportional], before / _LARGEST_FACTOR, before * _LARGEST_FACTOR
-        )
-        return np.clip(moved, self.lower, self.upper)
+        moved = _clip(step, self._min_step, self._max_step)
+        moved += present
+        if overshoot > _MOST_SHORTENING:
+            moved[self._proportional] = _clip(
+                moved[self._proportional], before / _LARGEST_FACTOR, before * _LARGEST_FACTOR
+            )
+        return _clip(moved, self.lower, self.upper)
+
+
+def _clip(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    """In place, and with less overhead than np.clip."""
+    return np.minimum(np.maximum(values, lower, out=values), upper, out=values)
