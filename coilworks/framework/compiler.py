@@ -23,7 +23,7 @@ from coilworks.cache import cache_folder, read_entry
 from coilworks.errors import InputError
 from coilworks.framework.bundles import Bundle
 from coilworks.framework.c_source import batch_source
-from coilworks.framework.vectorised import instructions_of
+from coilworks.framework.vectorised import Instructions, instructions_of
 
 _SMALLEST_WORTH_COMPILING = 100  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
@@ -62,7 +62,7 @@ class Library:
         self.is_compiled = False
         self._bundle, self._names = bundle, names
         self._compiled: dict[str, Any] = {}
-        self._instructions: dict[str, list[list[Any]] | None] = {}
+        self._instructions: dict[str, Instructions | None] = {}
         self._is_large = operations >= _SMALLEST_WORTH_COMPILING
         self._job: subprocess.Popen[bytes] | None = None
         self._looked = False
@@ -72,7 +72,7 @@ class Library:
         """The C function for a batch if there is one, or else the CasADi function."""
         return self._compiled[name] if self.is_compiled else self._bundle[name]
 
-    def instructions(self, name: str) -> list[list[Any]] | None:
+    def instructions(self, name: str) -> Instructions | None:
         """A function in the form that ``vectorised`` takes, if it has one."""
         if name not in self._instructions:
             self._instructions[name] = instructions_of(self._bundle[name])

@@ -4,7 +4,10 @@ CasADi's own interpreter decodes every instruction again for each instance. For 
 segments this is several times as fast, which matters when there is no compiled kernel.
 """
 
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import casadi
@@ -16,6 +19,9 @@ SMALLEST_BATCH = 70
 """Below this many instances, CasADi's interpreter is the quicker."""
 
 _LARGEST_CHUNK = 2048  # instances; keeps the registers in the processor's cache
+_MOST_PROGRAMS = 48
+
+_Step = tuple[Any, tuple[Any, ...]]
 
 
 def _if_else_zero(condition: Floats, value: Floats, result: Floats) -> None:
@@ -62,8 +68,14 @@ _BINARY: dict[int, Any] = {
 }
 
 
-def instructions_of(function: Any) -> list[list[Any]] | None:
-    """Each instruction as [operation, results, operands], or None if one has no NumPy form."""
+@dataclass(frozen=True, eq=False)
+class Instructions:
+    rows: list[list[Any]]
+    """Each is [operation, results, operands]."""
+
+
+def instructions_of(function: Any) -> Instructions | None:
+    """None if an instruction has no NumPy form."""
     known = {*_UNARY, *_BINARY, casadi.OP_CONST, casadi.OP_INPUT, casadi.OP_OUTPUT}
     found = []
     for index in range(function.n_instructions()):
@@ -74,23 +86,47 @@ def instructions_of(function: Any) -> list[list[Any]] | None:
             index
         )
         found.append([operation, function.instruction_output(index), operands])
-    return found
+    return Instructions(found)
 
 
 def vectorised(
-    instructions: list[list[Any]], inputs: list[Floats], outputs: list[Floats]
+    instructions: Instructions, inputs: list[Floats], outputs: list[Floats]
 ) -> Callable[[], None]:
     """A call that reads ``inputs`` and writes ``outputs``, each with a row for every instance."""
     count = len(inputs[0])
     outputs = [each.reshape(count, each.size // count) for each in outputs]
     chunks = -(-count // _LARGEST_CHUNK)
     size = -(-count // chunks)
-    sources, targets = ([np.empty((each.shape[1], size)) for each in e] for e in (inputs, outputs))
+    widths = tuple(tuple(each.shape[1] for each in arrays) for arrays in (inputs, outputs))
 
+    def run() -> None:
+        sources, targets, steps = _program(instructions, widths, size, threading.get_ident())
+        with np.errstate(all="ignore"):
+            for chunk in range(chunks):
+                first = min(chunk * size, count - size)  # The last chunk may overlap.
+                for source, array in zip(sources, inputs, strict=True):
+                    source[:] = array[first : first + size].T
+                for step, arguments in steps:
+                    step(*arguments)
+                for target, array in zip(targets, outputs, strict=True):
+                    array[first : first + size] = target.T
+
+    return run
+
+
+@lru_cache(_MOST_PROGRAMS)
+def _program(
+    instructions: Instructions, widths: tuple[tuple[int, ...], ...], size: int, thread: int
+) -> tuple[list[Floats], list[Floats], list[_Step]]:
+    """Arrays for the inputs and the outputs, and the steps between them.
+
+    Laying these out takes as long as ten runs, so models share them, though threads may not.
+    """
+    sources, targets = ([np.empty((width, size)) for width in each] for each in widths)
     registers: dict[int, Floats] = {}
     held: dict[int, Any] = {}  # What a register stands for: its own array, an input or a constant.
-    steps: list[tuple[Any, tuple[Any, ...]]] = []
-    for operation, results, operands in instructions:
+    steps: list[_Step] = []
+    for operation, results, operands in instructions.rows:
         if operation == casadi.OP_CONST:
             held[results[0]] = np.array(operands)
         elif operation == casadi.OP_INPUT:
@@ -103,16 +139,4 @@ def vectorised(
                 registers[results[0]] = np.empty(size)
             held[results[0]] = result = registers[results[0]]
             steps.append((_BINARY.get(operation) or _UNARY[operation], (*arguments, result)))
-
-    def run() -> None:
-        with np.errstate(all="ignore"):
-            for chunk in range(chunks):
-                first = min(chunk * size, count - size)  # The last chunk may overlap.
-                for source, array in zip(sources, inputs, strict=True):
-                    source[:] = array[first : first + size].T
-                for step, arguments in steps:
-                    step(*arguments)
-                for target, array in zip(targets, outputs, strict=True):
-                    array[first : first + size] = target.T
-
-    return run
+    return sources, targets, steps

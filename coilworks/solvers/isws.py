@@ -8,7 +8,7 @@ relaxation; Kelley and Keyes, SIAM J. Numer. Anal. 35, 1998).
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -106,6 +106,7 @@ class _Iteration:
         self.time_step = strategy.time_step
         self.iterations = self.reuses = 0
         self.column_scale: Floats
+        self.residuals: Floats
         equations.prepare(self.values)
 
     @cached_property
@@ -132,7 +133,7 @@ class _Iteration:
         self.linearise(scales_only=factors is not None)
         is_linearised = factors is None
         if factors is not None:
-            self.reuse(factors, self.direction(factors, self.residuals))
+            self.reuse(factors)
         while self.is_open():
             self.iterations += 1
             if not is_linearised:
@@ -153,8 +154,13 @@ class _Iteration:
     def is_open(self) -> bool:
         return self.worst() >= TOLERANCE and self.iterations < self.strategy.iterations
 
-    def reuse(self, factors: Factors, step: Floats) -> None:
+    def reuse(self, factors: Factors, step: Floats | None = None) -> None:
         """Keep stepping with old factors, each step mixed with the last few, while that pays."""
+        contraction = _REUSE_CONTRACTION
+        if factors.remainder is not None:  # Mixing makes up for it, in more but cheaper steps.
+            factors, step, contraction = replace(factors, remainder=None), None, 2 * contraction
+        if step is None:
+            step = self.direction(factors, self.residuals)
         unknowns, scale = self.equations.unknowns, self.column_scale
         mixer = Mixer(len(unknowns), depth=5)
         origin, sizes = self.values[unknowns], [self.size(step)]
@@ -168,7 +174,7 @@ class _Iteration:
                 return
             self.values, self.residuals = trial, residuals
             recent = sizes[-4:]
-            if sizes[-1] > recent[0] * _REUSE_CONTRACTION ** (len(recent) - 1):
+            if sizes[-1] > recent[0] * contraction ** (len(recent) - 1):
                 return
 
     def linearise(self, scales_only: bool = False) -> None:

@@ -13,7 +13,7 @@ from coilworks.framework.quantity import Floats, Indices
 
 # Past this many unknowns, the fill that weak sums cause costs more than iterating on them.
 _LARGEST_EXACT = 6000
-_KRYLOV_STEPS = 60
+_KRYLOV_STEPS = 20
 
 
 class SingularError(ArithmeticError):
@@ -53,7 +53,7 @@ class Factors:
             return step + plain.solve(self.remainder @ (step * scale)) / scale
 
         operator: Any = LinearOperator((len(scale),) * 2, matvec=apply, dtype=float)
-        step, failed = gmres(operator, first, rtol=tolerance, restart=_KRYLOV_STEPS, maxiter=10)
+        step, failed = gmres(operator, first, rtol=tolerance, restart=_KRYLOV_STEPS, maxiter=40)
         return np.asarray(step * (np.nan if failed else scale))
 
 
