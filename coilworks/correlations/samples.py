@@ -1,4 +1,4 @@
-"""Typical states, for the examples in the correlations' docstrings and for trying one's own."""
+"""Typical states, for the examples in the correlations' docstrings."""
 
 from dataclasses import replace
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import fields
+from functools import partial
 from statistics import fmean, harmonic_mean
 from typing import Any
 
@@ -150,7 +151,7 @@ def counterflow_coil(
         fluid_heat_transfer_coefficient=1
         / (1 / (inside * model.fluid_heat_transfer_factor) + resistance),
         surface_efficiency=model.surface_efficiency
-        or (lambda coefficient: correlations.surface_efficiency(geometry, coefficient)),
+        or partial(correlations.surface_efficiency, geometry),
         lewis_factor=lewis,
     )
 

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 from coilworks.errors import InputError, SolveError
+from coilworks.handbook.fluid_conditions import medium_for, stated_pressure, target_enthalpy
 from coilworks.handbook.numerics import celsius
-from coilworks.inputs.fluid import FluidInlet
+from coilworks.inputs.fluid import TARGET, FluidInlet
 from coilworks.properties.fluid import Fluid, get_fluid
-
-_LOOP_PRESSURE = 3e5  # Pa; it barely touches a liquid's properties
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,18 +31,11 @@ class FluidSide:
         return first, last
 
 
-def inlet_state(inlet: FluidInlet) -> tuple[Fluid, float, float]:
+def _inlet_state(inlet: FluidInlet) -> tuple[Fluid, float, float]:
     """The fluid, with its pressure and enthalpy."""
-    fluid = get_fluid(inlet.name)
-    if given := inlet.pressure or inlet.outlet_pressure:
-        pressure = given
-    elif dew := inlet.dew_temperature or inlet.outlet_dew_temperature:
-        pressure = fluid.dew_pressure(dew)
-    elif inlet.bubble_temperature:
-        pressure = fluid.bubble_pressure(inlet.bubble_temperature)
-    elif fluid.is_liquid:
-        pressure = max(_LOOP_PRESSURE, 1.5 * fluid.boiling_pressure(inlet.temperature or 300.0))
-    else:
+    fluid = medium_for(inlet, "fluid")
+    pressure = stated_pressure(fluid, inlet, "fluid")
+    if pressure is None:
         raise InputError(
             "fluid: the handbook methods do not solve for the pressure; give dew_temperature or "
             "pressure"
@@ -52,8 +44,9 @@ def inlet_state(inlet: FluidInlet) -> tuple[Fluid, float, float]:
         edges = fluid.saturation(pressure)
         enthalpy = edges.liquid.enthalpy + inlet.quality * edges.latent_heat
     elif inlet.liquid_temperature is not None:
-        before_valve = inlet.liquid_pressure or fluid.bubble_pressure(inlet.liquid_temperature)
-        enthalpy = fluid.enthalpy(before_valve * (1 + 1e-6), inlet.liquid_temperature)
+        high_side = get_fluid(inlet.name)  # It may be supercritical, though the coil is not.
+        before_valve = inlet.liquid_pressure or high_side.bubble_pressure(inlet.liquid_temperature)
+        enthalpy = high_side.enthalpy(before_valve * (1 + 1e-6), inlet.liquid_temperature)
     elif inlet.enthalpy is not None:
         enthalpy = inlet.enthalpy
     else:
@@ -63,24 +56,9 @@ def inlet_state(inlet: FluidInlet) -> tuple[Fluid, float, float]:
     return fluid, pressure, enthalpy
 
 
-def _target_enthalpy(inlet: FluidInlet, fluid: Fluid, pressure: float) -> float | None:
-    if inlet.outlet_temperature is not None:
-        return float(fluid.enthalpy(pressure, inlet.outlet_temperature))
-    if inlet.outlet_superheat is not None:
-        temperature = fluid.dew_temperature(pressure) + inlet.outlet_superheat
-        return float(fluid.vapour_enthalpy(pressure, temperature))
-    if inlet.outlet_subcooling is not None:
-        temperature = fluid.bubble_temperature(pressure) - inlet.outlet_subcooling
-        return float(fluid.liquid_enthalpy(pressure, temperature))
-    if inlet.outlet_quality is not None:
-        edges = fluid.saturation(pressure)
-        return float(edges.liquid.enthalpy + inlet.outlet_quality * edges.latent_heat)
-    return None
-
-
 def driving_temperature(inlet: FluidInlet) -> float:
     """The temperature that tells whether the fluid cools the air or heats it."""
-    fluid, pressure, enthalpy = inlet_state(inlet)
+    fluid, pressure, enthalpy = _inlet_state(inlet)
     return float(fluid.temperature(pressure, enthalpy))
 
 
@@ -88,9 +66,11 @@ def fluid_side(
     inlet: FluidInlet, heat_rate: float, dry_bulb: float, specific_heat: float | None = None
 ) -> FluidSide:
     """The fluid as it takes a heat rate from air at ``dry_bulb``. A target sets its flow."""
-    fluid, pressure, entering = inlet_state(inlet)
+    fluid, pressure, entering = _inlet_state(inlet)
     temperature = fluid.temperature(pressure, entering)
-    leaving = _target_enthalpy(inlet, fluid, pressure)
+    leaving = None
+    for key in TARGET.given({key for key, value in inlet if value is not None}):
+        leaving = target_enthalpy(fluid, pressure, key, getattr(inlet, key))
     flow = inlet.mass_flow
     if inlet.volume_flow is not None:
         flow = inlet.volume_flow * fluid.density(pressure, entering)

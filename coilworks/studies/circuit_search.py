@@ -10,15 +10,16 @@ from coilworks.errors import InputError, SolveError
 from coilworks.inputs.circuit_graph import MAX_MATRIX_TUBES
 from coilworks.inputs.circuit_patterns import pattern_paths
 from coilworks.solvers.model import issue_warnings
+from coilworks.studies import interrupts
 from coilworks.studies.circuit_moves import CircuitSpace, Paths, as_paths
 from coilworks.studies.circuit_result import CircuitSearch, PatternRating
 from coilworks.studies.circuit_screen import Screen
 from coilworks.studies.circuit_settings import CircuitSettings
 from coilworks.studies.circuit_trials import Trials, read_objective, try_paths, with_paths
 from coilworks.studies.executors import SOLVER_LOCK, Dispatcher, open_executor
-from coilworks.studies.progress import interruptible, progress_bar
 from coilworks.studies.rater import holds_functions
 from coilworks.systems.coil_rig import CoilCase
+from coilworks.systems.progress import progress_bar
 from coilworks.systems.result import format_number
 from coilworks.units import display
 
@@ -84,14 +85,14 @@ def _run(
     ):
 
         def report(trials: Trials) -> None:
-            check_interrupt()
+            interrupts.check()
             best = [f", best {format_number(each['value'])}" for each in trials.history[-1:]]
             show(trials.spent, f"{trials.count} solves{''.join(best)}")
 
         search = _Search(case, settings, space, Trials(case, settings, dispatcher, report))
         interrupted = False
         try:
-            with interruptible() as check_interrupt:
+            with interrupts.watched():
                 search.run()
         except KeyboardInterrupt:
             if not search.trials.history:

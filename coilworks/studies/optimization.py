@@ -1,20 +1,21 @@
 """Design by optimisation: continuous variables by IPOPT, whole numbers by enumeration."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from coilworks.cases.examples import find_example
-from coilworks.cases.loading import case_from_table, read_case_table
+from coilworks.cases.loading import case_from_table
 from coilworks.errors import InputError
 from coilworks.solvers.ipopt import Route
 from coilworks.solvers.model import issue_warnings
+from coilworks.studies.case_source import table_of
 from coilworks.studies.optimizer.plan import Plan
 from coilworks.studies.optimizer.result import OptimizationResult
 from coilworks.studies.optimizer.search import Search
 from coilworks.studies.optimizer.settings import OptimizeSettings, optimize_table
 from coilworks.systems.assembly import Case
+from coilworks.systems.progress import progress_bar
 from coilworks.units import quoted
 
 
@@ -31,7 +32,7 @@ def optimize(
     starts: int | None = None,
     route: Route | None = None,
     max_iterations: int | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: bool = False,
     warn: bool = True,
 ) -> OptimizationResult:
     """The best design within some bounds, confirmed by a fresh cold rating.
@@ -51,14 +52,15 @@ def optimize(
             own ``variables`` and ``constraints``.
         starts: Starting points to try, against a poor local optimum.
         route: "cyipopt", "casadi", or "auto" for cyipopt if it is installed.
-        progress: Called with a line of text after each model solve.
+        progress: Whether to show a bar on standard error.
         warn: Whether to issue the result's warnings as Python warnings too.
     """
     given: dict[str, Any] = {"minimize": minimize, "maximize": maximize, "variables": variables}
     given |= {"choices": choices, "constraints": constraints, "prices": prices, "points": points}
     given |= {"starts": starts, "route": route, "max_iterations": max_iterations}
     plan = plan_for(case, given)
-    result = Search(plan, progress).optimum(plan.limits)
+    with progress_bar("Optimisation", progress) as show:
+        result = Search(plan, partial(show, None)).optimum(plan.limits)
     if warn:
         issue_warnings(result.warnings)
     return result
@@ -68,9 +70,7 @@ def plan_for(case: Case | str | PathLike[str], arguments: Mapping[str, Any]) -> 
     """Check the arguments, over those of a case file, and rate the starting design."""
     table: Mapping[str, Any] = {}
     if isinstance(case, str | PathLike):
-        path = Path(case)
-        bundled = None if path.suffix or path.is_file() else find_example(str(case))
-        whole = read_case_table(bundled or path)[0]
+        whole = table_of(case)
         case, table = case_from_table(whole), optimize_table(whole) or {}
     if not isinstance(case, Case):
         raise InputError(f"case = {quoted(case)}: give a CoilCase, a SystemCase or a case file")

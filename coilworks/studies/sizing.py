@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from coilworks.cases.examples import find_example
-from coilworks.cases.loading import read_case_table
 from coilworks.errors import InputError, SolveError
 from coilworks.files.text import FilePath
 from coilworks.solvers.model import issue_warnings
+from coilworks.studies.case_source import table_of
 from coilworks.studies.sizing_problem import SizingProblem
 from coilworks.studies.sizing_search import SizeSearch
 from coilworks.systems.assembly import Case
@@ -72,8 +71,7 @@ def size(
     if isinstance(case, Case):
         table = {name: getattr(case, name) for name in case.model_fields_set}
     elif isinstance(case, str | os.PathLike):
-        is_name = isinstance(case, str) and "." not in case and not os.path.isfile(case)  # noqa: PTH113
-        table = read_case_table((is_name and find_example(str(case))) or case)[0]
+        table = table_of(case)
     elif isinstance(case, Mapping | None):
         table = dict(case or {})
     else:

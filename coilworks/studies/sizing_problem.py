@@ -9,6 +9,7 @@ from coilworks.cases.loading import case_from_table
 from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.handbook.design import Construction, RowDesign, TooDeep, design_row_by_row
 from coilworks.handbook.duty import Duty, leaving_air_at
+from coilworks.handbook.fluid_conditions import medium_for
 from coilworks.handbook.fluid_side import driving_temperature
 from coilworks.handbook.numerics import celsius
 from coilworks.inputs.air import AirInlet
@@ -17,7 +18,6 @@ from coilworks.inputs.fluid import FLOW, TARGET
 from coilworks.properties import moist_air
 from coilworks.studies.sizing_settings import SizeSettings
 from coilworks.systems.coil_rig import CoilCase
-from coilworks.systems.fluid_checks import medium_for
 
 _NOT_SIZED = ("refrigerant", "compressor", "frost", "second_coil", "second_fluid")
 _STAND_INS = {"rows": 1, "tubes_per_row": 200, "tube_length": 1.0}

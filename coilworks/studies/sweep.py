@@ -15,12 +15,13 @@ from coilworks.errors import InputError, SolveError
 from coilworks.files.output import check_writable, write_table
 from coilworks.files.text import FilePath, file_name
 from coilworks.solvers.model import issue_warnings
+from coilworks.studies import interrupts
 from coilworks.studies.executors import SOLVER_LOCK, Dispatcher, WorkerLostError, open_executor
 from coilworks.studies.journal import Journal
-from coilworks.studies.progress import interruptible, progress_bar
 from coilworks.studies.rater import Rater, holds_functions
 from coilworks.studies.sweep_points import read_points
 from coilworks.systems.assembly import Case
+from coilworks.systems.progress import progress_bar
 from coilworks.systems.records import json_key
 from coilworks.units import UnitSystem, display, quoted
 
@@ -46,6 +47,7 @@ def sweep(
     workers: int | None = None,
     restart: bool = False,
     progress: bool = False,
+    warn: bool = True,
 ) -> "pandas.DataFrame":
     """Rate a case at many points. A point that fails is a row with its reason.
 
@@ -60,6 +62,7 @@ def sweep(
         executor: Any ``concurrent.futures`` executor, a Dask client or a scheduler's address.
         workers: Without one, the number of processes. By default a long sweep uses all cores.
         restart: Discard the rows of an unfinished run.
+        warn: Whether to issue a Python warning if any point fails.
     """
     import pandas
 
@@ -67,7 +70,7 @@ def sweep(
         run.solve(executor, workers, progress)
         rows = run.rows()
         run.save()
-    if failed := sum(row["status"] != "ok" for row in rows):
+    if warn and (failed := sum(row["status"] != "ok" for row in rows)):
         issue_warnings([f"{failed} of {len(rows)} points have no result; see the error column."])
     return pandas.DataFrame(rows)
 
@@ -123,12 +126,12 @@ class SweepRun:
         """Rate the points that have no outcome yet."""
         total = len(self.points)
         with (
-            interruptible() as check_interrupt,
+            interrupts.watched(),
             progress_bar("Sweep", progress) as show,
             closing(self._finishing(executor, workers)) as finishing,
         ):
             for index, outcome in finishing:
-                check_interrupt()  # Or a point that Ctrl-C broke off would be saved as failed.
+                interrupts.check()  # Or a point that Ctrl-C broke off would be saved as failed.
                 self._keep(index, outcome)
                 show(len(self.outcomes) / total, f"{len(self.outcomes)} of {total} points")
 

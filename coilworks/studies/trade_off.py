@@ -1,6 +1,7 @@
 """Trade-off fronts, by the epsilon-constraint method."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from os import PathLike
 from typing import Any, Literal
 
@@ -14,6 +15,7 @@ from coilworks.studies.optimizer.plan import Limit, Plan
 from coilworks.studies.optimizer.result import FrontPoint, Measure, TradeOffResult
 from coilworks.studies.optimizer.search import Search
 from coilworks.systems.assembly import Case
+from coilworks.systems.progress import progress_bar
 
 # The second aim's own optimum leaves one feasible design, where the slope has no bound.
 _MARGIN = 0.01
@@ -26,7 +28,7 @@ def trade_off(
     prefer: Literal["low", "high"] | None = None,
     steps: int | None = None,
     limits: Sequence[Any] | None = None,
-    progress: Callable[[str], None] | None = None,
+    progress: bool = False,
     warn: bool = True,
     **problem: Any,
 ) -> TradeOffResult:
@@ -40,7 +42,9 @@ def trade_off(
     """
     given = {"against": against, "prefer": prefer, "steps": steps, "limits": limits}
     changes = {f"trade_off.{key}": value for key, value in given.items()}
-    result = front_of(plan_for(case, problem | changes), progress)
+    plan = plan_for(case, problem | changes)
+    with progress_bar("Trade-off", progress) as show:
+        result = front_of(plan, partial(show, None))
     if warn:
         issue_warnings(result.warnings)
     return result

@@ -10,6 +10,7 @@ from coilworks.components.lumped_coil import coil_for
 from coilworks.components.pipework import Pipework
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
+from coilworks.handbook.fluid_conditions import medium_for
 from coilworks.inputs.air import AirInlet
 from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
 from coilworks.inputs.fan import FanDesign, air_flow_problems
@@ -21,7 +22,6 @@ from coilworks.solvers.solution import Solution
 from coilworks.systems.air_path import AirPath
 from coilworks.systems.assembly import Assembly, Case
 from coilworks.systems.coil_result import CoilResult, read_coil
-from coilworks.systems.fluid_checks import medium_for
 from coilworks.systems.fluid_feed import FluidFeed
 from coilworks.systems.keys import coil_outputs, design_inputs, prefixed
 from coilworks.systems.result import solved

@@ -10,9 +10,9 @@ from coilworks.components.states import FluidSource, FluidState, ThrottledSource
 from coilworks.errors import SolveError
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start
+from coilworks.handbook.fluid_conditions import default_liquid_pressure, medium_for, target_enthalpy
 from coilworks.inputs.fluid import PRESSURE, TARGET, FluidInlet
 from coilworks.solvers.model import Model
-from coilworks.systems.fluid_checks import default_liquid_pressure, medium_for
 
 _AT_THE_SOURCE = (
     *("mass_flow", "volume_flow", "pressure", "dew_temperature", "bubble_temperature"),
@@ -89,15 +89,7 @@ class FluidFeed:
         """The enthalpies at the inlet and at the target, if there were no pressure drop."""
         fluid = self.fluid
         value = start[self.inputs()[str(self.target)]]
-        if self.target == "outlet_superheat":
-            leaving = fluid.vapour_enthalpy(pressure, fluid.dew_temperature(pressure) + value)
-        elif self.target == "outlet_subcooling":
-            leaving = fluid.liquid_enthalpy(pressure, fluid.bubble_temperature(pressure) - value)
-        elif self.target == "outlet_quality":
-            dome = fluid.saturation(pressure)
-            leaving = dome.liquid.enthalpy + value * dome.latent_heat
-        else:
-            leaving = fluid.enthalpy(pressure, value)
+        leaving = target_enthalpy(fluid, pressure, str(self.target), value)
         return self.source.guess_enthalpy(start, fluid, pressure), leaving
 
     def _heat_rate(self, start: Start, pressure: float) -> Callable[[float, float, float], float]:

@@ -1,11 +1,9 @@
 """A frost run: the steps, the progress bar and the result, for a coil or a system."""
 
 import re
-import sys
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +22,7 @@ from coilworks.systems.coil_result import CoilResult
 from coilworks.systems.coil_rig import CoilCase, CoilRig
 from coilworks.systems.frost_result import FrostPoint, FrostResult
 from coilworks.systems.frost_steps import FrostStepper, Instant
+from coilworks.systems.progress import progress_bar
 from coilworks.systems.result import Result
 from coilworks.systems.stream_records import AirRecord
 
@@ -78,13 +77,14 @@ class Frosting(Assembly[Any, Any]):
         notes: dict[str, tuple[float, str]] = {}
         instants, last = stepper.instants(), None
         try:
-            with _progress_bar(settings.duration, progress) as show:
+            with progress_bar("Frost", progress, stays=True) as show:
                 for instant in instants:
                     history.append(self._point(instant))
                     last = instant
                     for message in instant.solution.warnings:
                         notes[_topic(message)] = instant.time, message
-                    show(history[-1])
+                    note = f"{instant.time / 60:.0f} min, {history[-1].frost_mass:.3g} kg"
+                    show(instant.time / settings.duration, note)
         except KeyboardInterrupt:
             if last is None:
                 raise
@@ -220,26 +220,3 @@ def _frost_warnings(stepper: FrostStepper, last: Instant) -> Iterator[str]:
                 f"{name} is used outside its range: {100 * share:.0f} % of the frost has its "
                 f"{fit.limited} outside {fit.low:g} to {fit.high:g} °C."
             )
-
-
-@contextmanager
-def _progress_bar(duration: float, is_shown: bool) -> Iterator[Callable[[FrostPoint], None]]:
-    if not is_shown:
-        yield lambda point: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
-
-    columns = (
-        TextColumn("Frost"),
-        BarColumn(),
-        TaskProgressColumn(),
-        TextColumn("{task.description}"),
-    )
-    with Progress(*columns, console=Console(file=sys.stderr), redirect_stdout=False) as bar:
-        task = bar.add_task("", total=duration)
-        yield lambda point: bar.update(
-            task,
-            completed=point.time,
-            description=f"{point.time / 60:.0f} min, {point.frost_mass:.3g} kg",
-        )

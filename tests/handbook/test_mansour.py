@@ -213,6 +213,7 @@ def test_leaving_air_lies_on_the_line_of_the_sensible_heat_ratio():
         ({"face_velocity": 500}, InputError, "face_velocity = 500.*bare number is SI"),
         ({"fluid": WATER.with_values({"mass_flow": 0.1})}, SolveError, "raise the fluid's flow"),
         ({"fluid": WATER.with_values({"outlet_temperature": 276})}, InputError, "warmer"),
+        ({"fluid": WATER.with_values({"dew_temperature": 280})}, InputError, "taken as a liquid"),
         (
             {"fluid": {"name": "R134a", "quality": 0.2, "mass_flow": 0.1, "outlet_superheat": 5}},
             InputError,

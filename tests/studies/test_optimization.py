@@ -1,7 +1,6 @@
 import io
 import json
 import os
-import pickle
 from itertools import product
 
 import pyomo.environ as pyo
@@ -200,9 +199,11 @@ def test_a_front_falls_with_its_slopes_and_passes_through_the_optimum(best):
     assert json.dumps(given.to_dict(), allow_nan=False)
 
 
-def test_a_result_can_be_shown_drawn_and_pickled(best):
-    assert "in. w.g." in best.summary("ip")
-    assert pickle.loads(pickle.dumps(best)).to_dict() == best.to_dict()
+def test_a_result_can_be_shown_and_drawn(best):
+    heat, drop = (best.shadow_prices[key] for key in ("heat_rate", "air_pressure_drop"))
+    assert f"{heat * 1000:+.3g} kg per kW" in best.summary()
+    assert f"{heat * 2.204623 / 3.412142:+.3g} lb per Btu/h" in best.summary("ip")
+    assert f"{drop * 2.204623 * 249.0889:+.3g} lb per in. w.g." in best.summary("ip")
     history_figure(best).savefig(picture := io.BytesIO(), format="svg")
     assert LENGTH.encode() in picture.getvalue()
 

@@ -35,6 +35,11 @@ class Measure(Record):
         """A number or an array in the unit that an engineer reads, and that unit."""
         return display(value, self.unit, units, kind=self.kind)
 
+    def shown_change(self, units: UnitSystem) -> tuple[float, str]:
+        """A change by one SI unit, as it is shown. A temperature's offset drops out."""
+        unit = {"K": "delta_K", "Pa": "delta_Pa"}.get(self.unit, self.unit)
+        return display(1.0, unit, units, kind=self.kind)
+
     def text(self, value: float, units: UnitSystem = "si") -> str:
         number, unit = self.shown(value, units)
         return f"{format_number(number)} {unit}".strip()
@@ -120,7 +125,7 @@ class OptimizationResult(Result):
 
     @property
     def shadow_prices(self) -> dict[str, float]:
-        """For each active constraint and bound, the change of the objective per unit of it."""
+        """For each active constraint and bound, the objective's change per unit of it, in SI."""
         limits: list[VariableRecord | ConstraintRecord] = [*self.constraints, *self.variables]
         return {each.label: each.shadow_price for each in limits if each.active}
 
@@ -133,14 +138,15 @@ class OptimizationResult(Result):
 
         rows = [self._choice(key, value, units) for key, value in self.choices.items()]
         for variable in self.variables:
-            bound = f"at its {variable.active}, {self._price(variable)}" if variable.active else ""
-            rows.append(variable.row(units, _was(variable, units), bound))
+            bound = f"at its {variable.active}, {self._price(variable, units)}"
+            rows.append(variable.row(units, _was(variable, units), bound * bool(variable.active)))
         yield "Design", rows
 
         rows = []
         for each in self.constraints:
             limit = f"{each.relation.replace('_', ' ')} {each.text(each.limit, units)}"
-            rows.append(each.row(units, limit, f"active, {self._price(each)}" * each.active))
+            price = f"active, {self._price(each, units)}"
+            rows.append(each.row(units, limit, price * each.active))
         if rows:
             yield "Constraints", rows
         if len(self.candidates) > 1:
@@ -153,9 +159,10 @@ class OptimizationResult(Result):
         for name, rating in (self.ratings or {"": self.rating}).items():
             yield f"Cold rating{f' at {name}' * bool(name)}", next(rating.sections(units))[1]
 
-    def _price(self, limit: VariableRecord | ConstraintRecord) -> str:
-        per = f" per {_si(limit.unit)}" if limit.unit != "1" else ""
-        return f"shadow price {limit.shadow_price:+.3g} {_si(self.objective.unit)}".strip() + per
+    def _price(self, limit: VariableRecord | ConstraintRecord, units: UnitSystem) -> str:
+        (gain, unit), (step, per) = self.objective.shown_change(units), limit.shown_change(units)
+        price = f"shadow price {limit.shadow_price * gain / step:+.3g} {unit}".strip()
+        return f"{price} per {per}" if per else price
 
     def _choice(self, key: str, value: Any, units: UnitSystem) -> _Row:
         measure = next((each for each in self.choice_measures if each.key == key), None)
@@ -240,7 +247,3 @@ def _is_number(value: Any) -> bool:
 
 def _was(measure: Measure, units: UnitSystem) -> str:
     return "" if measure.start is None else f"was {measure.text(measure.start, units)}"
-
-
-def _si(unit: str) -> str:
-    return "" if unit == "1" else unit.removeprefix("delta_").replace("**", "")

@@ -1,6 +1,7 @@
-"""Checks a ``[fluid]`` table against the properties of its fluid."""
+"""The states that a ``[fluid]`` table stands for, checked against its fluid's properties."""
 
 from collections.abc import Callable
+from functools import partial
 
 from coilworks.errors import InputError
 from coilworks.inputs.fluid import FLOW, PRESSURE, STATE, TARGET, FluidInlet
@@ -25,10 +26,7 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
         fluid = get_fluid(inlet.name)
     except InputError as error:
         raise InputError(f"{table}.name: {error}") from None
-    given = {key: value for key, value in inlet if isinstance(value, float)}
-
-    def refusal(key: str, reason: str) -> InputError:
-        return InputError(f"{table}.{key} = {given[key]:g} {FluidInlet.unit_of(key)}: {reason}")
+    given, refusal = _given(inlet), partial(_refusal, inlet, table)
 
     if fluid.is_liquid:
         for key in set(_NEED_A_DOME) & set(given):
@@ -40,9 +38,7 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
     elif not PRESSURE.given(given) and not (FLOW.given(given) and TARGET.given(given)):
         raise InputError(f"{table}: too few conditions for {fluid.name}; give one of {PRESSURE}")
 
-    pressure = _stated_pressure(fluid, given, refusal)
-    if pressure is None and fluid.is_liquid:
-        pressure = default_liquid_pressure(fluid, inlet)
+    pressure = stated_pressure(fluid, inlet, table)
     if "liquid_temperature" in given:
         _check_liquid_line(fluid, given, refusal)
     if pressure is None:
@@ -67,9 +63,9 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
     return fluid.subcritical if pressure < 0.8 * fluid.subcritical.max_pressure else fluid
 
 
-def _stated_pressure(
-    fluid: Fluid, given: dict[str, float], refusal: Callable[[str, str], InputError]
-) -> float | None:
+def stated_pressure(fluid: Fluid, inlet: FluidInlet, table: str) -> float | None:
+    """At whichever end the table gives it, or a liquid's default. None if it is to be found."""
+    given, refusal = _given(inlet), partial(_refusal, inlet, table)
     for key in PRESSURE.given(given):
         value, highest = given[key], fluid.subcritical.max_pressure
         lowest = (
@@ -93,7 +89,28 @@ def _stated_pressure(
                 key, f"{fluid.name} is {side}; give {low - 273.15:.1f} to {high - 273.15:.1f} °C"
             )
         return float(inverse(value))
-    return None
+    return default_liquid_pressure(fluid, inlet) if fluid.is_liquid else None
+
+
+def target_enthalpy(fluid: Fluid, pressure: float, key: str, value: float) -> float:
+    """The enthalpy at an outlet target, such as "outlet_superheat"."""
+    if key == "outlet_superheat":
+        return float(fluid.vapour_enthalpy(pressure, fluid.dew_temperature(pressure) + value))
+    if key == "outlet_subcooling":
+        return float(fluid.liquid_enthalpy(pressure, fluid.bubble_temperature(pressure) - value))
+    if key == "outlet_quality":
+        dome = fluid.saturation(pressure)
+        return float(dome.liquid.enthalpy + value * dome.latent_heat)
+    return float(fluid.enthalpy(pressure, value))
+
+
+def _given(inlet: FluidInlet) -> dict[str, float]:
+    return {key: value for key, value in inlet if isinstance(value, float)}
+
+
+def _refusal(inlet: FluidInlet, table: str, key: str, reason: str) -> InputError:
+    value = getattr(inlet, key)
+    return InputError(f"{table}.{key} = {value:g} {FluidInlet.unit_of(key)}: {reason}")
 
 
 def _check_liquid_line(
