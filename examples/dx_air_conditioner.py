@@ -1,7 +1,6 @@
 """A DX air conditioner wired by hand: closed by subcooling, then by the charge that this takes."""
 
 import coilworks as cw
-from coilworks.components.vessels import Charge
 
 tables = cw.example_case("air_conditioner")
 compressor = cw.Compressor("R410A", displacement="29 cm3", speed="3500 rpm")
@@ -11,7 +10,7 @@ liquid_line = cw.Line(diameter="7.9 mm", length="7.5 m")
 valve = cw.ElectronicValve(diameter="2 mm")
 indoors = cw.AirSource(dry_bulb="26.7 degC", relative_humidity="51 %", volume_flow="1200 cfm")
 outdoors = cw.AirSource(dry_bulb="35 degC", relative_humidity="40 %", volume_flow="3000 cfm")
-charge = Charge(condenser, liquid_line, evaporator)
+charge = cw.Charge(condenser, liquid_line, evaporator)
 
 model = cw.Model(charge)
 model.connect(compressor, condenser.fluid, liquid_line, valve, evaporator.fluid, compressor)
