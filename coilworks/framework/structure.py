@@ -63,12 +63,22 @@ def check_structure(equations: Equations, values_given: Flags, freed: Flags) -> 
 def _match(equations: Equations) -> tuple[Indices, Indices]:
     """A largest matching, as the partner of each row and of each column, or -1.
 
-    It is found as a maximum flow: SciPy's own matching takes minutes on a coil's long chains.
+    Most equations are matched to the variable on their left. A maximum flow along alternating
+    paths finds the rest: SciPy's own matching takes minutes on a coil's long chains.
     """
     height, width = equations.shape
+    rows, columns = equations.rows, equations.columns
+    seeds = np.flatnonzero(equations.leading[rows] == equations.unknowns[columns])
+    seeds = seeds[np.diff(columns[seeds], prepend=-1) > 0]  # The first for each column.
+    column_of_row, row_of_column = np.full(height, -1), np.full(width, -1)
+    column_of_row[rows[seeds]], row_of_column[columns[seeds]] = columns[seeds], rows[seeds]
+
+    # A column leads to its rows, and a row back to its partner or else to the sink.
     source, sink = width + height, width + height + 1
-    counts = [np.bincount(equations.columns, minlength=width), np.ones(height, int), [width, 0]]
-    heads = np.concatenate([equations.rows + width, np.full(height, sink), np.arange(width)])
+    rows, columns = np.delete(rows, seeds), np.delete(columns, seeds)
+    loose = np.flatnonzero(row_of_column < 0)
+    counts = [np.bincount(columns, minlength=width), np.ones(height, int), [len(loose), 0]]
+    heads = np.concatenate([rows + width, np.where(column_of_row < 0, sink, column_of_row), loose])
     starts = np.concatenate([[0], *counts]).cumsum()
     network = sparse.csr_array(
         (np.ones(len(heads), np.int32), heads.astype(np.int32), starts.astype(np.int32)),
@@ -77,7 +87,6 @@ def _match(equations: Equations) -> tuple[Indices, Indices]:
     flow = maximum_flow(network, source, sink).flow
     used = np.flatnonzero(flow.data[: flow.indptr[width]] > 0)
     columns, rows = np.searchsorted(flow.indptr, used, side="right") - 1, flow.indices[used] - width
-    column_of_row, row_of_column = np.full(height, -1), np.full(width, -1)
     column_of_row[rows], row_of_column[columns] = columns, rows
     return column_of_row, row_of_column
 

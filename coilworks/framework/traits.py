@@ -1,6 +1,7 @@
 """The bounds, scales and kinds of nodes, merged from the declarations of their slots."""
 
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -40,9 +41,15 @@ def _traits(kind: Any) -> Floats:
 
 def merged_traits(kinds: list[tuple[Any, int]], nodes: Indices, size: int) -> dict[str, Floats]:
     """Each trait by node. ``nodes`` has the slots of so many instances of each kind, in order."""
+    tables = [_traits(kind) for kind, _ in kinds]
+    firsts = np.cumsum([0, *(each.shape[1] for each in tables)])
+    columns = [
+        np.tile(np.arange(first, last), count)
+        for (first, last), (_, count) in zip(pairwise(firsts), kinds, strict=True)
+    ]
+    column_of_slot = np.concatenate([np.empty(0, np.intp), *columns])
     merged = {}
-    for row, name in enumerate(_TRAITS):
-        by_slot = [np.empty(0), *(np.tile(_traits(kind)[row], count) for kind, count in kinds)]
+    for name, row in zip(_TRAITS, np.hstack([np.empty((len(_TRAITS), 0)), *tables]), strict=True):
         merged[name] = np.full(size, np.inf)
-        np.minimum.at(merged[name], nodes, np.concatenate(by_slot))
+        np.minimum.at(merged[name], nodes, row[column_of_slot])
     return merged
