@@ -3,15 +3,11 @@
 import math
 from bisect import bisect_right
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from coilworks.components.pipework import OUTSIDE, Pipework
 from coilworks.components.rough_coil import RoughCoil
-
-if TYPE_CHECKING:
-    pass
 
 
 class RoughStream:
