@@ -1,4 +1,4 @@
-"""The case that an argument names, and the files that a command writes."""
+"""The case that an argument names."""
 
 import difflib
 import os
@@ -9,7 +9,7 @@ from typing import Any
 
 from coilworks.cases.examples import example_paths, find_example
 from coilworks.errors import InputError
-from coilworks.files.text import MAX_FILE_BYTES, FilePath, file_name
+from coilworks.files.text import MAX_FILE_BYTES, file_name
 
 STANDARD_INPUT = "-"
 
@@ -32,18 +32,6 @@ def read_case(
         files.append(path := _case_path(argument))
         folder, table = path.parent, read_case_file(path)
     return resolved(table, folder, read_settings(settings), files), files
-
-
-def check_outputs(outputs: Iterable[FilePath | None], inputs: Iterable[FilePath]) -> None:
-    """Refuse, before any solving, outputs that cannot be written or would replace something."""
-    from coilworks.files.output import check_writable
-
-    inputs, targets = list(inputs), set()
-    for path in outputs:
-        if path is not None:
-            if (target := check_writable(path, inputs)) in targets:
-                raise InputError(f"{file_name(path)} is named for two outputs; use two names")
-            targets.add(target)
 
 
 def _case_path(argument: str) -> Path:

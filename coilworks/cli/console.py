@@ -34,10 +34,15 @@ def note(text: str) -> None:
     _write(sys.stderr, printable(text) + "\n")
 
 
+def is_watched() -> bool:
+    """Whether standard error is a terminal, where progress can be drawn in place."""
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 @contextmanager
 def progress(label: str) -> Iterator[Callable[[str | float], None]]:
     """A function that shows a text or the fraction done: in place, or in a log now and then."""
-    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    is_terminal = is_watched()
     shown_at, width = time.monotonic(), 0
 
     def update(state: str | float) -> None:

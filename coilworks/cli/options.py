@@ -1,7 +1,7 @@
 """The arguments and options that commands share. Annotate a parameter with one to take it."""
 
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +16,13 @@ class Units(StrEnum):
     @property
     def system(self) -> "UnitSystem":
         return "ip" if self is Units.IP else "si"
+
+    def summary(self, result: Any) -> str:
+        """A result as text. Inch-pound charts count the air's enthalpy from 0 °F, so say so."""
+        from coilworks.units.table import IP_AIR_DATUM
+
+        text: str = result.summary(self.system)
+        return f"{text}\n\n{IP_AIR_DATUM}" if " Btu/lb" in text else text
 
 
 CASE_HELP = "A case file, a saved result, a bundled case's name, or - for standard input."

@@ -1,15 +1,15 @@
 """The files that ``rate`` writes from its results."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from coilworks.cli import console, interrupts
-from coilworks.cli.case_files import check_outputs
+from coilworks.cli import console
 from coilworks.cli.options import Units
-from coilworks.cli.outcome import SOLVED, failure
+from coilworks.cli.outcome import SOLVED
+from coilworks.cli.outputs import by_name, check_outputs, report_writer, write_outputs
 from coilworks.errors import InputError
 from coilworks.files.text import file_name
 
@@ -40,7 +40,7 @@ class ResultFiles:
         """Find what would stop them being written, before time is spent on solving."""
         from coilworks.files.output import check_table_name
 
-        check_outputs([self.report, self.save, self.table], self.inputs)
+        check_outputs(self.inputs, self.save, self.table, report=self.report)
         if self.table is not None:
             check_table_name(self.table)
             if self.by is Rows.TIME and case.frost is None:
@@ -49,35 +49,21 @@ class ResultFiles:
                 raise InputError("--by state: this is not a system; choose segment, tube or row")
         if self.save is not None and self.case_count > 1:
             raise InputError("--save holds one result; rate one case at a time, or use --table")
-        # In `--report a.toml b.toml` the file's name was forgotten, and a.toml is a case.
-        for option, path in ("--report", self.report), ("--save", self.save):
-            if path is not None and path.lower().endswith(".toml"):
-                raise InputError(f"{option} {file_name(path)}: that names a case; choose another")
+        if self.save is not None and self.save.lower().endswith(".toml"):
+            raise InputError(f"--save {file_name(self.save)}: that names a case; end it in .json")
 
     def write(self, results: _Named) -> int:
-        """Write each file whatever becomes of the others, and return the exit code."""
-        writers: list[tuple[str | None, Callable[[_Named, str], None]]] = [
-            (self.save, self._save),
-            (self.table, self._table),
-            (self.report, self._report),
-        ]
-        worst = SOLVED
-        for path, write in writers:
-            if path is None:
-                continue
-            if not results:
+        """Write the files that were asked for, and return the exit code."""
+        if not results:
+            for path in filter(None, [self.save, self.table, self.report]):
                 console.note(f"{file_name(path)} was not written: there is no result.")
-                continue
-            try:
-                with interrupts.restored():
-                    write(results, path)
-            except Exception as error:
-                code, message = failure(error)
-                console.note(f"Error: {message}")
-                worst = max(worst, code)
-            else:
-                console.note(f"Wrote {file_name(path)}")
-        return worst
+            return SOLVED
+        subject = by_name(results) if self.case_count > 1 else results[0][1]
+        return write_outputs(
+            (self.save, partial(self._save, results)),
+            (self.table, partial(self._table, results)),
+            (self.report, report_writer(subject, self.units, self.inputs)),
+        )
 
     def _save(self, results: _Named, path: str) -> None:
         from coilworks.cases.saved_results import save_result
@@ -107,10 +93,3 @@ class ResultFiles:
         coils = {name: getattr(result, name) for name in result.case.exchangers()}
         frames = {name: coil.to_dataframe(self.by.value) for name, coil in coils.items()}
         return pandas.concat(frames, names=["coil"])
-
-    def _report(self, results: _Named, path: str) -> None:
-        from coilworks.reports.report import write_report
-
-        found = [result for _, result in results]
-        subject = found if found[1:] else found[0]
-        write_report(subject, path, units=self.units.system, inputs=self.inputs)

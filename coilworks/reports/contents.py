@@ -1,12 +1,11 @@
 """What a report says of one result, in the order of reading."""
 
-import base64
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import Any
 
 from coilworks.inputs.problems import listed
-from coilworks.reports import style, tables
+from coilworks.reports import tables
+from coilworks.reports.chapters import Chapter, Picture, embedded
 from coilworks.reports.figures import kinds_of, plot
 from coilworks.reports.input_lists import input_sections
 from coilworks.reports.quantities import Shown
@@ -22,7 +21,6 @@ from coilworks.systems.frost_result import FrostOutcome
 from coilworks.systems.result import Section
 from coilworks.systems.system_result import SystemResult
 from coilworks.units import UnitSystem
-from coilworks.units.table import KINDS, READABLE
 
 _TITLES = {
     "CoilResult": "Coil rating",
@@ -63,35 +61,12 @@ _CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Picture:
-    source: str
-    caption: str
-    share: float
-    """Of the page's width."""
-
-
-@dataclass
-class Chapter:
-    title: str
-    lead: str = ""
-    sections: list[Section] = field(default_factory=list)
-    pictures: list[Picture] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
-    streams: tuple[Picture, list[Table]] | None = None
-    """The psychrometric chart, with the states in and out beside it."""
-
-    @property
-    def has_remarks(self) -> bool:
-        return any(unit_and_remark(row[2])[1] for _, rows in self.sections for row in rows)
-
-
 class Contents:
     def __init__(self, result: Any, units: UnitSystem, name: str = "") -> None:
         self.result, self.rating, self.units = result, rating_of(result), units
         case = getattr(result, "case", None)
         self.kind = _TITLES.get(type(result).__name__, type(result).__name__)
-        self.title: str = getattr(case, "title", "") or name or self.kind
+        self.title = ": ".join(filter(None, [name, getattr(case, "title", "")])) or self.kind
         self.headlines = self._headlines()
         self.chapters = list(self._chapters())
         self.inputs = list(input_sections(case, units)) if case is not None else []
@@ -179,8 +154,9 @@ class Contents:
                 caption = "the mean thickness of each tube's frost"
                 pictures.append(self._picture(coil, "end_view", caption, "frost_thickness"))
             elif pictures[0].share < 1 or len(coil.tubes) <= 90:
-                caption = "the fluid's temperature as it leaves each tube"
-                pictures.append(self._picture(coil, "end_view", caption, "temperature"))
+                name = _telling_state(coil)
+                caption = f"the fluid's {name} as it leaves each tube"
+                pictures.append(self._picture(coil, "end_view", caption, name))
             pictures += [self._picture(coil, kind) for kind in ("circuits", "face_map")]
         sections = (figures or [next(coil.sections(units))]) + self._fan(coil)
         found = tables.coil_tables(coil, units)
@@ -194,13 +170,8 @@ class Contents:
 
     def _picture(self, of: Any, kind: str, words: str = "", quantity: str | None = None) -> Picture:
         figure = plot(of, kind, quantity=quantity, units=self.units)
-        if kind in ("end_view", "circuits") and len(of.tubes) > _MOST_VECTOR_TUBES:
-            form, data = "png", style.rendered(figure, "png", dpi=170)
-        else:
-            form, data = "svg+xml", style.rendered(figure, "svg")
-        source = f"data:image/{form};base64,{base64.b64encode(data).decode()}"
-        share = min(figure.get_figwidth() / style.PAGE_WIDTH, 1.0)
-        return Picture(source, _CAPTIONS[kind].format(words), share)
+        is_large = kind in ("end_view", "circuits") and len(of.tubes) > _MOST_VECTOR_TUBES
+        return embedded(figure, _CAPTIONS[kind].format(words), is_large)
 
     def _correlations(self) -> dict[str, dict[str, str]]:
         """By role, under the names of the coils that share them."""
@@ -230,11 +201,10 @@ def _front_designs(result: TradeOffResult, units: UnitSystem) -> list[Table]:
     return [tables.table("The designs on the front", words, numbers, units)] if numbers else []
 
 
-def unit_and_remark(text: str) -> tuple[str, str]:
-    """A study's summary puts its remarks after the unit."""
-    labels = (label for pair in (READABLE | KINDS).values() for label in pair)
-    unit = max((each for each in labels if f"{text} ".startswith(f"{each} ")), key=len, default="")
-    return unit, text.removeprefix(unit).strip()
+def _telling_state(coil: CoilResult) -> str:
+    """Where the fluid has two phases throughout, its temperature says little."""
+    is_mixed = all(tube["quality"] is not None for tube in coil.tubes if tube["direction"])
+    return "quality" if is_mixed else "temperature"
 
 
 def _counted(count: int, noun: str) -> str:

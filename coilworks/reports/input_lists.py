@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coilworks.inputs.base import Input
+from coilworks.inputs.machines import CompressorDesign, ValveDesign
 from coilworks.inputs.surfaces import Fins, Tubing
 from coilworks.systems.result import Section
 from coilworks.units import UnitSystem, display
@@ -41,6 +42,10 @@ def _applies(table: Input, name: str) -> bool:
     if isinstance(table, Fins):
         owner = {"wave": "wavy", "louver": "louver", "slit": "slit"}.get(name.partition("_")[0])
         return table.type != "none" and owner in (None, table.type)
+    if isinstance(table, ValveDesign) and table.diameter is None:
+        return name == "type"  # an ideal valve has no port
+    if isinstance(table, CompressorDesign | ValveDesign):
+        return name == "type" or name in table.values()
     return not isinstance(table, Tubing) or table.surface != "smooth" or name not in _OF_MICROFINS
 
 

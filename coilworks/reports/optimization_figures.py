@@ -11,7 +11,8 @@ from matplotlib.ticker import MaxNLocator
 
 from coilworks.errors import InputError
 from coilworks.files.output import write_atomic
-from coilworks.files.text import FilePath, file_name, printable
+from coilworks.files.text import FilePath, file_name
+from coilworks.reports.style import plain
 from coilworks.studies.optimizer.result import Measure, OptimizationResult, TradeOffResult
 from coilworks.units import UnitSystem
 
@@ -86,7 +87,7 @@ def _draw_objective(axes: Any, result: OptimizationResult, units: UnitSystem) ->
 def _draw_variables(axes: Any, result: OptimizationResult, units: UnitSystem) -> None:
     paths = np.array([step.values for step in result.history]).T
     for each, path in zip(result.variables, paths, strict=True):
-        axes.plot(100 * (path - each.min) / (each.max - each.min), ".-", label=_plain(each.label))
+        axes.plot(100 * (path - each.min) / (each.max - each.min), ".-", label=plain(each.label))
     axes.set(xlabel="Iteration", ylabel="Place between the bounds [%]", ylim=(-4, 104))
     axes.legend(fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
 
@@ -100,9 +101,4 @@ def _draw_candidates(axes: Any, result: OptimizationResult, units: UnitSystem) -
 
 def _axis_label(measure: Measure, units: UnitSystem) -> str:
     unit = measure.shown(None, units)[1]
-    return _plain(measure.label) + f" [{unit}]" * bool(unit)
-
-
-def _plain(text: str) -> str:
-    """A name of the user's is never mathematics."""
-    return printable(text).replace("$", r"\$")
+    return plain(measure.label) + f" [{unit}]" * bool(unit)

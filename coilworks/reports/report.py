@@ -13,8 +13,11 @@ from markupsafe import Markup
 from coilworks.errors import InputError
 from coilworks.files.output import check_writable, write_atomic
 from coilworks.files.text import FilePath, printable
-from coilworks.reports.contents import Contents, unit_and_remark
+from coilworks.reports.chapters import unit_and_remark
+from coilworks.reports.contents import Contents
 from coilworks.reports.subjects import check_result
+from coilworks.reports.sweep_contents import SweepContents
+from coilworks.studies.sweep import SweepRun
 from coilworks.units import UnitSystem, display
 
 
@@ -42,7 +45,16 @@ def write_report(
     display(None, "1", units)  # refuses unknown units
     sources: list[FilePath] = [inputs] if isinstance(inputs, str | PathLike) else list(inputs)
     check_writable(path, sources)
+    _write([Contents(each, units, name) for name, each in results], path, units, sources)
 
+
+def write_sweep_report(
+    run: SweepRun, path: FilePath, units: UnitSystem, inputs: Iterable[FilePath]
+) -> None:
+    _write([SweepContents(run, units)], path, units, list(inputs))
+
+
+def _write(reports: list[Any], path: FilePath, units: UnitSystem, sources: list[FilePath]) -> None:
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -52,7 +64,7 @@ def write_report(
     )
     template = files("coilworks.reports").joinpath("report.html").read_text(encoding="utf-8")
     page = environment.from_string(template).render(
-        reports=[Contents(each, units, name) for name, each in results],
+        reports=reports,
         units={"si": "SI", "ip": "inch-pound"}[units],
         version=version("coilworks"),
         unit_and_remark=unit_and_remark,

@@ -16,6 +16,7 @@ from coilworks.systems.frost_result import FrostOutcome
 from coilworks.systems.records import Record
 from coilworks.systems.system_result import SystemResult
 from coilworks.units import UnitSystem
+from coilworks.units.table import IP_AIR_DATUM
 
 MOST_LINES = 500
 _MOST_OPEN_LINES = 40
@@ -59,7 +60,7 @@ def table(
             columns.append((shown.label, shown.unit_label(units)))
             cells.append(numbers_text(shown.numbers(values[:MOST_LINES], units)))
     count = max(map(len, [*words.values(), *numbers.values()]))
-    note = f"The first {MOST_LINES} of {count} lines. The option --table writes every tube."
+    note = f"The first {MOST_LINES} of {count} lines. The options --table and --output write all."
     lines = [list(line) for line in zip(*cells, strict=True)]
     is_folded = is_folded or count > _MOST_OPEN_LINES
     return Table(title, columns, lines, len(words), note * (count > MOST_LINES), is_folded)
@@ -91,8 +92,8 @@ def stream_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
         _turned(record_table("", {name: list(ends)}, list(ends.values()), units))
         for name, ends in (("Air", air), (fluids, fluid))
     ]
-    if units == "ip":  # Inch-pound charts start at 0 °F.
-        tables[0] = replace(tables[0], note="The air's enthalpy is zero for dry air at 32 °F.")
+    if units == "ip":
+        tables[0] = replace(tables[0], note=IP_AIR_DATUM)
     return tables
 
 

@@ -125,6 +125,7 @@ READABLE = {
     "W/(m**2*K)": ("W/(m²·K)", "Btu/(h·ft²·°F)"),
     "m**2*K/W": ("m²·K/W", "h·ft²·°F/Btu"),
 }
+IP_AIR_DATUM = "Air enthalpy is from dry air at 32 °F; add 7.69 Btu/lb to compare with a chart."
 KINDS = {
     "air_pressure_drop": ("Pa", "in. w.g."),
     "pressure_drop": ("kPa", "psi"),

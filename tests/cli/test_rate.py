@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import signal
 import sys
 import time
@@ -44,6 +45,18 @@ def test_summary_in_both_unit_systems(run):
     assert btu == pytest.approx(kilowatts * 3412.14, rel=1e-3)
 
 
+def test_the_stated_datum_leads_to_the_enthalpy_of_an_inch_pound_chart(run):
+    psychrolib = pytest.importorskip("psychrolib")
+    text = run("rate", "nine_tubes", "--units", "ip").out
+    shown, _, _, _, offset = map(float, re.findall(r"(\S+) Btu/lb", text))
+    grains = float(re.findall(r"(\S+) gr/lb", text)[0])
+    before = psychrolib.GetUnitSystem()
+    psychrolib.SetUnitSystem(psychrolib.IP)
+    chart = psychrolib.GetMoistAirEnthalpy(59, grains / 7000)
+    psychrolib.SetUnitSystem(before or psychrolib.SI)
+    assert shown + offset == pytest.approx(chart, abs=0.04)
+
+
 def test_all_cases_are_tried_and_the_highest_code_returned(run):
     unsolved = edited("unsolved.toml", *IMPOSSIBLE)
     invalid = edited("invalid.toml", "rows = 3", "rowz = 3")
@@ -64,8 +77,9 @@ def test_set_replaces_an_alternative(run):
 
 def test_a_warning_from_loading_is_in_the_json_and_never_in_the_summary(run):
     branch = "--set", "coil.circuiting.paths=[[4,3,2,1],[2,1]]"
-    (record,) = run("rate", "coil.toml", *branch, "--json").records
+    (record,) = run("rate", "coil.toml", *branch, "--json", "--save", "saved.json").records
     assert sum("midway" in each for each in record["warnings"]) == 1
+    assert cw.load_result("saved.json").warnings == record["warnings"]
     cold = run("rate", "coil.toml", "--set", "fluid.dew_temperature=-15 C")
     assert "Frost" in cold.err
     assert "Warning" not in cold.out
@@ -111,7 +125,9 @@ def test_tables_add_up_to_the_heat_rate(run, name, by, lines):
         (["--table", "matrix.csv"], "it is the input"),
         (["--report", "other.case"], "it is the input"),
         (["--report", "nowhere/report.html"], "folder does not exist"),
-        (["--report", "forgotten.toml"], "names a case"),
+        (["--report", "forgotten.toml"], ".html"),
+        (["--report", "report.pdf"], ".html"),
+        (["--save", "x.json", "--report", "forgotten.json"], ".html"),
         (["--report", "x.csv", "--table", "./x.csv"], "two outputs"),
         (["--table", "table.pdf"], ".xlsx"),
         (["--save", "result.json"], "one result"),
@@ -160,7 +176,8 @@ def test_the_report_gets_the_solved_cases_the_units_and_the_inputs(run, monkeypa
     run("rate", "coil.toml", "--save", "saved.json")
     assert run("report", "saved.json").code == 0
     (results, path, options), (saved, default_path, _) = calls
-    assert (len(results), path, options["units"]) == (2, "r.html", "ip")
+    assert (list(results), path) == (["coil.toml", "coil.toml (2)"], "r.html")
+    assert options["units"] == "ip"
     assert Path("coil.toml") in options["inputs"]
     assert (saved, default_path) == (cw.load_result("saved.json"), "saved.html")
 

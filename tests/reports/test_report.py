@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import coilworks as cw
-from coilworks.reports import contents
+from coilworks.reports import style
 from coilworks.reports.tables import numbers_text
 from coilworks.studies.calibration_result import Calibration, Comparison, Estimate
 
@@ -39,7 +39,7 @@ def page_of(tmp_path):
 @pytest.fixture
 def no_drawing(monkeypatch):
     """Figures are made but not rendered, which takes most of the time."""
-    monkeypatch.setattr(contents.style, "rendered", lambda *arguments, **options: b"")
+    monkeypatch.setattr(style, "rendered", lambda *arguments, **options: b"")
 
 
 def test_a_report_stands_alone_and_keeps_text_as_text(result, page_of, tmp_path):

@@ -6,9 +6,17 @@ from typing import Annotated, Any
 import typer
 
 from coilworks.cli import interrupts
-from coilworks.cli.case_files import check_outputs, read_case
-from coilworks.cli.options import CaseArgument, JsonOption, SetOption, Units, UnitsOption
+from coilworks.cli.case_files import read_case
+from coilworks.cli.options import (
+    CaseArgument,
+    JsonOption,
+    ReportOption,
+    SetOption,
+    Units,
+    UnitsOption,
+)
 from coilworks.cli.outcome import Outcome
+from coilworks.cli.outputs import check_outputs, report_writer, write_outputs
 from coilworks.errors import InputError
 
 
@@ -50,17 +58,20 @@ def calibrate(
     settings: SetOption = None,
     units: UnitsOption = Units.SI,
     as_json: JsonOption = False,
+    report: ReportOption = None,
 ) -> None:
     """Fit multipliers to a table of measurements."""
     outcome = Outcome(case)
     with outcome.attempt(), interrupts.insistent():
         from coilworks.cases.loading import case_from_table, save_case
-        from coilworks.files.output import write_table
+        from coilworks.files.output import check_table_name, write_table
         from coilworks.studies.calibration import calibrate_from_table
 
         stated, inputs = read_case(case, settings)
         inputs.append(Path(measurements))
-        check_outputs([output, table], inputs)
+        check_outputs(inputs, output, table, report=report)
+        if table is not None:
+            check_table_name(table)
         options = {
             "parameters": fit and {k: v.split(":") if v else None for k, v in _pairs(fit).items()},
             "leave_out": leave_out and _rows(leave_out),
@@ -73,12 +84,15 @@ def calibrate(
             case_from_table(stated), measurements, stated.get("calibrate", {}), options
         )
         outcome.keys, outcome.text = found.to_dict(), found.summary(units.system)
-        if output:
-            save_case(found.case, output, inputs)
-        if table:
-            write_table(table, outcome.keys["comparisons"], inputs=inputs)
     outcome.announce(as_json)
     outcome.exit()
+    raise typer.Exit(
+        write_outputs(
+            (output, lambda path: save_case(found.case, path, inputs)),
+            (table, lambda path: write_table(path, outcome.keys["comparisons"], inputs=inputs)),
+            (report, report_writer(found, units, inputs)),
+        )
+    )
 
 
 def _pairs(options: list[str]) -> dict[str, str]:

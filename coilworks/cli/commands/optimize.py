@@ -1,13 +1,12 @@
 """``coilworks optimize``."""
 
-import sys
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 import typer
 
 from coilworks.cli import console
-from coilworks.cli.case_files import check_outputs, read_case
+from coilworks.cli.case_files import read_case
 from coilworks.cli.options import (
     CaseArgument,
     JsonOption,
@@ -17,8 +16,8 @@ from coilworks.cli.options import (
     UnitsOption,
 )
 from coilworks.cli.outcome import Outcome
+from coilworks.cli.outputs import check_outputs, report_writer, write_outputs
 from coilworks.errors import InputError
-from coilworks.files.text import file_name
 
 
 def optimize(
@@ -45,7 +44,10 @@ def optimize(
         typer.Option("--scheduler", metavar="ADDRESS", help="A Dask cluster for a circuit search."),
     ] = None,
 ) -> None:
-    """Optimise geometry, operation or circuiting, as the case's [optimize] table says."""
+    """Optimise geometry, operation or circuiting.
+
+    The case's [optimize] table says what to vary and what to aim for.
+    """
     outcome = Outcome(case)
     with outcome.attempt():
         from coilworks.cases.loading import case_from_table, save_case
@@ -57,10 +59,7 @@ def optimize(
             raise InputError(
                 "there is no [optimize] table; `coilworks example least_metal` has one"
             )
-        check_outputs([report, output, plot], inputs)
-        for option, path in ("--report", report), ("--plot", plot):
-            if path is not None and path.lower().endswith(".toml"):
-                raise InputError(f"{option} {file_name(path)}: that names a case; choose another")
+        check_outputs(inputs, output, plot, report=report)
         if "circuiting" in table:
             found = _search_circuits(start, table, plot, scheduler, workers)
         elif scheduler is not None or workers is not None:
@@ -69,23 +68,22 @@ def optimize(
             )
         else:
             found = _optimize(start, table, output, plot)
-        outcome.keys, outcome.text = found.to_dict(), found.summary(units.system)
+        outcome.keys, outcome.text = found.to_dict(), units.summary(found)
     outcome.announce(as_json)
     outcome.exit()
 
-    if output is not None:
-        save_case(found.case, output, inputs)
-        console.note(f"Wrote {file_name(output)}")
-    if plot is not None:
+    def draw(path: str) -> None:
         from coilworks.reports.optimization_figures import write_figure
 
-        write_figure(found, plot, units.system, inputs)
-        console.note(f"Wrote {file_name(plot)}")
-    if report is not None:
-        from coilworks.reports.report import write_report
+        write_figure(found, path, units.system, inputs)
 
-        write_report(found, report, units=units.system, inputs=inputs)
-        console.note(f"Wrote {file_name(report)}")
+    raise typer.Exit(
+        write_outputs(
+            (output, lambda path: save_case(found.case, path, inputs)),
+            (plot, draw),
+            (report, report_writer(found, units, inputs)),
+        )
+    )
 
 
 def _optimize(case: Any, table: Mapping[str, Any], output: str | None, plot: str | None) -> Any:
@@ -127,7 +125,7 @@ def _search_circuits(
         )
     if plot is not None:
         raise InputError("--plot: for the pictures of a circuit search, use --report")
-    progress = bool(sys.stderr and sys.stderr.isatty())
+    progress = console.is_watched()
     if scheduler is None and workers is None:
         return search_from_table(case, table["circuiting"], progress=progress)
     with open_executor(scheduler, workers) as executor:

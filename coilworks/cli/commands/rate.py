@@ -1,6 +1,6 @@
 """``coilworks rate``."""
 
-import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,7 +24,7 @@ from coilworks.files.text import file_name
 
 
 def rate(
-    cases: Annotated[list[str], typer.Argument(metavar="CASE...", help=CASE_HELP)],
+    cases: Annotated[list[str], typer.Argument(metavar="CASE", help=CASE_HELP)],
     settings: SetOption = None,
     units: UnitsOption = Units.SI,
     as_json: JsonOption = False,
@@ -51,10 +51,11 @@ def rate(
             if case is not None:
                 with outcome.attempt(), interrupts.insistent(1.0 if case.frost else 0.1):
                     files.check(case)
-                    result = case.rate(
-                        warn=False, progress=bool(sys.stderr and sys.stderr.isatty())
-                    )
-                    outcome.keys, outcome.text = result.to_dict(), result.summary(units.system)
+                    result = case.rate(warn=False, progress=console.is_watched())
+                    # What was noticed on loading belongs in the files too.
+                    noticed = dict.fromkeys([*outcome.warnings, *result.warnings])
+                    result = replace(result, warnings=list(noticed))
+                    outcome.keys, outcome.text = result.to_dict(), units.summary(result)
                     if report or save or table:
                         results.append((outcome.case, result))
                     if outcome.keys.get("ending") == "unsolved":

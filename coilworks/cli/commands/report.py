@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
-from coilworks.cli import console
-from coilworks.cli.case_files import check_outputs
 from coilworks.cli.options import Units, UnitsOption
+from coilworks.cli.outputs import by_name, check_outputs, report_writer, write_outputs
 
 
 def report(
     results: Annotated[
-        list[str], typer.Argument(metavar="RESULT.json...", help="Results saved by rate --save.")
+        list[str], typer.Argument(metavar="RESULT.json", help="Results saved by rate --save.")
     ],
     output: Annotated[
         str | None,
@@ -29,10 +28,8 @@ def report(
     """Write the report of saved results, without solving again."""
     from coilworks.cases.saved_results import load_result
 
-    loaded = [load_result(path) for path in results]
+    loaded = [(path, load_result(path)) for path in results]
     output = output or str(Path(results[0]).with_suffix(".html"))
-    check_outputs([output], results)
-    from coilworks.reports.report import write_report
-
-    write_report(loaded if loaded[1:] else loaded[0], output, units=units.system, inputs=results)
-    console.note(f"Wrote {output}")
+    check_outputs(results, report=output)
+    subject = by_name(loaded) if loaded[1:] else loaded[0][1]
+    raise typer.Exit(write_outputs((output, report_writer(subject, units, results))))

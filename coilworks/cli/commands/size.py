@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from coilworks.cli import console
-from coilworks.cli.case_files import check_outputs, read_case
+from coilworks.cli.case_files import read_case
 from coilworks.cli.options import (
     CaseArgument,
     JsonOption,
@@ -15,9 +15,8 @@ from coilworks.cli.options import (
     UnitsOption,
 )
 from coilworks.cli.outcome import Outcome
-from coilworks.cli.result_files import ResultFiles, Rows
+from coilworks.cli.outputs import check_outputs, report_writer, write_outputs
 from coilworks.errors import InputError
-from coilworks.files.text import file_name
 
 _OUTPUT_HELP = (
     "Write the sized case here, or with - print it alone. By default it ends the summary."
@@ -45,21 +44,21 @@ def size(
         if as_json and output == "-":
             raise InputError("--output -: with --json the case is its key sized_case; drop one")
         table, inputs = read_case(case, settings)
-        check_outputs([report, path], inputs)
-        files = ResultFiles(report, None, None, Rows.TUBE, units, inputs, 1)
-        files.check(None)
+        check_outputs(inputs, path, report=report)
         with console.progress("Sizing") as show:
             found = size_table(table, show)
         sized = {"format": CASE_FORMAT} | found.case.to_table()
         outcome.keys = found.to_dict() | {"sized_case": sized}
-        text, summary = toml_text(sized).rstrip(), found.summary(units.system)
+        text, summary = toml_text(sized).rstrip(), units.summary(found)
         if output is None:
             outcome.text = f"{summary}\n\n# The sized case; --output FILE.toml writes it.\n{text}"
         else:
             outcome.text = summary if path is not None else text
-        if path is not None:
-            save_case(found.case, path, inputs)
-            console.note(f"Wrote {file_name(path)}")
     outcome.announce(as_json)
     outcome.exit()
-    raise typer.Exit(files.write([(case, found.rating)]))
+    raise typer.Exit(
+        write_outputs(
+            (path, lambda path: save_case(found.case, path, inputs)),
+            (report, report_writer(found, units, inputs)),
+        )
+    )

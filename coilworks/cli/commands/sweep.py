@@ -1,7 +1,6 @@
 """``coilworks sweep``."""
 
 import re
-import sys
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,9 +8,11 @@ import typer
 
 from coilworks.cli import console
 from coilworks.cli.case_files import read_case
-from coilworks.cli.options import CaseArgument, SetOption, Units, UnitsOption
+from coilworks.cli.options import CaseArgument, ReportOption, SetOption, Units, UnitsOption
 from coilworks.cli.outcome import BAD_INPUT, SOLVED, UNSOLVED, Outcome
+from coilworks.cli.outputs import check_outputs, write_outputs
 from coilworks.errors import InputError
+from coilworks.files.text import FilePath
 
 if TYPE_CHECKING:
     from coilworks.studies.sweep import SweepRun
@@ -25,7 +26,7 @@ def sweep(
     case: CaseArgument,
     points: Annotated[
         str | None,
-        typer.Argument(metavar="[POINTS]", help="CSV or XLSX, headed as in air.dry_bulb [degC]."),
+        typer.Argument(metavar="POINTS", help="CSV or XLSX, headed as in air.dry_bulb [degC]."),
     ] = None,
     grid: Annotated[
         list[str] | None,
@@ -44,6 +45,7 @@ def sweep(
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one line of JSON for each point, in SI.")
     ] = False,
+    report: ReportOption = None,
     workers: Annotated[
         int | None, typer.Option("--workers", metavar="N", help="Processes; all cores by default.")
     ] = None,
@@ -61,6 +63,8 @@ def sweep(
     outcome = Outcome(case)
     with outcome.attempt():
         table, inputs = read_case(case, settings)
+        sources: list[FilePath] = [*inputs, *filter(None, [points])]
+        check_outputs(sources, output, report=report)
         run = SweepRun(
             case_from_table(table),
             points,
@@ -78,7 +82,7 @@ def sweep(
         if run.resumed:
             console.note(f"Resuming: {run.resumed} of {total} points are done.")
         try:
-            run.solve(scheduler, workers, progress=bool(sys.stderr and sys.stderr.isatty()))
+            run.solve(scheduler, workers, progress=console.is_watched())
         except KeyboardInterrupt:
             if run.journal:
                 done = f"{len(run.outcomes)} of {total} points are saved"
@@ -89,7 +93,13 @@ def sweep(
             _show_lines(case, run)
         elif output is None:
             _show_table(run.rows())
-    raise typer.Exit(_account(run))
+
+    def write_report(path: str) -> None:
+        from coilworks.reports.report import write_sweep_report
+
+        write_sweep_report(run, path, units.system, sources)
+
+    raise typer.Exit(max(_account(run), write_outputs((report, write_report))))
 
 
 def _read_grid(options: list[str]) -> dict[str, list[Any]]:
