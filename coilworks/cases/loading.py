@@ -9,7 +9,7 @@ from typing import Any
 
 from coilworks.cases.named_files import anchored, inlined
 from coilworks.errors import InputError
-from coilworks.files.documents import parse_json, parse_toml
+from coilworks.files.documents import is_json, parse_json, parse_toml
 from coilworks.files.output import write_toml
 from coilworks.files.text import MAX_FILE_BYTES, FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.inputs.base import tidy_key
@@ -66,7 +66,7 @@ def size_limit(path: FilePath) -> int:
 def parse_case(content: bytes, name: str) -> dict[str, Any]:
     """The table of a case in TOML or JSON, or the inputs of a saved result."""
     text = unfenced(decode(content, name))
-    table: dict[str, Any] = (parse_json if text.lstrip()[:1] == "{" else parse_toml)(text, name)
+    table: dict[str, Any] = (parse_json if is_json(text) else parse_toml)(text, name)
     if not table:
         raise InputError(f"{name} is empty; `coilworks example` lists cases to start from")
     check_format(table)

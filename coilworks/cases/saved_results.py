@@ -7,7 +7,7 @@ from typing import Any
 
 from coilworks.cases.loading import case_from_table, check_format, is_saved_result, size_limit
 from coilworks.errors import InputError
-from coilworks.files.documents import parse_json
+from coilworks.files.documents import is_json, parse_json
 from coilworks.files.output import write_atomic
 from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.systems.assembly import CASE_FORMAT
@@ -50,7 +50,7 @@ def load_result(path: FilePath) -> Any:
     """A saved result, with its inputs as ``case``. Nothing is solved again."""
     name = file_name(path)
     text = unfenced(decode(read_bytes(path, size_limit(path)), name))
-    document = parse_json(text, name) if text.lstrip().startswith("{") else {}
+    document = parse_json(text, name) if is_json(text) else {}
     try:
         check_format(document)
         if not is_saved_result(document):

@@ -8,11 +8,13 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from coilworks.cases.loading import STUDY_TABLES, SYSTEM_TABLES
 from coilworks.inputs.base import OTHER_SPELLINGS, Input
 from coilworks.inputs.circuiting import Circuiting
+from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.systems.assembly import CASE_FORMAT, Case
 from coilworks.systems.coil_rig import CoilCase
 from coilworks.systems.system_case import SystemCase
 
+_SIZED = ("rows", "tubes_per_row", "tube_length")  # a case with [size] may leave these out
 _FILE_KEYS = {
     "file": {"type": "string", "description": "A file, relative to the case."},
     "sheet": {"type": "string", "description": "The sheet to read in a workbook."},
@@ -65,6 +67,14 @@ class _CaseFileSchema(GenerateJsonSchema):
             keys["format"]["maximum"] = CASE_FORMAT
             for name in STUDY_TABLES:
                 keys[name] = {"type": "object", "description": f"Read by `coilworks {name}`."}
+        if kind is CoilDesign:
+            described["required"] = [key for key in described["required"] if key not in _SIZED]
+        whole = {"required": list(_SIZED)}
+        for name in {"coil", "second_coil"} & keys.keys():
+            if (kind, name) == (CoilCase, "coil"):
+                described |= {"if": {"required": ["size"]}, "else": {"properties": {name: whole}}}
+            else:
+                keys[name] |= whole
         if kind is Circuiting:
             named = {"type": "object", "required": ["file"], "additionalProperties": False}
             keys["matrix"]["anyOf"].append(named | {"properties": _FILE_KEYS})

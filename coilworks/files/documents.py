@@ -7,7 +7,7 @@ import tomllib
 from typing import Any, NoReturn
 
 from coilworks.errors import InputError
-from coilworks.files.text import FilePath, file_name, read_text, unfenced
+from coilworks.files.text import unfenced
 from coilworks.units import quoted
 
 MAX_DEPTH = 32
@@ -37,11 +37,6 @@ _REMEDIES = [
 ]
 
 
-def read_toml(path: FilePath) -> dict[str, Any]:
-    """The tables of a TOML file."""
-    return parse_toml(read_text(path), file_name(path))
-
-
 def parse_toml(text: str, name: str) -> dict[str, Any]:
     """The tables of TOML text; `name` is for messages."""
     text = re.sub("[\u00a0\u2009\u202f]", " ", text).replace("\u200b", "")  # pasted from a page
@@ -65,11 +60,6 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
             )
     _check_limits(document, name)
     return document
-
-
-def read_json(path: FilePath) -> Any:
-    """The value in a strict JSON file: no NaN, no infinity and no repeated key."""
-    return parse_json(read_text(path), file_name(path))
 
 
 def parse_json(text: str, name: str) -> Any:
@@ -102,13 +92,27 @@ def parse_json(text: str, name: str) -> Any:
         raise
     except json.JSONDecodeError as error:
         where = f"{name}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{where}: not valid JSON ({error.msg})") from None
+        raise InputError(f"{where}: not valid JSON ({error.msg}){_json_remedy(error)}") from None
     except RecursionError:
         raise _too_deep(name) from None
     except ValueError:
         raise _too_large(name) from None
     _check_limits(document, name)
     return document
+
+
+def is_json(text: str) -> bool:
+    """Whether the text opens as a JSON object does, be it after a comment."""
+    return bool(re.match(r"\s*+(?://.*+\s*+)*+\{", text))
+
+
+def _json_remedy(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip()[-1:], error.doc[error.pos : error.pos + 200]
+    if after.startswith(("//", "/*", "#")):
+        return "; remove the comment"
+    if re.match(r",\s*[]}]", before * (before == ",") + after):
+        return "; remove the comma after the last item"
+    return ""
 
 
 def _explained(message: str, lines: list[str], name: str) -> InputError:

@@ -14,17 +14,6 @@ from coilworks.errors import InputError
 from coilworks.files.text import FilePath, file_name, printable
 from coilworks.files.workbook import as_cell
 
-__all__ = [
-    "check_table_name",
-    "check_writable",
-    "csv_line",
-    "printable",
-    "toml_text",
-    "write_atomic",
-    "write_table",
-    "write_toml",
-]
-
 _SIGNED_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _MAX_CELL_TEXT = 32_767  # Excel's own

@@ -7,13 +7,10 @@ from typing import Any, NamedTuple
 
 from coilworks.errors import InputError
 from coilworks.files.grid import Grid, Line, from_one_sheet, read_grids, tidy
-from coilworks.files.matrix import read_matrix
 from coilworks.files.numbers import Cell, is_number, starts_with_number
 from coilworks.files.text import FilePath
 from coilworks.files.workbook import as_cell
 from coilworks.units import from_si, quoted
-
-__all__ = ["Column", "Row", "Table", "read_matrix", "read_table", "split_header"]
 
 _HEADER = re.compile(r"([^\[(]*)(?:\[(.*)\]|\((.*)\))")
 _DOTTED_KEY = re.compile(r"[a-z_]\w*(\.[a-z_]\w*)+")

@@ -76,13 +76,8 @@ def read_bytes(path: FilePath, limit: int = MAX_FILE_BYTES) -> bytes:
     return content
 
 
-def read_text(path: FilePath) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or cp1252, with every line ending as \\n."""
-    return decode(read_bytes(path), file_name(path))
-
-
 def decode(content: bytes, name: str) -> str:
-    """Decode a file's content; `name` is for messages."""
+    """Text from UTF-8, UTF-16, UTF-32 or cp1252, with \\n line endings. `name` is for messages."""
     not_text = InputError(f"{name} is binary, or text in an unknown encoding; save it as UTF-8")
     encoding = _encoding(content)
     try:

@@ -34,7 +34,9 @@ class AirInlet(Input):
     dew_point: Annotated[float, Quantity("K", 173.15, 373.15)] | None = Field(
         default=None, description="Dew point, or frost point below freezing."
     )
-    humidity_ratio: Fraction | None = Field(default=None, description="Water per mass of dry air.")
+    humidity_ratio: Annotated[float, Quantity("1", 0, 1, small_unit="g/kg")] | None = Field(
+        default=None, description="Water per mass of dry air."
+    )
     volume_flow: VolumeFlow | None = Field(
         default=None, description="Volume flow at the inlet state."
     )

@@ -39,7 +39,7 @@ def _read_paths(value: Any) -> _Rows:
 
 def _read_matrix(value: Any) -> _Rows:
     if isinstance(value, str | PathLike):
-        from coilworks.files.tables import read_matrix
+        from coilworks.files.matrix import read_matrix
 
         value = read_matrix(Path(value))
     return checked_matrix(value)

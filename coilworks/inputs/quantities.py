@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field
 from pydantic_core import core_schema
 
 from coilworks.errors import InputError
-from coilworks.units import quoted, to_si
+from coilworks.units import from_si, quoted, to_si
+from coilworks.units.reading import unit_text
 
 
 def as_list(value: Any) -> list[Any] | None:
@@ -24,7 +25,8 @@ class Quantity:
     """Marks a float field with its SI unit and its plausible range.
 
     The range is wide: it is there to catch a forgotten unit. `positive` refuses zero, and
-    `many` also takes a list, which is held as a tuple.
+    `many` also takes a list, which is held as a tuple. `small_unit` is suggested for a fraction
+    above 1.
     """
 
     unit: str
@@ -32,6 +34,7 @@ class Quantity:
     high: float = math.inf
     positive: bool = False
     many: bool = False
+    small_unit: str = "%"
 
     def read(self, value: Any) -> float | tuple[float, ...]:
         items = as_list(value) if self.many else None
@@ -52,15 +55,19 @@ class Quantity:
         return number
 
     def _range_remedy(self, value: Any, number: float) -> str:
+        side, limit = ("at least", self.low) if number < self.low else ("at most", self.high)
+        if typed := isinstance(value, str) and unit_text(value):
+            return f"must be {side} {from_si(limit, self.unit, typed):g} {typed}"
         unit = "" if self.unit == "1" else " " + self.unit.removeprefix("delta_")
-        limit = f"at least {self.low:g}" if number < self.low else f"at most {self.high:g}"
-        remedy = f"this is {number:g}{unit}, but must be {limit}{unit}"
-        if not isinstance(value, numbers.Real) and not str(value).strip()[-1].isdigit():
+        remedy = f"must be {side} {limit:g}{unit}"
+        if unit:
+            remedy = f"this is {number:g}{unit}, but {remedy}"
+        if not isinstance(value, numbers.Real | str):
             return remedy
         if unit and number >= 0:
             return f"{remedy}; a bare number is SI, so add the unit if you meant another"
         if self.high == 1 and 1 < number <= 100:
-            return f"{remedy}; write '{number:g} %' for a percentage"
+            return f"{remedy}; write '{number:g} {self.small_unit}' if that is what you meant"
         return remedy
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
@@ -95,18 +102,13 @@ def tidy_name(value: Any) -> str:
 
 Name = Annotated[str, BeforeValidator(tidy_name)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(whole_number)]
-Number = Annotated[float, Quantity("1")]
 Fraction = Annotated[float, Quantity("1", 0, 1)]
 Length = Annotated[float, Quantity("m", high=1000, positive=True)]
 Diameter = Annotated[float, Quantity("m", 1e-4, 0.2, positive=True)]
-Area = Annotated[float, Quantity("m**2", positive=True)]
-Volume = Annotated[float, Quantity("m**3", 0)]
-Mass = Annotated[float, Quantity("kg", positive=True)]
 Duration = Annotated[float, Quantity("s", positive=True)]
 Temperature = Annotated[float, Quantity("K", 150, 700)]
 TemperatureDifference = Annotated[float, Quantity("delta_K", 0, 200)]
 Pressure = Annotated[float, Quantity("Pa", 2e3, 1e8)]
-PressureDifference = Annotated[float, Quantity("delta_Pa", 0, 1e8)]
 Enthalpy = Annotated[float, Quantity("J/kg", -1e7, 1e7)]
 MassFlow = Annotated[float, Quantity("kg/s", 0, 1e4)]
 VolumeFlow = Annotated[float, Quantity("m**3/s", 0, 1000)]

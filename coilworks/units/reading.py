@@ -57,6 +57,11 @@ def read_quantity(value: Any) -> tuple[float, Unit | None]:
     raise Unreadable("give a number, or a string with a number and its unit")
 
 
+def unit_text(quantity: str) -> str:
+    """The unit of a readable quantity, as it was typed; "" for a bare number."""
+    return _split_number(_normalised(quantity))[1]
+
+
 def _normalised(text: str) -> str:
     if len(text) > _MAX_LENGTH:
         raise Unreadable(f"write one number and its unit, in at most {_MAX_LENGTH} characters")
@@ -113,6 +118,10 @@ def _parse_unit(text: str) -> Unit:
     text = text.strip().removesuffix(".")
     if re.fullmatch(r"[A-Za-zμ_]+", text):
         return _lookup(text)  # only a unit that stands alone keeps its offset
+    if strange := re.search(r"[^\x00-\x7fμ·⋅]+", text):
+        raise Unreadable(
+            f"{quoted(strange[0])} is no part of a unit; retype it, or save the file as UTF-8"
+        )
     malformed = Unreadable("write one number and its unit; arithmetic is not evaluated")
     unit, sign, position = Unit(1), 1, 0
     outer: list[tuple[Unit, int]] = []

@@ -62,6 +62,15 @@ def test_the_schema_tells_good_from_bad(validator, name, key, value, is_valid):
     assert validator.is_valid(table(name, key, value)) is is_valid
 
 
+@pytest.mark.parametrize(
+    ("name", "is_valid"), [("size_dx_coil", True), ("condenser", False), ("dx_station", False)]
+)
+def test_only_a_coil_to_be_sized_may_lack_its_dimensions(validator, name, is_valid):
+    case = table(name)
+    del case.get("evaporator", case)["coil"]["rows"]
+    assert validator.is_valid(case) is is_valid
+
+
 def test_the_manual_names_every_table_and_every_key_of_a_coil():
     page = (DOCS / "case-format.md").read_text("utf-8")
     named = set(re.findall(r"`\[?(?:coil\.)?(\w+)\]?`", page))

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from coilworks.errors import InputError
 from coilworks.files import workbook
+from coilworks.files.matrix import read_matrix
 from coilworks.files.numbers import to_number
-from coilworks.files.tables import read_matrix, read_table
+from coilworks.files.tables import read_table
 
 ROWS = [{"air.dry_bulb": "26.7 degC", "flow": 1200.0}, {"air.dry_bulb": "-5 degC"}]
 MATRIX = [[0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 0, 0], [1, 0, 0, 0]]

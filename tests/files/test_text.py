@@ -4,10 +4,22 @@ import threading
 import pytest
 
 from coilworks.errors import InputError
-from coilworks.files.documents import read_json, read_toml
-from coilworks.files.text import MAX_FILE_BYTES, printable, read_text
+from coilworks.files.documents import parse_json, parse_toml
+from coilworks.files.text import MAX_FILE_BYTES, decode, printable, read_bytes
 
 TEXT = '# été\nair = "26.7 °C"\n'
+
+
+def read_text(path):
+    return decode(read_bytes(path), "file")
+
+
+def read_toml(path):
+    return parse_toml(read_text(path), "file")
+
+
+def read_json(path):
+    return parse_json(read_text(path), "file")
 
 
 @pytest.fixture
@@ -94,9 +106,10 @@ def test_toml_errors_name_the_line_and_the_remedy(file, line, remedy):
         (read_json, "1e999", "too large"),
         (read_json, "[NaN]", "NaN"),
         (read_json, '{"a": 1, "a": 2}', "twice"),
-        (read_json, '{\n"a": 1,}', "line 2"),
+        (read_json, '{\n"a": 1,}', "line 2.*remove the comma"),
+        (read_json, "// exported\n{}", "line 1.*remove the comment"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_documents_beyond_the_rules_are_refused(file, read, text, message):
     with pytest.raises(InputError, match=message):

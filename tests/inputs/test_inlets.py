@@ -131,3 +131,16 @@ def test_zero_flow_is_allowed_but_meets_no_target():
     assert FluidInlet(name="water", mass_flow=0, temperature="7 C").mass_flow == 0
     with pytest.raises(InputError, match="cannot meet outlet_superheat"):
         FluidInlet(name="R32", mass_flow=0, quality=0.2, outlet_superheat=5)
+
+
+@pytest.mark.parametrize(
+    ("given", "remedy"),
+    [
+        ({"dry_bulb": "300 °F"}, "at most 212 °F"),
+        ({"dry_bulb": "26.7 ¡ãC"}, "save the file as UTF-8"),
+        ({"humidity_ratio": 11}, "write '11 g/kg'"),
+    ],
+)
+def test_a_remedy_speaks_in_the_users_terms(given, remedy):
+    with pytest.raises(InputError, match=remedy):
+        AirInlet(**{"dry_bulb": "27 C", "humidity_ratio": 0.01} | given)

@@ -203,7 +203,10 @@ def _unit_in(words: list[str]) -> str | None:
 
 def _check_count(count: int, where: str) -> None:
     if count not in _COUNTS:
-        raise InputError(f"{where}: {count} coefficients, where a polynomial has 10 or 30")
+        raise InputError(
+            f"{where}: {count} coefficients, where a polynomial has 10 or 30; write each as a "
+            "plain number such as -0.25, and remove any other numbers next to them"
+        )
 
 
 def _coefficient(grid: Grid, line: Line, index: int) -> float:

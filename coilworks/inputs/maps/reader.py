@@ -81,6 +81,8 @@ def _polynomials(series: list[Series], columns: Sequence[str] | None) -> dict[st
             if label is not None and given not in (label, "skip"):
                 raise InputError(f"columns contradicts the file, which labels {given} as {label}")
         quantities = named
+    elif quantities and not {"power", None} & set(quantities):
+        raise InputError("no polynomial gives the power; add one, as plain numbers")
     elif "power" not in quantities or (None in quantities and "mass_flow" not in quantities):
         raise InputError(f"the labels do not say which is the power and which the flow; {asked}")
     keys: dict[str, Any] = {}
