@@ -37,14 +37,17 @@ class Predictor:
         self._solutions: dict[int, Solution] = {}
         self._latest: Solution | None = None
 
-    def predict(self, point: MeasuredPoint, values: Iterable[float]) -> tuple[Floats, Floats]:
+    def predict(
+        self, point: MeasuredPoint, values: Iterable[float], *, with_slopes: bool = True
+    ) -> tuple[Floats, Floats]:
         """The measured outputs of a point, and their slopes by the parameters."""
         changes = {each.key: float(v) for each, v in zip(self.parameters, values, strict=True)}
         try:
             assembly = self._rater.assembly(point.case.with_values(changes))
             solution = assembly.solve(self._solutions.get(point.row, self._latest), warn=False)
             outputs = [assembly.quantity(name) for name in point.values]
-            slopes = solution.jacobian(outputs, [assembly.quantity(key) for key in changes])
+            inputs = [assembly.quantity(key) for key in changes]
+            slopes = solution.jacobian(outputs, inputs) if with_slopes else np.empty(0)
         except CoilworksError as error:
             raise type(error)(f"{point.place}: {error}") from None
         self._solutions[point.row] = self._latest = solution
@@ -57,7 +60,7 @@ class Predictor:
         found: dict[tuple[int, str], float] = {}
         for point in filter(lambda point: point.values, self.points):
             try:
-                predicted = self.predict(point, values)[0].tolist()
+                predicted = self.predict(point, values, with_slopes=False)[0].tolist()
             except SolveError as error:
                 if point.row not in left_out:
                     raise SolveError(f"{error} To fit without this row, leave it out.") from None

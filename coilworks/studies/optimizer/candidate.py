@@ -168,7 +168,10 @@ class Candidate:
         """Run IPOPT. If it sticks, go on from there, rescaled and with a steadier barrier."""
         settings = self.plan.settings
         earlier: list[Iterate] = []
-        for options in ({}, {"mu_strategy": "monotone", "mu_init": 1e-3}):
+        # Near an optimum, the small ripples of a segmented model defeat a long line search, at a
+        # solve for each try. So the first run takes a short step as it is.
+        hasty: dict[str, Any] = {"accept_after_max_steps": 5}
+        for options in (hasty, {"mu_strategy": "monotone", "mu_init": 1e-3}):
             options["max_iter"] = settings.max_iterations
             outcome = Outcome(self._model, settings.route, options)
             outcome.history = earlier = earlier + outcome.history
