@@ -9,7 +9,7 @@ import sys
 
 import coilworks as cw
 
-case = cw.example_case("uneven_air")
+case = cw.example_case("uneven_air", {"coil.segments": 2})  # coarse, to be quick
 found = cw.search_circuits(
     case,
     circuits=4,

@@ -62,3 +62,14 @@ def test_every_public_name_loads_and_is_documented():
     for name in cw.__all__:
         assert getattr(cw, name).__doc__, name
         assert re.search(rf"`{name}\b", listed), name
+
+
+@pytest.mark.parametrize("path", PAGES + EXAMPLES, ids=lambda path: path.name)
+def test_only_public_names_are_used(path):
+    text = path.read_text("utf-8")
+    assert not re.findall(r"(?:from|import) coilworks\.\w+", text)
+    names = re.findall(r"(?<![\w./-])(?:cw|coilworks)\.(\w+)", text)
+    for imported in re.findall(r"from coilworks import (\([^)]*|.*)", text):
+        names += re.findall(r"(\w+)(?: as \w+)?", imported)
+    assert set(names) <= {*cw.__all__, "NAME"}  # as in help(cw.NAME)
+    assert set(re.findall(r"\bhandbook\.(?!md\b)(\w+)", text)) <= {*cw.handbook.__all__}
