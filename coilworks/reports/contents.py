@@ -141,7 +141,7 @@ class Contents:
 
     def _coil(self, coil: CoilResult, title: str, figures: list[Section]) -> Chapter:
         units, layout = self.units, coil.layout
-        lead = f"{layout['fluid']} in {_counted(layout['rows'], 'row')} of "
+        lead = f"{readable(layout['fluid'])} in {_counted(layout['rows'], 'row')} of "
         lead += f"{_counted(layout['tubes_per_row'], 'tube')}, {layout['layout']}"
         lead += (
             f", with {_counted(len(coil.outlets), 'outlet')}." if coil.tubes else "; lumped model."

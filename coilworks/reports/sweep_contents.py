@@ -47,7 +47,8 @@ class SweepContents:
             if any(value is not None for value in values)
         }
         statuses = [each["status"] for each in outcomes]
-        chapter = Chapter("Points", f"{statuses.count('ok')} of {len(outcomes)} are solved.")
+        lead = f"{statuses.count('ok')} of {len(outcomes)} are solved."
+        chapter = Chapter("Points", f"{lead} Each changes the inputs that are listed below.")
         if figures:
             figure, caption = _curves(cells, figures, units), "The main figures at each point."
             chapter.pictures = [embedded(figure, caption, len(outcomes) > _MOST_VECTOR_POINTS)]

@@ -79,7 +79,8 @@ def test_a_warning_from_loading_is_in_the_json_and_never_in_the_summary(run):
     branch = "--set", "coil.circuiting.paths=[[4,3,2,1],[2,1]]"
     (record,) = run("rate", "coil.toml", *branch, "--json", "--save", "saved.json").records
     assert sum("midway" in each for each in record["warnings"]) == 1
-    assert cw.load_result("saved.json").warnings == record["warnings"]
+    with pytest.warns(cw.CoilworksWarning, match="midway"):
+        assert cw.load_result("saved.json").warnings == record["warnings"]
     cold = run("rate", "coil.toml", "--set", "fluid.dew_temperature=-15 C")
     assert "Frost" in cold.err
     assert "Warning" not in cold.out

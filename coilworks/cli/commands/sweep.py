@@ -12,7 +12,7 @@ from coilworks.cli.options import CaseArgument, ReportOption, SetOption, Units, 
 from coilworks.cli.outcome import BAD_INPUT, SOLVED, UNSOLVED, Outcome
 from coilworks.cli.outputs import check_outputs, write_outputs
 from coilworks.errors import InputError
-from coilworks.files.text import FilePath
+from coilworks.files.text import FilePath, file_name
 
 if TYPE_CHECKING:
     from coilworks.studies.sweep import SweepRun
@@ -89,6 +89,8 @@ def sweep(
                 console.note(f"{done}. The same command resumes.")
             raise
         run.save()
+        if output is not None:
+            console.note(f"Wrote {file_name(output)}")
         if as_json:
             _show_lines(case, run)
         elif output is None:
