@@ -19,7 +19,7 @@ from coilworks.inputs.fluid import FluidInlet
 from coilworks.inputs.quantities import Quantity
 from coilworks.properties import moist_air
 
-_FACE_VELOCITY = 2.5  # m/s; the usual limit for carrying no condensate over
+USUAL_FACE_VELOCITY = 2.5  # m/s; the limit for carrying no condensate over
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +77,7 @@ class Duty:
 
     @property
     def face_area(self) -> float:
-        velocity = self.face_velocity or self.air.face_velocity or _FACE_VELOCITY
+        velocity = self.face_velocity or self.air.face_velocity or USUAL_FACE_VELOCITY
         return self.dry_air_flow * self._specific_volume / velocity
 
     @cached_property

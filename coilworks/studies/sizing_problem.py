@@ -8,7 +8,7 @@ from typing import Any
 from coilworks.cases.loading import case_from_table
 from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.handbook.design import Construction, RowDesign, TooDeep, design_row_by_row
-from coilworks.handbook.duty import Duty, leaving_air_at
+from coilworks.handbook.duty import USUAL_FACE_VELOCITY, Duty, leaving_air_at
 from coilworks.handbook.fluid_conditions import medium_for
 from coilworks.handbook.fluid_side import driving_temperature
 from coilworks.handbook.numerics import celsius
@@ -21,7 +21,6 @@ from coilworks.systems.coil_rig import CoilCase
 
 _NOT_SIZED = ("refrigerant", "compressor", "frost", "second_coil", "second_fluid")
 _STAND_INS = {"rows": 1, "tubes_per_row": 200, "tube_length": 1.0}
-_FACE_VELOCITY = 2.5  # m/s
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class SizingProblem:
             )
         self.sign = 1.0 if air.dry_bulb >= driving_temperature(fluid) else -1.0
         self.leaving = self._leaving_air()
-        self.face_velocity = settings.max_face_velocity or air.face_velocity or _FACE_VELOCITY
+        self.face_velocity = settings.max_face_velocity or air.face_velocity or USUAL_FACE_VELOCITY
         if air.face_velocity is not None:
             self.base = self.base.with_values({"air.mass_flow": self._air_flow_for_the_load()})
         self.dry_air_flow = self.base.air.dry_air_flow(1e3)
@@ -208,7 +207,7 @@ def _base_case(table: dict[str, Any], settings: SizeSettings) -> tuple[CoilCase,
     changes: dict[str, Any] = {f"coil.{k}": v for k, v in _STAND_INS.items() if k not in given}
     changes["coil.model.method"] = None
     if {"volume_flow", "mass_flow", "face_velocity"}.isdisjoint(_tidy(table.get("air"))):
-        changes["air.face_velocity"] = _FACE_VELOCITY
+        changes["air.face_velocity"] = USUAL_FACE_VELOCITY
     if "rows" not in given and "tubes_per_row" in given:
         changes["coil.rows"] = settings.max_rows  # room for the circuits
     case: CoilCase = case_from_table(CoilCase.merge(table, changes))
