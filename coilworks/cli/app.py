@@ -9,8 +9,9 @@ from typing import Annotated
 
 import typer
 
-from coilworks.cli import commands, console, interrupts
+from coilworks.cli import commands, console
 from coilworks.cli.outcome import INTERRUPTED, failure
+from coilworks.studies import interrupts
 
 
 def run(arguments: Sequence[str] | None = None) -> int:

@@ -10,9 +10,10 @@ from typing import Any
 
 import typer
 
-from coilworks.cli import console, interrupts
+from coilworks.cli import console
 from coilworks.errors import CoilworksError, CoilworksWarning, InputError
 from coilworks.files.text import file_name
+from coilworks.studies import interrupts
 
 SOLVED, BAD_INPUT, UNSOLVED, INTERRUPTED = 0, 2, 3, 130
 _STATUS = {SOLVED: "ok", BAD_INPUT: "invalid", UNSOLVED: "unsolved"}

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from coilworks.cli import console, interrupts
+from coilworks.cli import console
 from coilworks.cli.options import Units
 from coilworks.cli.outcome import SOLVED, failure
 from coilworks.errors import InputError
 from coilworks.files.text import FilePath, file_name
+from coilworks.studies import interrupts
 
 Writer = Callable[[str], object]
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from coilworks.cli import interrupts
 from coilworks.cli.case_files import read_case
+from coilworks.cli.insistence import insistent
 from coilworks.cli.options import (
     CaseArgument,
     JsonOption,
@@ -62,7 +62,7 @@ def calibrate(
 ) -> None:
     """Fit multipliers to a table of measurements."""
     outcome = Outcome(case)
-    with outcome.attempt(), interrupts.insistent():
+    with outcome.attempt(), insistent():
         from coilworks.cases.loading import case_from_table, save_case
         from coilworks.files.output import check_table_name, write_table
         from coilworks.studies.calibration import calibrate_from_table

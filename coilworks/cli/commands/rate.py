@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from coilworks.cli import console, interrupts
+from coilworks.cli import console
 from coilworks.cli.case_files import read_case
+from coilworks.cli.insistence import insistent
 from coilworks.cli.options import (
     CASE_HELP,
     JsonOption,
@@ -21,6 +22,7 @@ from coilworks.cli.outcome import INTERRUPTED, SOLVED, Outcome
 from coilworks.cli.result_files import ResultFiles, Rows
 from coilworks.errors import SolveError
 from coilworks.files.text import file_name
+from coilworks.studies import interrupts
 
 
 def rate(
@@ -49,7 +51,7 @@ def rate(
     try:
         for position, (outcome, case) in enumerate(zip(outcomes, loaded, strict=True)):
             if case is not None:
-                with outcome.attempt(), interrupts.insistent(1.0 if case.frost else 0.1):
+                with outcome.attempt(), insistent(1.0 if case.frost else 0.1):
                     files.check(case)
                     result = case.rate(warn=False, progress=console.is_watched())
                     # What was noticed on loading belongs in the files too.
