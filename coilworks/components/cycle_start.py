@@ -152,7 +152,10 @@ class _Closing:
         opening = self.opening
         search = _LenientSearch(self.model, opening.holding(held))
         try:
-            attempt = (None if nearby is None else search.warm(nearby)) or search.cold()
+            if nearby is None:
+                attempt = search.cold()
+            else:  # If this fails, a shorter step is quicker than a longer search.
+                attempt = search.warm(nearby) or search.cold(hasty=True)
         except SolveError as error:
             self._obstacle = error
             return None

@@ -10,7 +10,7 @@ import casadi
 from coilworks.components.fluid_checks import range_checks
 from coilworks.components.parameters import TubeParameters
 from coilworks.components.ports import FluidTwoPort
-from coilworks.components.tube_flow import TubeFlow, scaled_pressure_drop
+from coilworks.components.tube_flow import CHOKED, TubeFlow, scaled_pressure_drop
 from coilworks.correlations.selection import Correlations
 from coilworks.correlations.states import BendFlow, SinglePhaseFlow, TubeBore, TwoPhaseFlow
 from coilworks.framework.declarations import Check, Parameter, output
@@ -70,12 +70,25 @@ class Pipe(Duct):
         """The heat that the stream takes up. A subclass that is not adiabatic overrides it."""
         return 0.0
 
-    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+    @cached_property
+    def friction(self) -> Expr:
         chosen = self.flow.correlations
         gradient = self.at_mean_state(chosen.single_phase_gradient, chosen.two_phase_gradient)
-        drop = scaled_pressure_drop(gradient * self.length, self.pressure_drop_factor)
-        yield self.outlet.pressure, self.inlet.pressure - drop
+        return scaled_pressure_drop(gradient * self.length, self.pressure_drop_factor)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        yield self.outlet.pressure, self.inlet.pressure - self.friction
         yield self.outlet.enthalpy, self.inlet.enthalpy + self.heat_gain / self.inlet.mass_flow
+
+    def checks(self) -> Iterable[Check]:
+        mach_squared = self.flow.mach_squared(self.outlet.enthalpy)
+        mach_squared *= casadi.fmin(self.pressure_drop_factor, 1.0)
+        yield Check(
+            casadi.fmax(mach_squared - CHOKED, self.friction / self.inlet.pressure - 1),
+            "The pressure cannot drive this flow through {where}. Widen or shorten it, lower the "
+            "flow or raise the pressure.",
+            fatal=True,
+        )
 
 
 class Bend(TubeParameters, Duct):

@@ -10,12 +10,11 @@ import casadi
 from coilworks.components.air_passage import AirPassage
 from coilworks.components.ports import FluidPort, guess_unchanged, temperature_variable
 from coilworks.components.segment_checks import (
-    CHOKED,
     correlation_limits,
     fluid_limits,
     surface_warnings,
 )
-from coilworks.components.tube_flow import TubeFlow, scaled_pressure_drop
+from coilworks.components.tube_flow import CHOKED, TubeFlow, scaled_pressure_drop
 from coilworks.components.wet_surface import WetSurface
 from coilworks.components.zones import Zones
 from coilworks.correlations.selection import Correlations

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from coilworks.components.fluid_checks import invalid, range_checks, state_checks
+from coilworks.components.tube_flow import CHOKED
 from coilworks.framework.declarations import Check
 from coilworks.properties.moist_air import FREEZING_POINT
 
@@ -13,10 +14,8 @@ if TYPE_CHECKING:
 FROST_WARNING = "Frost forms"
 """How the warning about frost begins, so that a run in time can leave it out."""
 
-CHOKED = 0.7
-"""The squared Mach number beyond which a flow is refused."""
-
 _CARRY_OVER_VELOCITY = 2.75  # m/s; the usual design limit for wet coils is 500 to 550 ft/min.
+_FASTEST_LIQUID = 4.0  # m/s; well past the 1 to 2.5 m/s that coils are designed for.
 _ZONE_IN_USE = 1e-3
 _TRACE_OF_WATER = 1e-9
 
@@ -35,6 +34,14 @@ def fluid_limits(segment: "Segment") -> Iterator[Check]:
             fluid.freezing_temperature - 1e-6 - segment.wall_temperature,
             f"{fluid.name} may freeze on the wall: it is at {{celsius:.2f}} °C in {{where}}.",
             {"celsius": segment.wall_temperature - FREEZING_POINT},
+        )
+        flow = segment.zones.flows[0]
+        yield Check(
+            flow.mass_flux / flow.phase.density - _FASTEST_LIQUID,
+            f"{fluid.name} runs at {{velocity:.3g}} m/s in {{where}}, and above "
+            f"{_FASTEST_LIQUID:g} m/s it would erode the tubes. Check the flow and its unit, or "
+            "add circuits.",
+            {"velocity": flow.mass_flux / flow.phase.density},
         )
 
 

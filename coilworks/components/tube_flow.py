@@ -16,6 +16,9 @@ from coilworks.properties.states import Saturation
 LAST_LIQUID = 0.97
 """The quality beyond which two-phase fits are not followed."""
 
+CHOKED = 0.7
+"""The squared Mach number beyond which a flow is refused."""
+
 _TRACE = 1e-6
 
 
@@ -132,6 +135,10 @@ class TubeFlow:
             liquid_share = 1 - flow.quality + self.dome_weight * (liquid_share - 1 + flow.quality)
             vapour_share = flow.quality + self.dome_weight * (vapour_share - flow.quality)
         return liquid_share * liquid_volume, vapour_share * vapour_volume
+
+    def mach_squared(self, enthalpy: Expr) -> Expr:
+        """Of the vapour, which accelerates as the pressure falls, here at constant temperature."""
+        return self.mass_flux**2 * self.momentum_volumes(enthalpy)[1] / self.pressure
 
     def _single_phase(self, phase: Expr) -> SinglePhaseFlow:
         return SinglePhaseFlow(

@@ -161,6 +161,4 @@ class Zones:
         flow = self.flow
         before, after = flow.momentum_volumes(self._entering), flow.momentum_volumes(self._leaving)
         drop = length * self.mean(self.gradients) + flow.mass_flux**2 * (sum(after) - sum(before))
-        # The vapour also accelerates as the pressure falls, here at constant temperature.
-        mach_squared = flow.mass_flux**2 * after[1] / flow.pressure
-        return drop, mach_squared
+        return drop, flow.mach_squared(self._leaving)

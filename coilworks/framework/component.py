@@ -23,7 +23,7 @@ from coilworks.framework.quantity import (
     members_of,
 )
 from coilworks.framework.smoothing import Expr
-from coilworks.units import to_si
+from coilworks.units import to_si, with_unit
 
 if TYPE_CHECKING:
     from coilworks.framework.values import Start, Values
@@ -93,7 +93,7 @@ def si_values(value: Any, declaration: Declaration, field: str) -> Floats:
     if not (valid & (converted <= declaration.upper)).all():
         raise InputError(
             f"{field} = {value!r} is out of range. Give a finite value from "
-            f"{declaration.lower:g} to {declaration.upper:g} ({declaration.unit})."
+            f"{declaration.lower:g} to {with_unit(declaration.upper, declaration.unit)}."
         )
     return converted
 

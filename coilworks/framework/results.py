@@ -126,4 +126,6 @@ class Results:
             for part, row in worst.items():
                 shown = batch.trace.shown(index, report.slots[row])
                 message = check.message.format(where=topology.label(*batch.instance(row)), **shown)
-                yield (part, check.topic or check.message), Breach(message, check.fatal)
+                # A warning is for each part, but one place is enough to explain a failure.
+                key = 0 if check.fatal else part, check.topic or check.message
+                yield key, Breach(message, check.fatal)

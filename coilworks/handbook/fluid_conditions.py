@@ -6,6 +6,7 @@ from functools import partial
 from coilworks.errors import InputError
 from coilworks.inputs.fluid import FLOW, PRESSURE, STATE, TARGET, FluidInlet
 from coilworks.properties.fluid import Fluid, get_fluid
+from coilworks.units import with_unit
 
 _NEED_A_DOME = (
     *("dew_temperature", "bubble_temperature", "outlet_dew_temperature", "quality"),
@@ -109,8 +110,8 @@ def _given(inlet: FluidInlet) -> dict[str, float]:
 
 
 def _refusal(inlet: FluidInlet, table: str, key: str, reason: str) -> InputError:
-    value = getattr(inlet, key)
-    return InputError(f"{table}.{key} = {value:g} {FluidInlet.unit_of(key)}: {reason}")
+    value = with_unit(getattr(inlet, key), FluidInlet.unit_of(key))
+    return InputError(f"{table}.{key} = {value}: {reason}")
 
 
 def _check_liquid_line(

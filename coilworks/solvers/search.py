@@ -36,10 +36,15 @@ class Search:
         attempt = self._iterate(self.equations, start, WARM, factors)
         return attempt if attempt.converged and not self._faults(attempt, self.equations) else None
 
-    def cold(self) -> Attempt:
-        """Solve from the components' own guesses, or raise a SolveError."""
+    def cold(self, *, hasty: bool = False) -> Attempt:
+        """Solve from the components' own guesses, or raise a SolveError.
+
+        A ``hasty`` search tries Newton's method alone, for a caller that has other ways on.
+        """
         start = self.guess()
         given = self.specification
+        if hasty:
+            return self._persist(self.equations, start, COLD_STRATEGIES[:1])
         if not 0 < given.freed.sum() <= given.imposed.sum():
             return self._persist(self.equations, start, COLD_STRATEGIES)
         try:

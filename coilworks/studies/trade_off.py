@@ -63,13 +63,19 @@ def front_of(plan: Plan, progress: Callable[[str], None] | None = None) -> Trade
         field = "optimize.trade_off.limits"
         values = [plan.limit_value(key, None, each, field) for each in settings.limits]
 
-    against, points, warnings = Measure(**described(plan, key, None)), [], []
+    against, warnings = Measure(**described(plan, key, None)), []
+    points: list[FrontPoint] = []
     # From tight to loose, so that each optimum is a feasible start for the next.
     for value in sorted(set(values), reverse=is_high):
         limit = Limit(key, None, "at_least" if is_high else "at_most", value)
         place = f"At {key} = {against.text(value)}: "
         try:
             best = search.optimum([limit, *plan.limits])
+        except KeyboardInterrupt:
+            if not any(each.optimum for each in points):
+                raise
+            warnings.append(f"{place}The trade-off was interrupted; these are its points so far.")
+            break
         except SolveError as error:
             points.append(FrontPoint(limit=value, error=str(error)))
             warnings.append(place + str(error))
@@ -85,6 +91,8 @@ def front_of(plan: Plan, progress: Callable[[str], None] | None = None) -> Trade
             )
         )
         warnings += [place + each for each in best.warnings]
+        if search.interrupted:
+            break
     optima = [each.optimum for each in points if each.optimum]
     if not optima:
         raise SolveError(str(points[-1].error))
@@ -106,6 +114,8 @@ def _spread(search: Search, key: str, is_high: bool, steps: int) -> list[float]:
     plan, ends = search.plan, []
     for aim, is_maximised in (plan.objective, plan.is_maximised), (key, is_high):
         designs, records = search.rank(aim, is_maximised, plan.limits)
+        if search.interrupted:
+            raise KeyboardInterrupt
         if not designs:
             raise search.no_optimum(records, plan.limits)
         ends.append(float(plan.measure(key, None, designs[0][1].results)))

@@ -18,6 +18,8 @@ from coilworks.inputs.fluid import FluidInlet
 from coilworks.inputs.frost import FrostSettings
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count
+from coilworks.solvers.isws import Attempt
+from coilworks.solvers.search import Search
 from coilworks.solvers.solution import Solution
 from coilworks.systems.air_path import AirPath
 from coilworks.systems.assembly import Assembly, Case
@@ -162,6 +164,12 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
         for part in self._parts:
             if part not in placed:
                 part.guess(start)
+
+    def _solve_cold(self, search: Search) -> Attempt:
+        attempt = super()._solve_cold(search)
+        for feed in self.feeds:
+            attempt = feed.single_phase_root(search, attempt) or attempt
+        return attempt
 
     def review(self, values: Values) -> Iterable[str]:
         for feed in self.feeds:

@@ -7,18 +7,22 @@ from coilworks.components.coil import Coil
 from coilworks.components.pipework import Pipework
 from coilworks.components.rough_coil import RoughCoil
 from coilworks.components.states import FluidSource, FluidState, ThrottledSource
-from coilworks.errors import SolveError
+from coilworks.errors import SolveError, StructureError
+from coilworks.framework.graph import Specification
 from coilworks.framework.quantity import Quantity
-from coilworks.framework.values import Start
+from coilworks.framework.values import Start, Values
 from coilworks.handbook.fluid_conditions import default_liquid_pressure, medium_for, target_enthalpy
 from coilworks.inputs.fluid import PRESSURE, TARGET, FluidInlet
+from coilworks.solvers.isws import Attempt
 from coilworks.solvers.model import Model
+from coilworks.solvers.search import Search
 
 _AT_THE_SOURCE = (
     *("mass_flow", "volume_flow", "pressure", "dew_temperature", "bubble_temperature"),
     *("temperature", "quality", "enthalpy", "liquid_temperature", "liquid_pressure"),
 )
 _TYPICAL_MASS_FLUX = 200.0
+_BARELY = 0.1  # K
 
 
 class FluidFeed:
@@ -85,6 +89,28 @@ class FluidFeed:
             start[source.mass_flow] = self._estimate_flow(start)
         source.guess(start)
 
+    def single_phase_root(self, search: Search, found: Attempt) -> Attempt | None:
+        """The other solution, if a fluid that leaves wet also meets its outlet temperature dry.
+
+        It is approached from the point where the fluid is barely superheated or subcooled.
+        """
+        topology, given = search.model.topology, search.specification
+        leaving, values = self.leaving, Values(topology, found.values)
+        target, pressure = topology.nodes(leaving.temperature), topology.nodes(self.source.pressure)
+        if not (given.fixed[target] and given.freed[pressure] and 0 < values[leaving.quality] < 1):
+            return None
+        is_heated = values[leaving.enthalpy] > values[self.source.outlet.enthalpy]
+        margin = topology.nodes(leaving.superheat if is_heated else leaving.subcooling)
+        fixed, imposed, start = given.fixed.copy(), given.imposed.copy(), given.values.copy()
+        fixed[[target, margin]] = imposed[[target, margin]] = False, True
+        start[[target, margin, pressure]] = math.nan, _BARELY, found.values[pressure]
+        try:
+            edge = Search(search.model, Specification(fixed, start, given.freed, imposed)).cold()
+        except (SolveError, StructureError):
+            return None
+        is_short = (edge.values[target] < given.values[target]) == is_heated
+        return search.warm(edge.values) if is_short else None
+
     def _ends(self, start: Start, pressure: float) -> tuple[float, float]:
         """The enthalpies at the inlet and at the target, if there were no pressure drop."""
         fluid = self.fluid
@@ -137,9 +163,15 @@ class FluidFeed:
         low = fluid.dew_temperature(1.05 * fluid.min_pressure)
         high = fluid.dew_temperature(0.95 * fluid.subcritical.max_pressure)
         is_cooled = self.target == "outlet_subcooling"
-        if self.target in ("outlet_quality", "outlet_temperature"):
+        if self.target == "outlet_quality":
             entering, leaving = self._ends(start, fluid.dew_pressure(min(max(air, low), high)))
             is_cooled = leaving < entering
+        elif self.target == "outlet_temperature":
+            # A fluid that leaves wet at that temperature meets it too, but is seldom what is meant.
+            outlet = start[self.leaving.temperature]
+            is_cooled = outlet > air
+            if low < outlet < high:
+                low, high = (outlet, high) if is_cooled else (low, outlet)
         typical = fluid.dew_pressure(min(max(air + (12 if is_cooled else -12), low), high))
         heat_rate = self._heat_rate(start, typical)
         for _ in range(9):

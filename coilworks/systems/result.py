@@ -13,6 +13,7 @@ Section = tuple[str, list[tuple[str, str, str]]]
 """A heading, with rows of label, number and unit."""
 
 _LABELS = {"cop": "COP", "net_cop": "Net COP"}
+_NOTHING = 1e-10  # What is left of a stopped flow, which the solver keeps just above zero.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +94,7 @@ def _sections(record: Record, units: UnitSystem, heading: str) -> Iterator[Secti
     for name, value, unit, kind in record.measures():
         if "." not in name and value is not None:
             number, label = display(value, unit, units, kind=kind)
+            number *= abs(number) > _NOTHING
             rows.append((_label(name), format_number(number), "" if label == "1" else label))
     if rows:
         yield heading, rows

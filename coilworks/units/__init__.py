@@ -8,7 +8,15 @@ Name the SI unit as "m", "kg/s" or "W/(m**2*K)". "1" is a fraction and "1/s" cou
 """
 
 from coilworks.units.conversion import UnitSystem, display, from_si, to_si
-from coilworks.units.quoting import quoted
+from coilworks.units.quoting import quoted, with_unit
 from coilworks.units.table import STANDARD_ATMOSPHERE
 
-__all__ = ["STANDARD_ATMOSPHERE", "UnitSystem", "display", "from_si", "quoted", "to_si"]
+__all__ = [
+    "STANDARD_ATMOSPHERE",
+    "UnitSystem",
+    "display",
+    "from_si",
+    "quoted",
+    "to_si",
+    "with_unit",
+]

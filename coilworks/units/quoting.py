@@ -12,3 +12,8 @@ def quoted(value: Any) -> str:
         return shortener.repr(float(value) if isinstance(value, float) else value)
     except ValueError:  # Python refuses to print an integer of thousands of digits
         return "a huge number"
+
+
+def with_unit(value: float, si_unit: str | None) -> str:
+    """A value in SI for a message, such as "2 K" or "0.15"."""
+    return f"{value:g}" if si_unit in (None, "1") else f"{value:g} {si_unit}".replace("delta_", "")

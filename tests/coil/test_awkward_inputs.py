@@ -197,3 +197,35 @@ def test_an_ordinary_coil_gives_no_warning(reference, rate):
 def test_a_correlation_that_gives_no_number_is_refused(water_coil, rate):
     with pytest.raises(cw.SolveError, match="air pressure drop is nan"):
         rate(water_coil, {"coil.model.air_friction": lambda flow: math.log(flow.reynolds)})
+
+
+@pytest.mark.parametrize("superheat", [0.5, 2.0, 14.0])
+def test_an_outlet_temperature_finds_the_superheated_solution(evaporator, rate, superheat):
+    found = rate(evaporator, {"fluid.dew_temperature": None, "fluid.outlet_superheat": superheat})
+    target = {"fluid.outlet_temperature": found.fluid_out.temperature}
+    again = rate(evaporator, {"fluid.dew_temperature": None} | target)
+    assert again.fluid_out.superheat == pytest.approx(superheat, abs=1e-5)
+
+
+def test_a_feeder_too_narrow_for_its_flow_is_named(evaporator, rate):
+    feeders = {"coil.feeders": {"diameter": "0.5 mm", "length": "2 m"}, "coil.segments": 1}
+    with pytest.raises(cw.SolveError, match=r"cannot drive this flow through .*feeder of tube"):
+        rate(evaporator, feeders)
+
+
+@pytest.mark.parametrize(("velocity", "count"), [(3.9, 0), (4.1, 1)])
+def test_water_fast_enough_to_erode_warns(water_coil, rate, velocity, count):
+    flow = 2 * velocity * math.pi / 4 * water_coil.coil.tube.inner_diameter**2
+    found = rate(water_coil, {"fluid.volume_flow": flow})
+    assert sum("erode" in each for each in found.warnings) == count
+
+
+def test_a_stopped_flow_shows_no_heat(evaporator, rate):
+    assert re.search(r"Heat rate +0 kW", rate(evaporator, {"fluid.mass_flow": 0}).summary())
+
+
+def test_a_refusal_is_given_for_one_place(water_coil, rate):
+    frozen = {"air.dry_bulb": "-25 degC", "fluid.mass_flow": 0.002}
+    with pytest.raises(cw.SolveError) as refusal:
+        rate(water_coil, frozen)
+    assert str(refusal.value).count("would freeze") == 1

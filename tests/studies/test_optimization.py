@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import signal
 from itertools import product
 
 import pyomo.environ as pyo
@@ -12,6 +13,7 @@ from coilworks.cli import main
 from coilworks.files.output import write_toml
 from coilworks.reports.optimization_figures import history_figure, trade_off_figure
 from coilworks.solvers.ipopt import chosen_route
+from coilworks.studies.optimizer.candidate import Candidate
 from coilworks.systems.coil_rig import CoilRig
 from tests.studies.small_coil import SMALL
 
@@ -268,3 +270,37 @@ def test_the_command(best, tmp_path, monkeypatch, capfd):
     write_toml("search.toml", CASE.to_table() | {"optimize": {"circuiting": {"evaluations": 9}}})
     assert run("optimize", "search.toml", "--workers", "1", "--output", "found.toml")[0] == 0
     assert cw.load_case("found.toml").coil.rows == 2
+
+
+def press_ctrl_c(monkeypatch, at_call):
+    calls, best = [], Candidate.best
+
+    def impatient(*arguments):
+        calls.append(arguments)
+        if len(calls) == at_call:
+            signal.raise_signal(signal.SIGINT)
+        return best(*arguments)
+
+    monkeypatch.setattr(Candidate, "best", impatient)
+
+
+def test_ctrl_c_keeps_the_choices_that_finished(monkeypatch, best):
+    press_ctrl_c(monkeypatch, at_call=2)
+    thickness = CASE.coil.fins.thickness
+    found = optimize(choices={"coil.fins.thickness": [thickness, 0.9 * thickness, 0.8 * thickness]})
+    assert [each.status for each in found.candidates] == ["optimal", "untried", "untried"]
+    assert found.objective.value == approx(best.objective.value, rel=1e-5)
+    assert "interrupted with 2 of the 3" in found.warnings[-1]
+
+
+def test_ctrl_c_keeps_the_points_of_a_trade_off_that_finished(monkeypatch):
+    press_ctrl_c(monkeypatch, at_call=2)
+    problem = PROBLEM | {"constraints": {"heat_rate": {"at_least": "start"}}}
+    front = cw.trade_off(CASE, against="air_pressure_drop", limits=[15, 20], **problem, warn=False)
+    assert [each.limit for each in front.points] == [15] and "interrupted" in front.warnings[-1]
+
+
+def test_ctrl_c_with_nothing_finished_is_raised(monkeypatch):
+    press_ctrl_c(monkeypatch, at_call=1)
+    with pytest.raises(KeyboardInterrupt):
+        optimize()

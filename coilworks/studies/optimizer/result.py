@@ -72,7 +72,7 @@ class ConstraintRecord(Measure):
 
 @dataclass(frozen=True, kw_only=True)
 class CandidateRecord(Record):
-    """One combination of the choices: "optimal", "infeasible", "invalid" or "unsolved"."""
+    """One combination of choices: "optimal", "infeasible", "invalid", "unsolved" or "untried"."""
 
     choices: dict[str, Any]
     status: str

@@ -6,6 +6,7 @@ from typing import Any
 
 from coilworks.errors import InputError, SolveError
 from coilworks.inputs.problems import listed
+from coilworks.studies import interrupts
 from coilworks.studies.optimizer.candidate import FEASIBLE, Candidate, Design, NotContinuous
 from coilworks.studies.optimizer.confirmation import confirmed, described
 from coilworks.studies.optimizer.plan import Limit, Plan
@@ -23,6 +24,7 @@ class Search:
         self.plan = plan
         self.choices = plan.candidates()
         self.solves, self.failures = len(plan.points), 0
+        self.interrupted = False
         self._progress = progress
         self._kept: OrderedDict[int, Candidate] = OrderedDict()
         self._refused: dict[int, Exception] = {}
@@ -52,6 +54,11 @@ class Search:
                     f"{len(unsolved)} of the {len(records)} combinations of choices could not be "
                     f"solved, and one of them may be better. The first: {_told(unsolved[0])}"
                 )
+            if untried := sum(each.status == "untried" for each in records):
+                fields["warnings"].append(
+                    f"The search was interrupted with {untried} of the {len(records)} combinations "
+                    "of choices untried; this is the best so far."
+                )
             fields |= {"model_solves": self.solves, "failed_solves": self.failures}
             return OptimizationResult(**fields, candidates=records)
         raise self.no_optimum(records, limits)
@@ -59,11 +66,24 @@ class Search:
     def rank(
         self, key: str, is_maximised: bool, limits: Sequence[Limit]
     ) -> tuple[list[tuple[int, Design]], list[CandidateRecord]]:
-        """The optimum of each candidate that has one, best first; and how each candidate fared."""
-        designs, records, sign = [], [], -1 if is_maximised else 1
+        """The optimum of each candidate that has one, best first; and how each candidate fared.
+
+        Ctrl-C ends it with those so far, if there are any.
+        """
+        designs: list[tuple[int, Design]] = []
+        records, sign = [], -1 if is_maximised else 1
         for number, choices in enumerate(self.choices):
             try:
-                found = self._optima(number, key, is_maximised, limits)
+                with interrupts.watched():
+                    found = self._optima(number, key, is_maximised, limits)
+                    interrupts.check()  # Or a solve that Ctrl-C broke off would count as failed.
+            except KeyboardInterrupt:
+                if not designs:
+                    raise
+                self.interrupted = True
+                untried = self.choices[number:]
+                records += [CandidateRecord(choices=each, status="untried") for each in untried]
+                break
             except NotContinuous:
                 raise
             except (InputError, SolveError) as error:
