@@ -1,5 +1,8 @@
 """Says why a solve failed, from where its attempts ended."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from coilworks.errors import SolveError
@@ -9,12 +12,12 @@ from coilworks.framework.quantity import Floats
 from coilworks.solvers.isws import Attempt
 
 _COLLAPSED = 1e-4
+_FLOWN_OFF = 1e6
 
 
 def diagnose(
     model: Flattened, equations: Equations, start: Floats, attempts: list[Attempt]
 ) -> SolveError:
-    topology, unknowns = model.topology, equations.unknowns
     best = min(attempts, key=lambda attempt: attempt.residual)
     residuals = abs(best.scaled_residuals)
     if not np.isfinite(residuals).all():
@@ -27,17 +30,10 @@ def diagnose(
     values = best.values.copy()
     breaches = model.results.finish(values, equations.deferred)
     causes = [breach.message for breach in breaches if breach.fatal][:2]
-    for node in [each.exhausted for each in attempts if each.exhausted is not None][:1]:
-        causes = causes or [
-            f"{topology.name(node)} would fall below zero: the pressure cannot drive this flow. "
-            "Raise the pressure, or lower the flow or its resistance."
-        ]
-    ended, began = values[unknowns], start[unknowns]
-    at_a_bound = (ended <= topology.lower[unknowns]) | (ended >= topology.upper[unknowns])
-    for node in unknowns[at_a_bound & (ended != began)][:1]:
-        causes = causes or [f"{topology.name(node)} ran into its bound of {values[node]:.6g}."]
-    for node in unknowns[topology.proportional[unknowns] & (ended < _COLLAPSED * began)][:1]:
-        causes = causes or [f"{topology.name(node)} fell to zero: it would have to be negative."]
+    # An attempt that flew off says little, so its symptoms come last.
+    near = [each for each in attempts if each.residual <= _FLOWN_OFF * best.residual]
+    for group in (near, attempts):
+        causes = causes or list(islice(_symptoms(equations, start, best, group), 1))
     causes = causes or [
         "Check that the given conditions can be met together, or start from a nearby solution."
     ]
@@ -45,3 +41,25 @@ def diagnose(
         f"No solution. {' '.join(causes)} The largest scaled residual, {best.residual:.1e}, is "
         f"in {equations.describe_row(int(np.argmax(residuals)))}."
     )
+
+
+def _symptoms(
+    equations: Equations, start: Floats, best: Attempt, attempts: list[Attempt]
+) -> Iterator[str]:
+    topology, unknowns = equations.topology, equations.unknowns
+    for node in (each.exhausted for each in attempts if each.exhausted is not None):
+        yield (
+            f"{topology.name(node)} would fall below zero: the pressure cannot drive this flow. "
+            "Raise the pressure, or lower the flow or its resistance."
+        )
+    ended, began = best.values[unknowns], start[unknowns]
+    at_a_bound = (ended <= topology.lower[unknowns]) | (ended >= topology.upper[unknowns])
+    for node in unknowns[at_a_bound & (ended != began)]:
+        yield f"{topology.name(node)} ran into its bound of {best.values[node]:.6g}."
+    for attempt in (best, *attempts):
+        has_collapsed = attempt.values[unknowns] < _COLLAPSED * began
+        for node in unknowns[topology.proportional[unknowns] & has_collapsed]:
+            yield (
+                f"{topology.name(node)} fell to zero: it would have to be negative. If it is one "
+                "of several parallel flows, raise their sum or give the branches more resistance."
+            )
