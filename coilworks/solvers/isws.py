@@ -152,7 +152,8 @@ class _Iteration:
         return Attempt(self.values, residuals, self.iterations + self.reuses, factors, exhausted)
 
     def is_open(self) -> bool:
-        return self.worst() >= TOLERANCE and self.iterations < self.strategy.iterations
+        has_time = self.iterations < self.strategy.iterations
+        return has_time and self.worst(self.residuals) >= TOLERANCE
 
     def reuse(self, factors: Factors, step: Floats | None = None) -> None:
         """Keep stepping with old factors, each step mixed with the last few, while that pays."""
@@ -164,14 +165,16 @@ class _Iteration:
         unknowns, scale = self.equations.unknowns, self.column_scale
         mixer = Mixer(len(unknowns), depth=5)
         origin, sizes = self.values[unknowns], [self.size(step)]
-        while self.worst() >= TOLERANCE:
+        is_open = self.worst(self.residuals) >= TOLERANCE
+        while is_open:
             self.reuses += 1
             before = (self.values[unknowns] - origin) / scale
             trial, residuals = self.trial(scale * mixer(before, step / scale))
-            step = self.direction(factors, residuals)
-            sizes.append(self.size(step))
-            if not sizes[-1] < sizes[-2]:
-                return
+            if is_open := not self.worst(residuals) < TOLERANCE:
+                step = self.direction(factors, residuals)
+                sizes.append(self.size(step))
+                if not sizes[-1] < sizes[-2]:
+                    return
             self.values, self.residuals = trial, residuals
             recent = sizes[-4:]
             if sizes[-1] > recent[0] * contraction ** (len(recent) - 1):
@@ -189,8 +192,8 @@ class _Iteration:
     def norm(self, residuals: Floats) -> float:
         return math.sqrt(squared_length(residuals / self.row_scale))
 
-    def worst(self) -> float:
-        return float(abs(self.residuals / self.row_scale).max(initial=0.0))
+    def worst(self, residuals: Floats) -> float:
+        return float(abs(residuals / self.row_scale).max(initial=0.0))
 
     def size(self, step: Floats) -> float:
         return math.sqrt(squared_length(step / self.column_scale)) or 1e-300
