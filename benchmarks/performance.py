@@ -4,7 +4,7 @@
     python -m benchmarks.performance
 
 A yardstick is 480 CoolProp HEOS (p, h) updates of superheated R410A, one for each segment of the
-reference evaporator. It is timed in turns with each job, so a ratio holds on any machine.
+reference evaporator. It is timed in turns with each job, so that other load falls on both alike.
 """
 
 import json
