@@ -20,12 +20,14 @@ _NOT_REPORTS = (".toml", ".json", ".csv", ".tsv", ".xlsx", ".pdf", ".docx", ".pn
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
 
 
-def check_outputs(inputs: Sequence[FilePath], *others: str | None, report: str | None) -> None:
+def check_outputs(
+    inputs: Sequence[FilePath], *others: str | None, report: str | None, table: str | None = None
+) -> None:
     """Refuse outputs that cannot be written or would replace something."""
-    from coilworks.files.output import check_writable
+    from coilworks.files.output import check_table_name, check_writable
 
     targets = set()
-    for path in (report, *others):
+    for path in (report, *others, table):
         if path is not None:
             if (target := check_writable(path, inputs)) in targets:
                 raise InputError(f"{file_name(path)} is named for two outputs; use two names")
@@ -33,6 +35,8 @@ def check_outputs(inputs: Sequence[FilePath], *others: str | None, report: str |
     # In `--report a.toml b.toml` the report's name was forgotten, and a.toml is a case.
     if report is not None and report.lower().endswith(_NOT_REPORTS):
         raise InputError(f"--report {file_name(report)}: a report is HTML; end its name in .html")
+    if table is not None:
+        check_table_name(table)
 
 
 def write_outputs(*outputs: tuple[str | None, Writer]) -> int:

@@ -38,11 +38,8 @@ class ResultFiles:
 
     def check(self, case: Any) -> None:
         """Find what would stop them being written, before time is spent on solving."""
-        from coilworks.files.output import check_table_name
-
-        check_outputs(self.inputs, self.save, self.table, report=self.report)
+        check_outputs(self.inputs, self.save, report=self.report, table=self.table)
         if self.table is not None:
-            check_table_name(self.table)
             if self.by is Rows.TIME and case.frost is None:
                 raise InputError("--by time: this case has no [frost]; choose segment, tube or row")
             if self.by is Rows.STATE and not hasattr(case, "exchangers"):

@@ -19,7 +19,7 @@ from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Specification
 from coilworks.framework.quantity import Floats
 from coilworks.framework.values import Start
-from coilworks.solvers.isws import Attempt
+from coilworks.solvers.isws import NEWTON, Attempt
 from coilworks.solvers.search import Search
 from coilworks.solvers.sensitivity import sensitivities
 
@@ -155,7 +155,7 @@ class _Closing:
             if nearby is None:
                 attempt = search.cold()
             else:  # If this fails, a shorter step is quicker than a longer search.
-                attempt = search.warm(nearby) or search.cold(hasty=True)
+                attempt = search.warm(nearby) or search.cold((NEWTON,))
         except SolveError as error:
             self._obstacle = error
             return None

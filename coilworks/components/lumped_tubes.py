@@ -106,14 +106,14 @@ class TubeZone(LumpedZone, Segment):
     @cached_property
     def momentum(self) -> tuple[Expr, Expr]:
         chosen, radius = self.correlations, self.transverse_pitch / 2
-        drop, mach_squared = self.zones.pressure_drop(self.length / self.circuit_count)
+        drop = self.zones.pressure_drop(self.length / self.circuit_count)
         drop += (self.size * self.bend_count / self.circuit_count) * self.zones.flow.by_phase(
             (self.fluid_in.enthalpy + self.fluid_out.enthalpy) / 2,
             lambda flow: chosen.single_phase_bend_drop(flow, radius),
             lambda flow: chosen.bend_drop(flow, radius),
         )
         factor = self.fluid_pressure_drop_factor
-        return scaled_pressure_drop(drop, factor), mach_squared * casadi.fmin(factor, 1.0)
+        return scaled_pressure_drop(drop, factor), self.zones.mach_squared(factor)
 
     fluid_pressure_drop = Segment.fluid_pressure_drop
 

@@ -81,8 +81,7 @@ class Pipe(Duct):
         yield self.outlet.enthalpy, self.inlet.enthalpy + self.heat_gain / self.inlet.mass_flow
 
     def checks(self) -> Iterable[Check]:
-        mach_squared = self.flow.mach_squared(self.outlet.enthalpy)
-        mach_squared *= casadi.fmin(self.pressure_drop_factor, 1.0)
+        mach_squared = self.flow.mach_squared(self.outlet.enthalpy, self.pressure_drop_factor)
         yield Check(
             casadi.fmax(mach_squared - CHOKED, self.friction / self.inlet.pressure - 1),
             "The pressure cannot drive this flow through {where}. Widen or shorten it, lower the "

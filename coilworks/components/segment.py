@@ -157,9 +157,9 @@ class Segment(AirPassage):
     @cached_property
     def momentum(self) -> tuple[Expr, Expr]:
         """The drop by friction and acceleration, and the vapour's squared Mach number."""
-        drop, mach_squared = self.zones.pressure_drop(self.length)
+        drop = self.zones.pressure_drop(self.length)
         factor = self.fluid_pressure_drop_factor
-        return scaled_pressure_drop(drop, factor), mach_squared * casadi.fmin(factor, 1.0)
+        return scaled_pressure_drop(drop, factor), self.zones.mach_squared(factor)
 
     @property
     def fluid_pressure_drop(self) -> Expr:

@@ -136,9 +136,13 @@ class TubeFlow:
             vapour_share = flow.quality + self.dome_weight * (vapour_share - flow.quality)
         return liquid_share * liquid_volume, vapour_share * vapour_volume
 
-    def mach_squared(self, enthalpy: Expr) -> Expr:
-        """Of the vapour, which accelerates as the pressure falls, here at constant temperature."""
-        return self.mass_flux**2 * self.momentum_volumes(enthalpy)[1] / self.pressure
+    def mach_squared(self, enthalpy: Expr, factor: Expr) -> Expr:
+        """Of the vapour, which accelerates as the pressure falls, here at constant temperature.
+
+        A ``factor`` that lowers the pressure drop lowers this too.
+        """
+        unscaled = self.mass_flux**2 * self.momentum_volumes(enthalpy)[1] / self.pressure
+        return unscaled * casadi.fmin(factor, 1.0)
 
     def _single_phase(self, phase: Expr) -> SinglePhaseFlow:
         return SinglePhaseFlow(

@@ -156,9 +156,11 @@ class Zones:
             densities.insert(1, sum(w * self.flow.held_density(state) for state, w in states))
         return self.mean(densities)
 
-    def pressure_drop(self, length: Expr) -> tuple[Expr, Expr]:
-        """The drop by friction and acceleration, and the squared Mach number of the vapour."""
+    def pressure_drop(self, length: Expr) -> Expr:
+        """By friction and acceleration."""
         flow = self.flow
         before, after = flow.momentum_volumes(self._entering), flow.momentum_volumes(self._leaving)
-        drop = length * self.mean(self.gradients) + flow.mass_flux**2 * (sum(after) - sum(before))
-        return drop, flow.mach_squared(self._leaving)
+        return length * self.mean(self.gradients) + flow.mass_flux**2 * (sum(after) - sum(before))
+
+    def mach_squared(self, factor: Expr) -> Expr:
+        return self.flow.mach_squared(self._leaving, factor)

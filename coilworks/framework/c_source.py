@@ -1,7 +1,7 @@
 """C code that runs CasADi functions over a batch of instances.
 
 CasADi writes each function for one instance. Its statements are retyped here to work on vectors
-(see lanes.h), which is about five times as fast. The compiler can find the same for itself, but
+(see lanes.h), which is about four times as fast. The compiler can find the same for itself, but
 takes several times as long over it.
 """
 

@@ -120,7 +120,7 @@ def _program(
 ) -> tuple[list[Floats], list[Floats], list[_Step]]:
     """Arrays for the inputs and the outputs, and the steps between them.
 
-    Laying these out takes as long as ten runs, so models share them, though threads may not.
+    Laying these out takes as long as several runs, so models share them, though threads may not.
     """
     sources, targets = ([np.empty((width, size)) for width in each] for each in widths)
     registers: dict[int, Floats] = {}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from coilworks.errors import InputError
+from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import FLOW, PRESSURE, STATE, TARGET, FluidInlet
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.units import with_unit
@@ -27,7 +28,7 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
         fluid = get_fluid(inlet.name)
     except InputError as error:
         raise InputError(f"{table}.name: {error}") from None
-    given, refusal = _given(inlet), partial(_refusal, inlet, table)
+    given, refusal = numbers_in(inlet), partial(_refusal, inlet, table)
 
     if fluid.is_liquid:
         for key in set(_NEED_A_DOME) & set(given):
@@ -66,7 +67,7 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
 
 def stated_pressure(fluid: Fluid, inlet: FluidInlet, table: str) -> float | None:
     """At whichever end the table gives it, or a liquid's default. None if it is to be found."""
-    given, refusal = _given(inlet), partial(_refusal, inlet, table)
+    given, refusal = numbers_in(inlet), partial(_refusal, inlet, table)
     for key in PRESSURE.given(given):
         value, highest = given[key], fluid.subcritical.max_pressure
         lowest = (
@@ -79,7 +80,7 @@ def stated_pressure(fluid: Fluid, inlet: FluidInlet, table: str) -> float | None
                 side = f"below {lowest}" if value < fluid.min_pressure else "above its range"
                 limits = f"{fluid.min_pressure / 1e3:.4g} to {fluid.max_pressure / 1e3:.5g} kPa"
                 raise refusal(key, f"{fluid.name} is {side} here; give {limits}")
-            return value
+            return float(value)
         inverse, curve = fluid.dew_pressure, fluid.dew_temperature
         if key == "bubble_temperature":
             inverse, curve = fluid.bubble_pressure, fluid.bubble_temperature
@@ -103,10 +104,6 @@ def target_enthalpy(fluid: Fluid, pressure: float, key: str, value: float) -> fl
         dome = fluid.saturation(pressure)
         return float(dome.liquid.enthalpy + value * dome.latent_heat)
     return float(fluid.enthalpy(pressure, value))
-
-
-def _given(inlet: FluidInlet) -> dict[str, float]:
-    return {key: value for key, value in inlet if isinstance(value, float)}
 
 
 def _refusal(inlet: FluidInlet, table: str, key: str, reason: str) -> InputError:

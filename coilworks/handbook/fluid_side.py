@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from coilworks.errors import InputError, SolveError
 from coilworks.handbook.fluid_conditions import medium_for, stated_pressure, target_enthalpy
 from coilworks.handbook.numerics import celsius
+from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import TARGET, FluidInlet
 from coilworks.properties.fluid import Fluid, get_fluid
 
@@ -69,7 +70,7 @@ def fluid_side(
     fluid, pressure, entering = _inlet_state(inlet)
     temperature = fluid.temperature(pressure, entering)
     leaving = None
-    for key in TARGET.given({key for key, value in inlet if value is not None}):
+    for key in TARGET.given(numbers_in(inlet)):
         leaving = target_enthalpy(fluid, pressure, key, getattr(inlet, key))
     flow = inlet.mass_flow
     if inlet.volume_flow is not None:

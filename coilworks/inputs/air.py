@@ -11,7 +11,7 @@ from coilworks.inputs.problems import Problem
 from coilworks.inputs.profile import Profile, read_profile
 from coilworks.inputs.quantities import Fraction, MassFlow, Quantity, VolumeFlow
 from coilworks.properties import moist_air
-from coilworks.units import STANDARD_ATMOSPHERE, display
+from coilworks.units import STANDARD_ATMOSPHERE, display, with_unit
 
 MAX_FACE_VELOCITY = 50.0  # m/s
 _MOST_VAPOUR = 0.9  # of the total pressure; beyond it this is steam, not moist air
@@ -85,8 +85,9 @@ class AirInlet(Input):
         velocity = flow * specific_volume / face_area
         if self.face_velocity is None and velocity > MAX_FACE_VELOCITY:
             (key,) = FLOW.given(self.model_fields_set)
+            flow_text = with_unit(getattr(self, key), self.unit_of(key))
             raise InputError(
-                f"air.{key} = {getattr(self, key):g} {self.unit_of(key)} is a face velocity of "
+                f"air.{key} = {flow_text} is a face velocity of "
                 f"{velocity:.4g} m/s on {face_area:.3g} m², above the limit of "
                 f"{MAX_FACE_VELOCITY:g} m/s; check the flow's unit and the coil's size"
             )

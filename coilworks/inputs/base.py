@@ -257,6 +257,11 @@ class Input(BaseModel):
         return {name: getattr(self, name) for name in names}
 
 
+def numbers_in(table: Input) -> dict[str, Any]:
+    """The keys of a table that hold one quantity, with their values."""
+    return {key: value for key, value in table if isinstance(value, float)}
+
+
 def tidy_key(key: object) -> str:
     """A key or a choice in its usual spelling. Full-width letters become plain ones."""
     return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().lower())

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from pydantic_core import core_schema
 
 from coilworks.errors import InputError
-from coilworks.units import from_si, quoted, to_si
+from coilworks.units import from_si, quoted, to_si, with_unit
 from coilworks.units.reading import unit_text
 
 
@@ -58,13 +58,12 @@ class Quantity:
         side, limit = ("at least", self.low) if number < self.low else ("at most", self.high)
         if typed := isinstance(value, str) and unit_text(value):
             return f"must be {side} {from_si(limit, self.unit, typed):g} {typed}"
-        unit = "" if self.unit == "1" else " " + self.unit.removeprefix("delta_")
-        remedy = f"must be {side} {limit:g}{unit}"
-        if unit:
-            remedy = f"this is {number:g}{unit}, but {remedy}"
+        remedy = f"must be {side} {with_unit(limit, self.unit)}"
+        if has_unit := self.unit != "1":
+            remedy = f"this is {with_unit(number, self.unit)}, but {remedy}"
         if not isinstance(value, numbers.Real | str):
             return remedy
-        if unit and number >= 0:
+        if has_unit and number >= 0:
             return f"{remedy}; a bare number is SI, so add the unit if you meant another"
         if self.high == 1 and 1 < number <= 100:
             return f"{remedy}; write '{number:g} {self.small_unit}' if that is what you meant"

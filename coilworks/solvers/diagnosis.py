@@ -1,7 +1,7 @@
 """Says why a solve failed, from where its attempts ended."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain
 
 import numpy as np
 
@@ -32,11 +32,9 @@ def diagnose(
     causes = [breach.message for breach in breaches if breach.fatal][:2]
     # An attempt that flew off says little, so its symptoms come last.
     near = [each for each in attempts if each.residual <= _FLOWN_OFF * best.residual]
-    for group in (near, attempts):
-        causes = causes or list(islice(_symptoms(equations, start, best, group), 1))
-    causes = causes or [
-        "Check that the given conditions can be met together, or start from a nearby solution."
-    ]
+    symptoms = chain(*(_symptoms(equations, start, best, group) for group in (near, attempts)))
+    advice = "Check that the given conditions can be met together, or start from a nearby solution."
+    causes = causes or [next(symptoms, advice)]
     return SolveError(
         f"No solution. {' '.join(causes)} The largest scaled residual, {best.residual:.1e}, is "
         f"in {equations.describe_row(int(np.argmax(residuals)))}."

@@ -157,6 +157,8 @@ class _Iteration:
 
     def reuse(self, factors: Factors, step: Floats | None = None) -> None:
         """Keep stepping with old factors, each step mixed with the last few, while that pays."""
+        if not self.worst(self.residuals) >= TOLERANCE:
+            return
         contraction = _REUSE_CONTRACTION
         if factors.remainder is not None:  # Mixing makes up for it, in more but cheaper steps.
             factors, step, contraction = replace(factors, remainder=None), None, 2 * contraction
@@ -165,16 +167,17 @@ class _Iteration:
         unknowns, scale = self.equations.unknowns, self.column_scale
         mixer = Mixer(len(unknowns), depth=5)
         origin, sizes = self.values[unknowns], [self.size(step)]
-        is_open = self.worst(self.residuals) >= TOLERANCE
-        while is_open:
+        while True:
             self.reuses += 1
             before = (self.values[unknowns] - origin) / scale
             trial, residuals = self.trial(scale * mixer(before, step / scale))
-            if is_open := not self.worst(residuals) < TOLERANCE:
-                step = self.direction(factors, residuals)
-                sizes.append(self.size(step))
-                if not sizes[-1] < sizes[-2]:
-                    return
+            if self.worst(residuals) < TOLERANCE:
+                self.values, self.residuals = trial, residuals
+                return
+            step = self.direction(factors, residuals)
+            sizes.append(self.size(step))
+            if not sizes[-1] < sizes[-2]:
+                return
             self.values, self.residuals = trial, residuals
             recent = sizes[-4:]
             if sizes[-1] > recent[0] * contraction ** (len(recent) - 1):

@@ -107,12 +107,11 @@ class LinearSolver:
             places = self._rows[weak], self._columns[weak]
             remainder = sparse.csr_array((entries[weak], places), shape=self._matrix.shape)
         if not self._is_ordered:
-            self._found_places = lu.perm_r[self._row_places], lu.perm_c.copy()
+            self._found_places = lu.perm_r[np.argsort(self._row_order)], lu.perm_c.copy()
         return Factors(lu, row_scale, column_scale, self._row_order, self._column_order, remainder)
 
     def _arrange(self, row_places: Any, column_places: Any) -> None:
         """Lay the matrix out with each row and column at its place."""
-        self._row_places = row_places
         self._row_order, self._column_order = np.argsort(row_places), np.argsort(column_places)
         places = row_places[self._rows[self._kept]], column_places[self._columns[self._kept]]
         numbered: Any = sparse.csc_array((self._kept + 1.0, places), shape=(self._size,) * 2)

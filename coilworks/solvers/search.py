@@ -11,7 +11,14 @@ from coilworks.framework.graph import Flattened, Specification
 from coilworks.framework.quantity import Floats
 from coilworks.framework.values import Start
 from coilworks.solvers.diagnosis import diagnose
-from coilworks.solvers.isws import COLD_STRATEGIES, WARM, Attempt, Strategy, iterate
+from coilworks.solvers.isws import (
+    COLD_STRATEGIES,
+    PSEUDO_TRANSIENT,
+    WARM,
+    Attempt,
+    Strategy,
+    iterate,
+)
 from coilworks.solvers.linear import Factors
 from coilworks.solvers.scaling import StepLimits, variable_scales
 from coilworks.solvers.sensitivity import sensitivities
@@ -36,29 +43,24 @@ class Search:
         attempt = self._iterate(self.equations, start, WARM, factors)
         return attempt if attempt.converged and not self._faults(attempt, self.equations) else None
 
-    def cold(self, *, hasty: bool = False) -> Attempt:
-        """Solve from the components' own guesses, or raise a SolveError.
-
-        A ``hasty`` search tries Newton's method alone, for a caller that has other ways on.
-        """
+    def cold(self, strategies: tuple[Strategy, ...] = COLD_STRATEGIES) -> Attempt:
+        """Solve from the components' own guesses, or raise a SolveError."""
         start = self.guess()
         given = self.specification
-        if hasty:
-            return self._persist(self.equations, start, COLD_STRATEGIES[:1])
         if not 0 < given.freed.sum() <= given.imposed.sum():
-            return self._persist(self.equations, start, COLD_STRATEGIES)
+            return self._persist(self.equations, start, strategies)
         try:
-            return self._persist(self.equations, start, COLD_STRATEGIES[:1])
+            return self._persist(self.equations, start, strategies[:1])
         except SolveError:
             plain = self._plain_specification()
             if plain is None:
-                return self._persist(self.equations, start, COLD_STRATEGIES)
+                return self._persist(self.equations, start, strategies)
             try:
                 return self._approach_targets(start, plain)
             except SolveError as staged_failure:
                 failure = staged_failure
             try:
-                return self._persist(self.equations, start, COLD_STRATEGIES[1:2])
+                return self._persist(self.equations, start, (PSEUDO_TRANSIENT,))
             except SolveError:
                 raise failure from None
 

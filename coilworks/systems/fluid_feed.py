@@ -12,6 +12,7 @@ from coilworks.framework.graph import Specification
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.handbook.fluid_conditions import default_liquid_pressure, medium_for, target_enthalpy
+from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import PRESSURE, TARGET, FluidInlet
 from coilworks.solvers.isws import Attempt
 from coilworks.solvers.model import Model
@@ -37,7 +38,7 @@ class FluidFeed:
     ) -> None:
         self.table, self.path = table, path
         self.fluid = medium_for(inlet, table)
-        self.given = [key for key, value in inlet if isinstance(value, float)]
+        self.given = list(numbers_in(inlet))
         self.target = next(iter(TARGET.given(self.given)), None)
         at_source = {key: getattr(inlet, key) for key in _AT_THE_SOURCE if key in self.given}
         kind = ThrottledSource if "liquid_temperature" in at_source else FluidSource

@@ -23,6 +23,7 @@ from coilworks.framework.component import Part
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start
 from coilworks.inputs.air import FLOW, HUMIDITY
+from coilworks.inputs.base import numbers_in
 from coilworks.inputs.coil import CoilDesign
 from coilworks.solvers.solution import Solution
 from coilworks.systems.air_path import AirPath
@@ -129,7 +130,7 @@ class System(Assembly[SystemCase, SystemResult]):
 
     def add_separator_and_pump(self) -> tuple[Separator, Pump]:
         assert self.case.separator and self.case.pump
-        vessel, values = _numbers(self.case.separator), _numbers(self.case.pump)
+        vessel, values = numbers_in(self.case.separator), numbers_in(self.case.pump)
         separator = self._keep("separator", Separator(self.fluid, **vessel), vessel)
         ratio = values.pop("circulation_ratio", None)
         pump = self._keep("pump", Pump(**values), values)
@@ -143,7 +144,7 @@ class System(Assembly[SystemCase, SystemResult]):
         for name, _, passage in (each.partition(".") for each in names):
             if (table := getattr(self.case, name)) is not None:
                 if name not in self.parts:
-                    values = _numbers(table)
+                    values = numbers_in(table)
                     values.pop("level", None)
                     self._keep(name, _OPTIONAL_PARTS[name](**values), values)
                 found.append(getattr(self.parts[name], passage) if passage else self.parts[name])
@@ -167,7 +168,7 @@ class System(Assembly[SystemCase, SystemResult]):
         """The room takes the supply air, and is in the state of the air that enters the coil."""
         table, path = self.case.room, self.air_paths[indoor]
         assert table is not None
-        loads = _numbers(table)
+        loads = numbers_in(table)
         room = self._keep("room", Room(pressure=None, **loads), loads)
         self.connect(path.duct if path.fan else self.parts[indoor].air, room)
         self.equate(room.dry_bulb, path.source.dry_bulb)
@@ -252,7 +253,3 @@ class System(Assembly[SystemCase, SystemResult]):
             part.guess(start)
         for path in self.air_paths.values():
             path.guess_downstream(start)
-
-
-def _numbers(table: Any) -> dict[str, Any]:
-    return {key: value for key, value in table if isinstance(value, float)}

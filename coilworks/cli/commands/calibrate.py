@@ -64,14 +64,12 @@ def calibrate(
     outcome = Outcome(case)
     with outcome.attempt(), insistent():
         from coilworks.cases.loading import case_from_table, save_case
-        from coilworks.files.output import check_table_name, write_table
+        from coilworks.files.output import write_table
         from coilworks.studies.calibration import calibrate_from_table
 
         stated, inputs = read_case(case, settings)
         inputs.append(Path(measurements))
-        check_outputs(inputs, output, table, report=report)
-        if table is not None:
-            check_table_name(table)
+        check_outputs(inputs, output, report=report, table=table)
         options = {
             "parameters": fit and {k: v.split(":") if v else None for k, v in _pairs(fit).items()},
             "leave_out": leave_out and _rows(leave_out),
