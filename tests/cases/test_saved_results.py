@@ -20,6 +20,34 @@ def test_the_stored_case_and_result_of_format_1_open():
     assert case.rate(warn=False).heat_rate == pytest.approx(result.heat_rate, rel=0.05)
 
 
+def leaves(data, place=()):
+    if isinstance(data, dict | list):
+        for key, each in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from leaves(each, (*place, key))
+    else:
+        yield place, data
+
+
+@pytest.mark.parametrize(
+    ("case_name", "result_name"),
+    [("case", "result")]
+    + [(kind, kind) for kind in ("fan", "frost", "system", "pumped_loop", "system_frost")],
+)
+def test_each_kind_of_format_1_opens_whole(case_name, result_name, tmp_path):
+    case_path, result_path = STORED / f"{case_name}.toml", STORED / f"{result_name}.json"
+    case, result = cw.load_case(case_path), cw.load_result(result_path)
+    stored = json.loads(result_path.read_text())
+    assert case.to_table() == stored["inputs"] | {"format": 1}
+    assert result.case == case
+    assert set(leaves(stored["result"])) <= set(leaves(result.to_dict(details=True)))
+    cw.save_result(result, tmp_path / "again.json")
+    assert cw.load_result(tmp_path / "again.json") == result
+    cw.write_report(result, tmp_path / "report.html")
+
+    heat = "heat_rate" if isinstance(result, cw.CoilResult) else "cooling_capacity"
+    assert getattr(case.rate(warn=False), heat) == pytest.approx(getattr(result, heat), rel=0.05)
+
+
 def test_a_coil_result_loads_back_equal(tmp_path):
     unused_tubes = {"coil.circuiting.paths": [[4, 3, 2, 1]], "title": "Kühler"}
     result = cw.example_case("nine_tubes", unused_tubes).rate(warn=False)
