@@ -15,8 +15,8 @@ import numpy as np
 from scipy.optimize import NonlinearConstraint, differential_evolution
 
 import coilworks as cw
-from coilworks.solvers.ipopt import chosen_route
-from coilworks.studies.optimizer.result import OptimizationResult
+from coilworks.solvers.pyomo.ipopt import chosen_route
+from coilworks.studies.optimization.result import OptimizationResult
 
 LEAST_RATIO = 20
 

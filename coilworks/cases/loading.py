@@ -15,7 +15,7 @@ from coilworks.files.text import MAX_FILE_BYTES, FilePath, decode, file_name, re
 from coilworks.inputs.base import tidy_key
 from coilworks.inputs.quantities import whole_number
 from coilworks.systems.assembly import CASE_FORMAT, Case
-from coilworks.systems.coil_rig import CoilCase
+from coilworks.systems.rig.rig import CoilCase
 from coilworks.units import quoted
 
 STUDY_TABLES = ("optimize", "size", "calibrate")
@@ -123,6 +123,6 @@ def check_format(table: Mapping[str, Any]) -> None:
 def _case_type(table: Mapping[str, Any]) -> type[Case]:
     if set(SYSTEM_TABLES).isdisjoint(map(tidy_key, table)):
         return CoilCase
-    from coilworks.systems.system_case import SystemCase
+    from coilworks.systems.ready.case import SystemCase
 
     return SystemCase

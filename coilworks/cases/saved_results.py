@@ -11,15 +11,15 @@ from coilworks.files.documents import is_json, parse_json
 from coilworks.files.output import write_atomic
 from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.systems.assembly import CASE_FORMAT
-from coilworks.systems.result import Result
+from coilworks.systems.results.result import Result
 from coilworks.units import quoted
 
 # The class behind each kind, loaded on first use. A file can choose only among these.
 _KINDS = {
-    "coil": "coilworks.systems.coil_result:CoilResult",
-    "frost": "coilworks.systems.frost_result:FrostResult",
-    "system": "coilworks.systems.system_result:SystemResult",
-    "system_frost": "coilworks.systems.frost_system:SystemFrostResult",
+    "coil": "coilworks.systems.results.coil:CoilResult",
+    "frost": "coilworks.systems.frost.result:FrostResult",
+    "system": "coilworks.systems.ready.result:SystemResult",
+    "system_frost": "coilworks.systems.frost.system:SystemFrostResult",
 }
 
 

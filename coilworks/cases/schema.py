@@ -11,8 +11,8 @@ from coilworks.inputs.circuiting import Circuiting
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.systems.assembly import CASE_FORMAT, Case
-from coilworks.systems.coil_rig import CoilCase
-from coilworks.systems.system_case import SystemCase
+from coilworks.systems.ready.case import SystemCase
+from coilworks.systems.rig.rig import CoilCase
 
 _SIZED = ("rows", "tubes_per_row", "tube_length")  # a case with [size] may leave these out
 _FILE_KEYS = {

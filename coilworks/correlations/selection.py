@@ -4,16 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from coilworks.correlations import (
-    bare_tubes,
+from coilworks.correlations.air_side import bare_tubes, enhanced_fins, plain_fins, surface
+from coilworks.correlations.in_tube import (
     boiling,
     co2_boiling,  # noqa: F401 (importing it registers its correlation)
     condensation,
-    enhanced_fins,
     glide,
-    plain_fins,
     single_phase,
-    surface,
     two_phase_friction,
     void_fraction,
 )

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from coilworks.framework.batch_call import BatchCall
 from coilworks.framework.declarations import Variable
-from coilworks.framework.kernel import kernel_of
+from coilworks.framework.kernels.batch_call import BatchCall
+from coilworks.framework.kernels.kernel import kernel_of
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.framework.topology import Batch, Topology
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coilworks.framework.batch_call import BatchCall
+from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.framework.topology import Batch, Topology
 

@@ -16,8 +16,8 @@ from scipy.sparse.csgraph import connected_components
 from coilworks.errors import StructureError
 from coilworks.framework.balances import redundant_balances
 from coilworks.framework.component import Component, Layout, layout_of
+from coilworks.framework.kernels.tracing import SHARED_TRACES, Trace, TraceLibrary, medium_columns
 from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
-from coilworks.framework.tracing import SHARED_TRACES, Trace, TraceLibrary, medium_columns
 from coilworks.framework.traits import merged_traits
 
 

@@ -49,9 +49,9 @@ def load_fit(name: str) -> Fit:
 
 
 def _fit(name: str) -> Fit:
-    from coilworks.properties.dome_fitting import fit_dome
-    from coilworks.properties.reference import PureFluid
-    from coilworks.properties.sheet_fitting import fit_coolant, fit_supercritical
+    from coilworks.properties.fitting.dome import fit_dome
+    from coilworks.properties.fitting.reference import PureFluid
+    from coilworks.properties.fitting.sheet import fit_coolant, fit_supercritical
 
     if glycol := _GLYCOL.fullmatch(name):
         return fit_coolant(glycol[1], float(glycol[2]) / 100)
@@ -60,7 +60,7 @@ def _fit(name: str) -> Fit:
     source = _names()["sources"][name]
     try:
         if source.endswith(".mix"):
-            from coilworks.properties.mixtures import Mixture
+            from coilworks.properties.fitting.mixtures import Mixture
 
             return fit_dome(Mixture(source))
         reference = PureFluid(source)

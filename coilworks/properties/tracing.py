@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import casadi
 
-from coilworks.framework.bundles import Bundle, remembered
+from coilworks.framework.kernels.bundles import Bundle, remembered
 from coilworks.framework.smoothing import Expr
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from coilworks.reports import style
 from coilworks.reports.tables import Table
-from coilworks.systems.result import Section
+from coilworks.systems.results.result import Section
 from coilworks.units.table import KINDS, READABLE
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from coilworks.inputs.circuit_graph import OUTSIDE
 from coilworks.reports import style
 from coilworks.reports.quantities import QUANTITIES, Shown, by_segment
-from coilworks.systems.coil_result import CoilResult
+from coilworks.systems.results.coil import CoilResult
 from coilworks.units import UnitSystem
 
 _DISTANCE = Shown("Tube length from the inlet", "m", "long_length")

@@ -12,14 +12,14 @@ from coilworks.reports.quantities import Shown
 from coilworks.reports.study_tables import calibration_tables, figure_row, search_sections
 from coilworks.reports.subjects import coils_of, rating_of
 from coilworks.reports.tables import Table, readable
-from coilworks.studies.calibration_result import Calibration
-from coilworks.studies.circuit_result import CircuitSearch
-from coilworks.studies.optimizer.result import OptimizationResult, TradeOffResult
-from coilworks.studies.sizing import SizingResult
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.frost_result import FrostOutcome
-from coilworks.systems.result import Section
-from coilworks.systems.system_result import SystemResult
+from coilworks.studies.calibration.result import Calibration
+from coilworks.studies.circuits.result import CircuitSearch
+from coilworks.studies.optimization.result import OptimizationResult, TradeOffResult
+from coilworks.studies.sizing.study import SizingResult
+from coilworks.systems.frost.result import FrostOutcome
+from coilworks.systems.ready.result import SystemResult
+from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.result import Section
 from coilworks.units import UnitSystem
 
 _TITLES = {

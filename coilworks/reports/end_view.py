@@ -13,7 +13,7 @@ from matplotlib.patches import Rectangle
 from coilworks.inputs.circuit_graph import OUTSIDE, CircuitGraph
 from coilworks.reports import style
 from coilworks.reports.quantities import QUANTITIES, by_tube
-from coilworks.systems.coil_result import CoilResult
+from coilworks.systems.results.coil import CoilResult
 from coilworks.units import UnitSystem
 
 # Lengths on the drawing are in units of the distance between the closest tubes, and points are

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from coilworks.reports import style
 from coilworks.reports.quantities import QUANTITIES, Shown, by_segment, gathered
-from coilworks.systems.coil_result import CoilResult
+from coilworks.systems.results.coil import CoilResult
 from coilworks.units import UnitSystem
 
 _ALONG, _DOWN = Shown("From the near end", "m"), Shown("From the top", "m")

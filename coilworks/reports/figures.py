@@ -17,12 +17,12 @@ from coilworks.reports.ph_diagram import ph_diagram
 from coilworks.reports.psychrometric_chart import psychrometric_chart
 from coilworks.reports.quantities import checked_quantity
 from coilworks.reports.subjects import check_result, chosen_coil, coils_of, rating_of
-from coilworks.studies.calibration_result import Calibration
-from coilworks.studies.circuit_result import CircuitSearch
-from coilworks.studies.optimizer.result import OptimizationResult, TradeOffResult
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.frost_result import FrostOutcome
-from coilworks.systems.system_result import SystemResult
+from coilworks.studies.calibration.result import Calibration
+from coilworks.studies.circuits.result import CircuitSearch
+from coilworks.studies.optimization.result import OptimizationResult, TradeOffResult
+from coilworks.systems.frost.result import FrostOutcome
+from coilworks.systems.ready.result import SystemResult
+from coilworks.systems.results.coil import CoilResult
 from coilworks.units import UnitSystem, display, quoted
 
 _OF_TUBES = {"end_view": end_view, "face_map": face_map, "circuits": circuit_profiles}

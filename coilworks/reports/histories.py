@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from coilworks.reports import style
 from coilworks.reports.quantities import Shown
-from coilworks.studies.calibration_result import Calibration
-from coilworks.studies.circuit_result import CircuitSearch
-from coilworks.systems.frost_result import FrostOutcome
+from coilworks.studies.calibration.result import Calibration
+from coilworks.studies.circuits.result import CircuitSearch
+from coilworks.systems.frost.result import FrostOutcome
 from coilworks.units import UnitSystem
 
 TIME = Shown("Time", "s")

@@ -6,7 +6,7 @@ from typing import Any
 from coilworks.inputs.base import Input
 from coilworks.inputs.machines import CompressorDesign, ValveDesign
 from coilworks.inputs.surfaces import Fins, Tubing
-from coilworks.systems.result import Section
+from coilworks.systems.results.result import Section
 from coilworks.units import UnitSystem, display
 
 _MOST_CHARACTERS = 400

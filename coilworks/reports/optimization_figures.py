@@ -13,7 +13,7 @@ from coilworks.errors import InputError
 from coilworks.files.output import write_atomic
 from coilworks.files.text import FilePath, file_name
 from coilworks.reports.style import plain
-from coilworks.studies.optimizer.result import Measure, OptimizationResult, TradeOffResult
+from coilworks.studies.optimization.result import Measure, OptimizationResult, TradeOffResult
 from coilworks.units import UnitSystem
 
 _FORMATS = ("png", "svg", "pdf")

@@ -11,8 +11,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormat
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.reports import style
 from coilworks.reports.quantities import QUANTITIES
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.system_result import SystemResult
+from coilworks.systems.ready.result import SystemResult
+from coilworks.systems.results.coil import CoilResult
 from coilworks.units import UnitSystem, to_si
 
 _ENTHALPY, _PRESSURE, _TEMPERATURE = (

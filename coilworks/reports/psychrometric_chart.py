@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from coilworks.properties import moist_air
 from coilworks.reports import style
 from coilworks.reports.quantities import Shown
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.coil_tables import row_columns
+from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.coil_tables import row_columns
 from coilworks.units import UnitSystem
 
 _DRY_BULB, _HUMIDITY = Shown("Dry bulb", "K"), Shown("Humidity ratio", "1", "humidity_ratio")

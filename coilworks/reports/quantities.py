@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from coilworks.errors import InputError
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.records import json_key
+from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.records import json_key
 from coilworks.units import UnitSystem, display, quoted
 
 Gathering = Literal["sum", "mean", "most", "fluid", "air_in", "air_out"]

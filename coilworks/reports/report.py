@@ -17,7 +17,7 @@ from coilworks.reports.chapters import unit_and_remark
 from coilworks.reports.contents import Contents
 from coilworks.reports.subjects import check_result
 from coilworks.reports.sweep_contents import SweepContents
-from coilworks.studies.sweep import SweepRun
+from coilworks.studies.sweeps.study import SweepRun
 from coilworks.units import UnitSystem, display
 
 

@@ -2,9 +2,9 @@
 
 from coilworks.reports.quantities import Shown
 from coilworks.reports.tables import Table, numbers_text
-from coilworks.studies.calibration_result import Calibration
-from coilworks.studies.circuit_result import CircuitSearch
-from coilworks.systems.result import Section
+from coilworks.studies.calibration.result import Calibration
+from coilworks.studies.circuits.result import CircuitSearch
+from coilworks.systems.results.result import Section
 from coilworks.units import UnitSystem
 
 

@@ -4,11 +4,11 @@ from typing import Any
 
 from coilworks.errors import InputError
 from coilworks.inputs.problems import listed
-from coilworks.studies.calibration_result import Calibration
-from coilworks.studies.circuit_result import CircuitSearch
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.result import Result
-from coilworks.systems.system_result import SystemResult
+from coilworks.studies.calibration.result import Calibration
+from coilworks.studies.circuits.result import CircuitSearch
+from coilworks.systems.ready.result import SystemResult
+from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.result import Result
 from coilworks.units import quoted
 
 

@@ -10,8 +10,8 @@ from coilworks.reports.chapters import Chapter, embedded
 from coilworks.reports.input_lists import input_sections
 from coilworks.reports.quantities import Shown
 from coilworks.reports.tables import MOST_LINES, table
-from coilworks.studies.sweep import SweepRun
-from coilworks.systems.records import json_key
+from coilworks.studies.sweeps.study import SweepRun
+from coilworks.systems.results.records import json_key
 from coilworks.units import UnitSystem
 
 _FIGURES = {

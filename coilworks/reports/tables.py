@@ -10,11 +10,11 @@ import numpy as np
 from coilworks.reports.circuit_profiles import branches_of
 from coilworks.reports.histories import TIME, frost_series
 from coilworks.reports.quantities import QUANTITIES, Shown, column_name
-from coilworks.systems.coil_result import CoilResult
-from coilworks.systems.coil_tables import row_columns
-from coilworks.systems.frost_result import FrostOutcome
-from coilworks.systems.records import Record
-from coilworks.systems.system_result import SystemResult
+from coilworks.systems.frost.result import FrostOutcome
+from coilworks.systems.ready.result import SystemResult
+from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.coil_tables import row_columns
+from coilworks.systems.results.records import Record
 from coilworks.units import UnitSystem
 from coilworks.units.table import IP_AIR_DATUM
 

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from coilworks.errors import SolveError
-from coilworks.framework.batch_call import BatchCall
 from coilworks.framework.equations import Block, Equations
+from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.solvers.isws import TOLERANCE, Attempt
 from coilworks.solvers.linear import LinearSolver, SingularError

@@ -6,7 +6,7 @@ from typing import Any, cast
 from coilworks.errors import InputError
 from coilworks.solvers.solution import Solution
 from coilworks.systems.assembly import Assembly, Case
-from coilworks.systems.result import Result
+from coilworks.systems.results.result import Result
 
 
 def runs_in_time(case: Case) -> bool:

@@ -16,8 +16,8 @@ from coilworks.inputs.base import Input
 from coilworks.inputs.problems import Problem
 from coilworks.solvers.model import Model, issue_warnings
 from coilworks.solvers.solution import Solution
-from coilworks.systems.records import json_key
-from coilworks.systems.result import Result
+from coilworks.systems.results.records import json_key
+from coilworks.systems.results.result import Result
 
 CASE_FORMAT = 1
 

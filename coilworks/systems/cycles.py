@@ -1,7 +1,7 @@
 """The ready assemblies. Each says only how its parts are wired: copy one and change it."""
 
-from coilworks.components.junctions import Merge, Split
-from coilworks.systems.system import System
+from coilworks.components.piping.junctions import Merge, Split
+from coilworks.systems.ready.system import System
 
 
 class DXUnit(System):

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from coilworks.components.coil import Coil
-from coilworks.components.parameters import DesignParameter
+from coilworks.components.coil.coil import Coil
+from coilworks.components.coil.parameters import DesignParameter
 from coilworks.components.states import AirSource, AirState, FluidState
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Declaration, Medium, Output, Total

@@ -7,7 +7,7 @@ from coilworks.inputs.air import AirInlet
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.fluid import FluidInlet
 from coilworks.systems.assembly import Case
-from coilworks.systems.coil_rig import CoilCase
+from coilworks.systems.rig.rig import CoilCase
 
 
 def rate(

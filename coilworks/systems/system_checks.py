@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coilworks.components.compressor import check_refrigerant
-from coilworks.components.valves import Valve
+from coilworks.components.machines.compressor import check_refrigerant
+from coilworks.components.piping.valves import Valve
 from coilworks.errors import InputError, SolveError, StructureError
 from coilworks.framework.quantity import Flags
 from coilworks.inputs.problems import listed
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
-from coilworks.systems.system_case import HIGH_SIDE, SystemCase
+from coilworks.systems.ready.case import HIGH_SIDE, SystemCase
 
 if TYPE_CHECKING:
-    from coilworks.systems.system import System
+    from coilworks.systems.ready.system import System
 
 _TYPICAL_SUBCOOLING = 3.0
 

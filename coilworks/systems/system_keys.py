@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from coilworks.components.compressor_base import CompressorBase
-from coilworks.components.junctions import Split
+from coilworks.components.exchangers.suction_line import SuctionLineExchanger
+from coilworks.components.machines.compressor_base import CompressorBase
+from coilworks.components.piping.junctions import Split
 from coilworks.components.ports import FluidPort
-from coilworks.components.suction_exchanger import SuctionLineExchanger
 from coilworks.framework.quantity import Quantity
 from coilworks.systems.keys import prefixed, results_of
 from coilworks.systems.system_totals import SystemTotals
 
 if TYPE_CHECKING:
-    from coilworks.systems.system import System
+    from coilworks.systems.ready.system import System
 
 _OF_COMPRESSION = ("cop", "compressor_power", "heating_capacity")
 _SOLVERS_OWN = ("imbalance", "swallowed_flow")

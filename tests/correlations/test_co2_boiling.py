@@ -7,7 +7,7 @@ import pytest
 from fluids.two_phase_voidage import Steiner
 from scipy.optimize import brentq
 
-from coilworks.correlations.co2_boiling import cheng_2008
+from coilworks.correlations.in_tube.co2_boiling import cheng_2008
 from coilworks.correlations.samples import two_phase
 
 G, BORE, HEAT_FLUX, TENSION, REDUCED = 9.80665, 8e-3, 1e4, 0.00859, 0.267  # At -20 degC.

@@ -5,7 +5,7 @@ import copy
 import pytest
 from pytest import approx
 
-from coilworks.correlations import boiling
+from coilworks.correlations.in_tube import boiling
 from coilworks.correlations.registry import REGISTRY
 from coilworks.correlations.samples import air, two_phase
 from coilworks.correlations.selection import ROLES, Correlations

@@ -9,7 +9,7 @@ import pytest
 import coilworks as cw
 from coilworks.reports import style
 from coilworks.reports.tables import numbers_text
-from coilworks.studies.calibration_result import Calibration, Comparison, Estimate
+from coilworks.studies.calibration.result import Calibration, Comparison, Estimate
 
 NASTY = '<script>alert("x")</script> & $\\frac{$ {{ 7*7 }}'
 

@@ -12,8 +12,8 @@ from pyomo.opt import TerminationCondition
 from pytest import approx
 
 import coilworks as cw
-from coilworks.solvers.ipopt import chosen_route
-from coilworks.solvers.pyomo_expressions import CasadiVisitor
+from coilworks.solvers.pyomo.expressions import CasadiVisitor
+from coilworks.solvers.pyomo.ipopt import chosen_route
 
 VOLUME = 1e-3
 

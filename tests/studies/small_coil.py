@@ -1,6 +1,6 @@
 """A small evaporator that the tests of sweeps, calibration and the circuit search share."""
 
-from coilworks.systems.coil_rig import CoilCase
+from coilworks.systems.rig.rig import CoilCase
 
 SMALL = CoilCase(
     coil={

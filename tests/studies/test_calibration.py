@@ -10,9 +10,9 @@ from coilworks.cli.app import run
 from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.files.output import write_table, write_toml
 from coilworks.files.tables import read_table
-from coilworks.studies.calibration import calibrate
-from coilworks.studies.fit_statistics import FitStatistics
-from coilworks.studies.measurements import Measurements
+from coilworks.studies.calibration.measurements import Measurements
+from coilworks.studies.calibration.statistics import FitStatistics
+from coilworks.studies.calibration.study import calibrate
 from tests.studies.small_coil import SMALL
 
 AIR, FLUID, DROP = (

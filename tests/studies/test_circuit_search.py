@@ -11,10 +11,10 @@ import pytest
 from coilworks.cases.loading import load_case, save_case
 from coilworks.errors import InputError, SolveError
 from coilworks.inputs.circuit_graph import CircuitGraph
-from coilworks.studies.circuit_moves import CircuitSpace, as_paths
-from coilworks.studies.circuit_search import search_circuits, search_from_table
-from coilworks.studies.circuit_settings import CircuitSettings
-from coilworks.studies.circuit_trials import with_paths
+from coilworks.studies.circuits.moves import CircuitSpace, as_paths
+from coilworks.studies.circuits.settings import CircuitSettings
+from coilworks.studies.circuits.study import search_circuits, search_from_table
+from coilworks.studies.circuits.trials import with_paths
 from coilworks.studies.executors import SerialExecutor
 from tests.studies.small_coil import SMALL
 
@@ -67,7 +67,7 @@ def test_a_pressure_drop_limit_changes_the_best(every_rating, monkeypatch):
         rating = every_rating.get(paths) or with_paths(case, paths).rate(warn=False)
         return SimpleNamespace(rate=lambda warn: rating)
 
-    monkeypatch.setattr("coilworks.studies.circuit_trials.with_paths", already_rated)
+    monkeypatch.setattr("coilworks.studies.circuits.trials.with_paths", already_rated)
     limit = 0.5 * max(every_rating.values(), key=lambda each: each.heat_rate).fluid_pressure_drop
     allowed = [each.heat_rate for each in every_rating.values() if each.fluid_pressure_drop < limit]
     found = search_circuits(TINY, evaluations=90, max_fluid_pressure_drop=limit, **LIMITS)

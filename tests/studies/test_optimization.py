@@ -12,9 +12,9 @@ import coilworks as cw
 from coilworks.cli import main
 from coilworks.files.output import write_toml
 from coilworks.reports.optimization_figures import history_figure, trade_off_figure
-from coilworks.solvers.ipopt import chosen_route
-from coilworks.studies.optimizer.candidate import Candidate
-from coilworks.systems.coil_rig import CoilRig
+from coilworks.solvers.pyomo.ipopt import chosen_route
+from coilworks.studies.optimization.candidate import Candidate
+from coilworks.systems.rig.rig import CoilRig
 from tests.studies.small_coil import SMALL
 
 CASE = SMALL.with_values({"air.volume_flow": 0.076})

@@ -16,7 +16,7 @@ from coilworks.cases.loading import save_case
 from coilworks.cli.app import run
 from coilworks.errors import CoilworksWarning, InputError
 from coilworks.studies.executors import SerialExecutor
-from coilworks.studies.sweep import SweepRun, sweep
+from coilworks.studies.sweeps.study import SweepRun, sweep
 from tests.studies.small_coil import SMALL
 
 GRID = {"air.dry_bulb [degC]": [24, 27, 30], "coil.rows": [2, 3]}

@@ -9,8 +9,8 @@ from CoolProp.CoolProp import PropsSI
 
 import coilworks as cw
 from benchmarks.system_convergence import run
-from coilworks.components.vessels import Charge
-from coilworks.systems.system_result import SystemResult
+from coilworks.components.piping.vessels import Charge
+from coilworks.systems.ready.result import SystemResult
 
 
 def small(name="heat_pump", **changes):

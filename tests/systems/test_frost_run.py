@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import coilworks as cw
-from coilworks.systems.frost_run import FrostRig
+from coilworks.systems.frost.run import FrostRig
 
 SMALL = cw.example_case("frosting_freezer").with_values(
     {

@@ -65,7 +65,7 @@ def calibrate(
     with outcome.attempt(), insistent():
         from coilworks.cases.loading import case_from_table, save_case
         from coilworks.files.output import write_table
-        from coilworks.studies.calibration import calibrate_from_table
+        from coilworks.studies.calibration.study import calibrate_from_table
 
         stated, inputs = read_case(case, settings)
         inputs.append(Path(measurements))

@@ -51,7 +51,7 @@ def optimize(
     outcome = Outcome(case)
     with outcome.attempt():
         from coilworks.cases.loading import case_from_table, save_case
-        from coilworks.studies.optimizer.settings import optimize_table
+        from coilworks.studies.optimization.settings import optimize_table
 
         whole, inputs = read_case(case, settings)
         start, table = case_from_table(whole), optimize_table(whole)
@@ -87,8 +87,8 @@ def optimize(
 
 
 def _optimize(case: Any, table: Mapping[str, Any], output: str | None, plot: str | None) -> Any:
-    from coilworks.studies.optimizer.plan import Plan
-    from coilworks.studies.optimizer.settings import OptimizeSettings
+    from coilworks.studies.optimization.plan import Plan
+    from coilworks.studies.optimization.settings import OptimizeSettings
 
     settings = OptimizeSettings.from_table(table, "optimize")
     if settings.trade_off and output is not None:
@@ -99,8 +99,8 @@ def _optimize(case: Any, table: Mapping[str, Any], output: str | None, plot: str
         picture_format(plot)
     plan = Plan(case, settings)
 
-    from coilworks.studies.optimizer.search import Search
-    from coilworks.studies.trade_off import front_of
+    from coilworks.studies.optimization.search import Search
+    from coilworks.studies.optimization.trade_off import front_of
 
     with console.progress("Optimising") as show:
         return (
@@ -115,7 +115,7 @@ def _search_circuits(
     scheduler: str | None,
     workers: int | None,
 ) -> Any:
-    from coilworks.studies.circuit_search import search_from_table
+    from coilworks.studies.circuits.study import search_from_table
     from coilworks.studies.executors import open_executor
 
     if others := [f"optimize.{key}" for key in table if key != "circuiting"]:

@@ -38,7 +38,7 @@ def size(
     with outcome.attempt():
         from coilworks.cases.loading import save_case
         from coilworks.files.output import toml_text
-        from coilworks.studies.sizing import size_table
+        from coilworks.studies.sizing.study import size_table
         from coilworks.systems.assembly import CASE_FORMAT
 
         if as_json and output == "-":

@@ -15,7 +15,7 @@ from coilworks.errors import InputError
 from coilworks.files.text import FilePath, file_name
 
 if TYPE_CHECKING:
-    from coilworks.studies.sweep import SweepRun
+    from coilworks.studies.sweeps.study import SweepRun
 
 _CODES = {"ok": SOLVED, "invalid": BAD_INPUT, "unsolved": UNSOLVED}
 _RANGE = re.compile(":".join([r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"] * 3))
@@ -58,7 +58,7 @@ def sweep(
 ) -> None:
     """Rate one case at many conditions. The same command resumes a stopped run."""
     from coilworks.cases.loading import case_from_table
-    from coilworks.studies.sweep import SweepRun
+    from coilworks.studies.sweeps.study import SweepRun
 
     outcome = Outcome(case)
     with outcome.attempt():
@@ -107,7 +107,7 @@ def sweep(
 def _read_grid(options: list[str]) -> dict[str, list[Any]]:
     from decimal import Decimal
 
-    from coilworks.studies.sweep_points import MAX_POINTS
+    from coilworks.studies.sweeps.points import MAX_POINTS
     from coilworks.units import quoted
 
     grid: dict[str, list[Any]] = {}

@@ -1,0 +1,1 @@
+"""Fans, ducts, rooms, and the blocks that divide and mix air."""

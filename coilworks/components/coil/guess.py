@@ -1,0 +1,138 @@
+"""Starting values for a coil, from a few rough sweeps of its air and its fluids."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from coilworks.components.coil.pipework import OUTSIDE, Pipework
+from coilworks.components.coil.rough_coil import RoughCoil
+from coilworks.components.coil.rough_stream import RoughStream
+from coilworks.components.ports import guess_unchanged
+from coilworks.framework.quantity import Floats
+from coilworks.framework.values import Start
+from coilworks.properties import moist_air
+
+if TYPE_CHECKING:
+    from coilworks.components.coil.coil import Coil
+
+_SWEEPS = 3
+_TEMPERATURE_MARGIN = 2.0
+
+
+def guess_coil(coil: "Coil", start: Start) -> None:
+    inlets = [each.inlet for each in coil.fluids]
+    needed = [coil.air_inlet.dry_air_flow, coil.air_inlet.dry_bulb]
+    needed += [
+        getattr(port, name) for port in inlets for name in ("mass_flow", "pressure", "enthalpy")
+    ]
+    if not all(map(start.knows, needed)):
+        guess_unchanged(start, coil.air_inlet, coil.air_outlet)
+        for pipework in coil.fluids:
+            guess_unchanged(start, pipework.inlet, pipework.outlet)
+        return
+    for pipework in coil.fluids:
+        _take_outlet_pressure(pipework, start)
+    entering = [
+        start.medium(port.fluid).temperature(start[port.pressure], start[port.enthalpy])
+        for port in inlets
+    ]
+    rough = RoughCoil(coil, start, min(entering))
+    streams = [RoughStream(pipework, rough) for pipework in coil.fluids]
+    shape = len(coil.rows), coil.tubes_per_row
+    flows = np.array([coil.face.guess_flows(start, row) for row in range(shape[0])])
+    capacities = flows.sum(axis=2) * moist_air.specific_heat(rough.humidity_ratio)
+    flow_shares = capacities / capacities.mean()
+
+    # An unused tube is one with no conductance to speak of.
+    fluid, inner = np.full(shape, rough.dry_bulb), np.full(shape, 1e12)
+    for stream in streams:
+        tubes = np.array(stream.pipework.order) - 1
+        fluid.flat[tubes], inner.flat[tubes] = stream.temperatures[0], stream.resistances[0]
+    air = np.empty((shape[0] + 1, 2, shape[1]))
+    air[0] = [[rough.dry_bulb], [rough.humidity_ratio]]
+    surface, wetness = np.empty(shape), np.ones(shape)
+    ends: list[dict[int, tuple[float, float]]] = []
+    air[1:] = air[0]
+    for _ in range(_SWEEPS):
+        ends = []
+        for stream in streams:
+            conductances = [
+                rough.conductance(capacities, wetness, each, flow_shares).ravel().tolist()
+                for each in stream.resistances
+            ]
+            ends.append(stream.march(air[:-1, 0].ravel().tolist(), conductances))
+            tubes = np.array(stream.pipework.order) - 1
+            middle = np.array([sum(ends[-1][tube]) / 2 for tube in stream.pipework.order])
+            pieces = np.searchsorted(stream.progress[1:-1], middle)
+            fluid.flat[tubes] = np.interp(middle, stream.progress, stream.temperatures)
+            inner.flat[tubes] = np.array(stream.resistances)[pieces]
+        for row in range(shape[0]):
+            air[row + 1], surface[row], wetness[row] = rough.cross_row(
+                air[row], capacities[row], fluid[row], inner[row], flow_shares[row]
+            )
+
+    _write_air(coil, start, flows, air, surface)
+    _write_fluids(coil, start, streams, ends)
+    _confine(coil, start, streams, [rough.dry_bulb, *entering])
+
+
+def _take_outlet_pressure(stream: Pipework, start: Start) -> None:
+    """A pressure given at the outlet says more than one guessed upstream of a valve."""
+    leaving = stream.leaving
+    if start.is_fixed(leaving.pressure):
+        start[stream.inlet.pressure] = start[leaving.pressure]
+    elif start.is_fixed(leaving.dew_temperature):
+        fluid = start.medium(leaving.fluid)
+        start[stream.inlet.pressure] = fluid.dew_pressure(start[leaving.dew_temperature])
+
+
+def _write_air(coil: "Coil", start: Start, flows: Floats, air: Floats, surface: Floats) -> None:
+    for number, row in enumerate(coil.rows):
+        start[row.air.inlet.dry_air_flow] = flows[number]
+        for port, state in ((row.air.inlet, air[number]), (row.air.outlet, air[number + 1])):
+            if number or port is row.air.outlet:
+                start[port.dry_bulb], start[port.humidity_ratio] = state[:, :, None]
+        start[row.segments.surface_temperature] = surface[number, row.used, None]
+    coil.face.guess(start)
+    start[coil.air_outlet.dry_bulb], start[coil.air_outlet.humidity_ratio] = (
+        np.average(each, weights=flows[-1].sum(axis=1)) for each in air[-1]
+    )
+
+
+def _write_fluids(
+    coil: "Coil", start: Start, streams: list[RoughStream], ends: list[dict[int, Any]]
+) -> None:
+    by_tube = np.zeros((coil.design.tube_count + 1, 4))
+    for stream, progress in zip(streams, ends, strict=True):
+        pipework = stream.pipework
+        flows = np.array([stream.flows[link] for link in pipework.links])
+        sources, targets = np.array(pipework.links).T
+        carried = np.array([progress[source][1] for source in sources.tolist()])
+        enthalpies = stream.entering + stream.sign * carried
+        for port in (pipework.sources, pipework.targets):
+            start[port.mass_flow], start[port.enthalpy] = flows, enthalpies
+            start[port.pressure] = stream.pressure
+        leaving = targets == OUTSIDE
+        start[pipework.outlet.mass_flow] = flows[leaving].sum()
+        start[pipework.outlet.enthalpy] = np.average(enthalpies[leaving], weights=flows[leaving])
+        tubes = pipework.order
+        by_tube[tubes, :2] = stream.entering + stream.sign * np.array([progress[t] for t in tubes])
+        by_tube[tubes, 2] = np.bincount(targets, flows, len(by_tube))[tubes]
+        by_tube[tubes, 3] = stream.pressure
+    first, last, flow, pressure = by_tube[coil.tube_numbers].T[:, :, None]
+    along = np.linspace(0, 1, coil.design.segments + 1)
+    for port, places in (("fluid_in", along[:-1]), ("fluid_out", along[1:])):
+        start[coil.of_segments(f"{port}.enthalpy")] = first + (last - first) * places
+        start[coil.of_segments(f"{port}.pressure")] = pressure
+    start[coil.of_segments("fluid_in.mass_flow")] = flow
+
+
+def _confine(coil: "Coil", start: Start, streams: list[RoughStream], inlets: list[float]) -> None:
+    """No temperature lies much outside those at the inlets, though pressure drop cools a little."""
+    coldest, warmest = min(inlets) - 10 * _TEMPERATURE_MARGIN, max(inlets) + _TEMPERATURE_MARGIN
+    for name in ("surface_temperature", "air_out.dry_bulb"):
+        start.confine(coil.of_segments(name), coldest, warmest)
+    if len(streams) == 1:
+        low, high = sorted((streams[0].entering, streams[0].limit))
+        margin = 5e3 + 0.03 * (high - low)
+        start.confine(coil.of_segments("fluid_out.enthalpy"), low - margin, high + margin)

@@ -1,0 +1,259 @@
+"""A short length of one finned tube, with air across it and fluid through it."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import casadi
+
+from coilworks.components.coil.air_passage import AirPassage
+from coilworks.components.coil.segment_checks import (
+    correlation_limits,
+    fluid_limits,
+    surface_warnings,
+)
+from coilworks.components.coil.wet_surface import WetSurface
+from coilworks.components.coil.zones import Zones
+from coilworks.components.piping.tube_flow import CHOKED, TubeFlow, scaled_pressure_drop
+from coilworks.components.ports import FluidPort, guess_unchanged, temperature_variable
+from coilworks.correlations.selection import Correlations
+from coilworks.correlations.states import AirFlow
+from coilworks.framework.declarations import Check, Parameter, output
+from coilworks.framework.quantity import Inlet, Outlet, Passage
+from coilworks.framework.smoothing import Expr, smooth_min, smooth_ramp, smooth_step
+from coilworks.framework.values import Start
+from coilworks.inputs.coil import CoilDesign
+from coilworks.properties import moist_air
+from coilworks.properties.moist_air import FREEZING_POINT
+
+_FOG_WIDTH = 1e-12
+
+
+class Segment(AirPassage):
+    """Five equations: the fluid's pressure and enthalpy, the air's state, and the surface.
+
+    ``docs/physics.md`` derives them. The arguments are a CoilDesign and any parameter to change.
+    """
+
+    fluid_in = Inlet(FluidPort)
+    fluid_out = Outlet(FluidPort)
+    surface_temperature = temperature_variable(inertia=True)
+    """The mean over fins and tube, or over the frost on them."""
+    neighbour_temperature = temperature_variable()
+    """The mean surface temperature of the segments that share this one's fins."""
+    neighbour_shape_factor = Parameter("1", default=0.0, lower=0.0)
+
+    def __init__(self, design: CoilDesign, **values: Any) -> None:
+        super().__init__(design, **values)
+        if "neighbour_shape_factor" not in values:
+            self.equate(self.neighbour_temperature, self.surface_temperature)
+        self.fluid = Passage(self.fluid_in, self.fluid_out)
+        self.equate(self.fluid_in.mass_flow, self.fluid_out.mass_flow)
+        self.equate(self.fluid_in.fluid, self.fluid_out.fluid)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        fluid, air, surface = self.fluid_in, self.air_in, self.surface
+        yield self.fluid_out.enthalpy, fluid.enthalpy + self.zones.gain
+        yield self.fluid_out.pressure, fluid.pressure - self.fluid_pressure_drop
+        temperature, conductance = self.surroundings
+        yield self.surface_temperature, temperature - self.heat_rate / conductance
+
+        # Fog leaves with the condensate and its latent heat warms the air.
+        water = air.humidity_ratio - surface.dried
+        latent_heat = moist_air.vapour_enthalpy(self.air_out.dry_bulb) - surface.condensate_enthalpy
+        warming = self.fog * latent_heat / moist_air.specific_heat(water)
+        yield self.air_out.dry_bulb, surface.dry_bulb + warming
+        yield self.air_out.humidity_ratio, water - self.fog
+
+    @cached_property
+    def correlations(self) -> Correlations:
+        return self.physics.correlations(self.fluid_in.fluid.has_glide)
+
+    @cached_property
+    def entering_air_flow(self) -> AirFlow:
+        return self.air_flow(self.air_in.dry_bulb)
+
+    @cached_property
+    def surface(self) -> WetSurface:
+        air, lewis_factor = self.air_in, self.lewis_factor
+        if "lewis_factor" in dict(self.physics.roles):
+            state = air.dry_bulb, air.humidity_ratio, self.surface_temperature, air.pressure
+            lewis_factor = self.correlations.lewis(self.entering_air_flow, *state)
+        # A fixed efficiency is used as textbooks use it: that much area, at the tube's temperature.
+        is_fixed = "surface_efficiency" in self.physics.fixed
+        return WetSurface(
+            air,
+            self.surface_temperature,
+            self.air_coefficient,
+            self.outside_area * (self.surface_efficiency if is_fixed else 1.0),
+            lewis_factor,
+            lambda each: (
+                1.0 if is_fixed else self.correlations.surface_efficiency(self.geometry, each)
+            ),
+            self.frost_thickness / self.frost_conductivity,
+        )
+
+    @cached_property
+    def surroundings(self) -> tuple[Expr, Expr]:
+        """The one temperature and conductance that stand for the air and the neighbouring tubes."""
+        sheet = self.fin_conductivity * self.fin_thickness * self.length / self.fin_pitch
+        through_fins = self.fin_conduction * self.neighbour_shape_factor * sheet
+        conductance = self.surface.surface_conductance + through_fins
+        pull = through_fins / conductance * (self.neighbour_temperature - self.air_in.dry_bulb)
+        return self.air_in.dry_bulb + pull, conductance
+
+    @cached_property
+    def fog(self) -> Expr:
+        air = self.air_in
+        saturated = moist_air.saturation_humidity_ratio(self.air_out.dry_bulb, air.pressure)
+        excess = air.humidity_ratio - self.surface.dried - saturated
+        return smooth_ramp(excess - 2 * _FOG_WIDTH, _FOG_WIDTH)
+
+    @cached_property
+    def inside_area(self) -> Expr:
+        return math.pi * self.inner_diameter * self.length
+
+    @cached_property
+    def wall_resistance(self) -> Expr:
+        """Of the fouling, the tube wall and its contact with the fins."""
+        metal = casadi.log(self.outer_diameter / self.inner_diameter) / (2 * self.wall_conductivity)
+        films = self.fouling_resistance / self.inner_diameter
+        films += self.contact_resistance / self.outer_diameter
+        return (metal + films) / (math.pi * self.length)
+
+    @cached_property
+    def zones(self) -> Zones:
+        fluid = self.fluid_in
+        pressure = (fluid.pressure + self.fluid_out.pressure) / 2
+        is_fixed = "fluid_heat_transfer_coefficient" in self.physics.fixed
+        temperature, conductance = self.surroundings
+        heat_rate = conductance * (temperature - self.surface_temperature)
+
+        def behind(inside: Expr) -> Expr:
+            inner = self.wall_resistance + 1 / (inside * self.inside_area)
+            return self.surface.resistance_behind(inner)
+
+        return Zones(
+            TubeFlow(
+                fluid.fluid,
+                self.correlations,
+                self.bore,
+                self.tube_length,
+                fluid.mass_flow,
+                pressure,
+            ),
+            entering=fluid.enthalpy,
+            leaving=self.fluid_out.enthalpy,
+            outside_temperature=temperature,
+            heat_flux=casadi.fabs(heat_rate) / self.inside_area,
+            conductance=lambda inside: 1 / (1 / conductance + behind(inside)),
+            coefficient=lambda inside: (
+                self.fluid_heat_transfer_factor
+                * (self.fluid_heat_transfer_coefficient if is_fixed else inside)
+            ),
+        )
+
+    @cached_property
+    def momentum(self) -> tuple[Expr, Expr]:
+        """The drop by friction and acceleration, and the vapour's squared Mach number."""
+        drop = self.zones.pressure_drop(self.length)
+        factor = self.fluid_pressure_drop_factor
+        return scaled_pressure_drop(drop, factor), self.zones.mach_squared(factor)
+
+    @property
+    def fluid_pressure_drop(self) -> Expr:
+        drop, mach_squared = self.momentum
+        # Capped past the point where a check refuses the result, so that the solver gets there.
+        return drop / (1 - smooth_min(mach_squared, CHOKED + 0.1, 0.1))
+
+    @property
+    def liquid_film_fraction(self) -> Expr:
+        thawed = smooth_step(self.surface_temperature, FREEZING_POINT - 0.5, FREEZING_POINT)
+        return self.wet_fraction * thawed
+
+    @output("W", nominal=10.0)
+    def heat_rate(self) -> Expr:
+        """Into the fluid, so positive when the air is cooled."""
+        return self.fluid_in.mass_flow * self.zones.gain
+
+    @output("kg/s", nominal=1e-6)
+    def condensate(self) -> Expr:
+        """The water that the air loses, as liquid or as frost."""
+        return self.air_in.dry_air_flow * (self.surface.dried + self.fog)
+
+    @output("W", nominal=10.0)
+    def condensate_enthalpy_flow(self) -> Expr:
+        return self.condensate * self.surface.condensate_enthalpy
+
+    @output("1", nominal=1.0)
+    def wet_fraction(self) -> Expr:
+        return self.surface.wet_fraction
+
+    @output("m**2", nominal=0.01)
+    def wet_area(self) -> Expr:
+        return self.wet_fraction * self.outside_area
+
+    @output("kg", nominal=1e-3)
+    def charge(self) -> Expr:
+        return self.zones.held_density() * self.zones.flow.area * self.length
+
+    @output("K", nominal=1.0)
+    def fluid_temperature(self) -> Expr:
+        """Where the fluid leaves."""
+        return self.fluid_out.temperature
+
+    @output("1", nominal=0.05)
+    def quality(self) -> Expr:
+        """Where the fluid leaves: below 0 when subcooled, above 1 when superheated."""
+        return math.nan if self.fluid_in.fluid.is_liquid else self.fluid_out.quality
+
+    @output("1", nominal=1.0)
+    def vapour_share(self) -> Expr:
+        """The part of the length that holds only vapour."""
+        return 0.0 if self.fluid_in.fluid.is_liquid else self.zones.shares[-1]
+
+    @output("W/(m**2*K)", nominal=10.0)
+    def air_coefficient(self) -> Expr:
+        if "air_heat_transfer_coefficient" in self.physics.fixed:
+            return self.air_heat_transfer_factor * self.air_heat_transfer_coefficient
+        by_correlation = self.correlations.air_coefficient(self.entering_air_flow)
+        return self.air_heat_transfer_factor * by_correlation
+
+    @output("W/(m**2*K)", nominal=1e3)
+    def fluid_coefficient(self) -> Expr:
+        return self.zones.mean(self.zones.coefficients)
+
+    @output("K/W")
+    def inner_resistance(self) -> Expr:
+        """From the foot of the fins to the fluid."""
+        return self.wall_resistance + 1 / (self.fluid_coefficient * self.inside_area)
+
+    @output("1", nominal=0.1)
+    def effective_efficiency(self) -> Expr:
+        """The surface efficiency in use: by correlation, wet or dry, or as fixed."""
+        is_fixed = "surface_efficiency" in self.physics.fixed
+        return self.surface_efficiency if is_fixed else self.surface.efficiency
+
+    @output("K", nominal=1.0)
+    def wall_temperature(self) -> Expr:
+        """The mean inside the tube."""
+        fluid = (self.fluid_in.temperature + self.fluid_temperature) / 2
+        film = self.heat_rate / (self.fluid_coefficient * self.inside_area)
+        # A trickle nears the air temperature at once, and the plain mean then says too little.
+        low, high = (
+            casadi.fmin(fluid, self.air_in.dry_bulb),
+            casadi.fmax(fluid, self.air_in.dry_bulb),
+        )
+        return casadi.fmin(casadi.fmax(fluid + film, low), high)
+
+    def checks(self) -> Iterable[Check]:
+        yield from fluid_limits(self)
+        yield from super().checks()
+        yield from surface_warnings(self)
+        yield from correlation_limits(self)
+
+    def guess(self, start: Start) -> None:
+        guess_unchanged(start, self.air_in, self.air_out)
+        guess_unchanged(start, self.fluid_in, self.fluid_out)
+        start[self.surface_temperature] = start[self.air_in.dry_bulb]

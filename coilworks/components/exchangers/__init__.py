@@ -1,0 +1,1 @@
+"""Exchangers between two fluids."""

@@ -1,0 +1,151 @@
+"""What all compressors share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import casadi
+
+from coilworks.components.ports import FluidTwoPort, enthalpy_variable
+from coilworks.components.states import FluidState
+from coilworks.errors import InputError
+from coilworks.framework.declarations import Check, Parameter, output
+from coilworks.framework.smoothing import Expr
+from coilworks.framework.values import Start
+from coilworks.properties.fluid import Fluid, get_fluid
+from coilworks.solvers.isws import Attempt
+from coilworks.solvers.search import Search
+
+
+class CompressorBase(FluidTwoPort):
+    """A compressor of any kind. A subclass gives ``flow_model`` and ``work_model``.
+
+    ``suction`` and ``discharge`` give the states at its ends. In a closed loop the compressor
+    names the ``fluid``, and finds the cycle's first solution.
+    """
+
+    structure_hint = (
+        "A closed cycle takes one condition for its high side (a subcooling, the charge or a "
+        "pressure), one for each valve (a superheat or an opening), and one for each freed input."
+    )
+
+    speed = Parameter("1/s", lower=0.0, proportional=True)
+    heat_loss_fraction = Parameter("1", default=0.0, lower=0.0, upper=1.0, nominal=0.1)
+    """The part of the power that the shell gives to its surroundings."""
+    mass_flow_factor = Parameter("1", default=1.0, lower=0.0, proportional=True)
+    power_factor = Parameter("1", default=1.0, lower=0.0, proportional=True)
+    """Multiplies the work on each kilogram."""
+    enthalpy_gap = Parameter("J/kg", default=0.0, nominal=1e4)
+    """Zero in any solution. The cold start frees it to hold the loop open."""
+    isentropic_enthalpy = enthalpy_variable()
+
+    def __init__(self, fluid: str | Fluid | None = None, **values: Any) -> None:
+        super().__init__(**values)
+        self.suction, self.discharge = FluidState.at(self.inlet), FluidState.at(self.outlet)
+        self.mass_flow = self.inlet.mass_flow
+        if fluid is not None:
+            self.set_medium(self.inlet.fluid, get_fluid(fluid) if isinstance(fluid, str) else fluid)
+
+    @output("kg/s")
+    def swallowed_flow(self) -> Expr:
+        """Before ``mass_flow_factor``."""
+        return self.flow_model()
+
+    @output("J/kg", nominal=1e4)
+    def work(self) -> Expr:
+        """The power for each kilogram a second."""
+        return self.power_factor * self.work_model()
+
+    def flow_model(self) -> Expr:
+        raise NotImplementedError
+
+    def work_model(self) -> Expr:
+        raise NotImplementedError
+
+    @output("W", nominal=100.0)
+    def power(self) -> Expr:
+        """Electrical."""
+        return self.inlet.mass_flow * self.work
+
+    @output("W", nominal=100.0)
+    def heat_loss(self) -> Expr:
+        return self.heat_loss_fraction * self.power
+
+    @output("1", nominal=0.1)
+    def pressure_ratio(self) -> Expr:
+        return self.outlet.pressure / self.inlet.pressure
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        inlet, outlet = self.inlet, self.outlet
+        if inlet.fluid.is_liquid:
+            raise InputError(f"A compressor cannot compress {inlet.fluid.name}. Use a Pump.")
+        yield inlet.mass_flow, self.mass_flow_factor * self.swallowed_flow
+        rise = (1 - self.heat_loss_fraction) * self.work
+        yield outlet.enthalpy, inlet.enthalpy + rise + self.enthalpy_gap
+        yield self.at_entropy(self.isentropic_enthalpy, inlet.entropy)
+
+    def at_entropy(self, enthalpy: Expr, entropy: Expr) -> tuple[Expr, Expr]:
+        """The equation that gives an enthalpy this entropy at the discharge pressure."""
+        excess = self.inlet.fluid.entropy(self.outlet.pressure, enthalpy) - entropy
+        return enthalpy, enthalpy - 300.0 * excess  # dh = T ds gives the residual its scale.
+
+    def checks(self) -> Iterable[Check]:
+        inlet, outlet = self.inlet, self.outlet
+        yield Check(
+            1 - self.pressure_ratio,
+            "There is no lift: {where} would discharge at {high:.4g} kPa, below its suction "
+            "pressure of {low:.4g} kPa, because the condenser's air is too cold against the "
+            "evaporator's. Raise the speed or the subcooling, or cut the condenser's air flow.",
+            {"high": outlet.pressure / 1e3, "low": inlet.pressure / 1e3},
+            fatal=True,
+        )
+        yield Check(
+            0.999 - inlet.quality,
+            "Liquid enters {where} (quality {quality:.3f}), which may damage it. Raise the "
+            "superheat or close the valve.",
+            {"quality": inlet.quality},
+        )
+
+    def guess(self, start: Start) -> None:
+        inlet, outlet = self.inlet, self.outlet
+        if not (start.knows(inlet.pressure) and start.knows(inlet.enthalpy)):
+            return
+        pressure = start.get(outlet.pressure, 3 * start[inlet.pressure])
+        state = self.state(start, start[inlet.pressure], start[inlet.enthalpy], pressure)
+        start[outlet.pressure] = pressure
+        for name, value in state.items():
+            if "." not in name:
+                start[getattr(self, name)] = value
+        start[inlet.mass_flow], start[outlet.enthalpy] = self.delivery(start, state)
+
+    def state(self, start: Start, low: float, enthalpy: float, high: float) -> dict[str, float]:
+        """The values of the variables for a suction state and a discharge pressure."""
+        return {
+            "inlet.pressure": low,
+            "inlet.enthalpy": enthalpy,
+            "outlet.pressure": high,
+            "isentropic_enthalpy": compressed_enthalpy(
+                start.medium(self.inlet.fluid), low, enthalpy, high
+            ),
+        }
+
+    def delivery(self, start: Start, state: dict[str, float]) -> tuple[float, float]:
+        """The mass flow and the discharge enthalpy in a ``state``."""
+        found = start.probe(self, state)
+        rise = (1 - start[self.heat_loss_fraction]) * found["work"]
+        flow = start[self.mass_flow_factor] * found["swallowed_flow"]
+        return flow, state["inlet.enthalpy"] + rise
+
+    def solve_cold(self, search: Search) -> Attempt | None:
+        """The first solution of a model in which this compressor drives a closed loop."""
+        from coilworks.systems.start.cycle_start import start_cycle
+
+        return start_cycle(search)
+
+
+def compressed_enthalpy(fluid: Fluid, low: float, enthalpy: float, high: float) -> float:
+    """The end of an isentropic compression, by Newton's method on dh = T ds."""
+    entropy = fluid.entropy(low, enthalpy)
+    enthalpy += low / fluid.density(low, enthalpy) * casadi.log(high / low)
+    for _ in range(2):
+        enthalpy += fluid.temperature(high, enthalpy) * (entropy - fluid.entropy(high, enthalpy))
+    return float(enthalpy)

@@ -1,0 +1,1 @@
+"""Pipes, junctions, valves and vessels."""

@@ -1,0 +1,43 @@
+"""A refrigerant line."""
+
+from collections.abc import Iterable
+
+import casadi
+
+from coilworks.components.piping.pipe import Pipe
+from coilworks.framework.declarations import Parameter, output
+from coilworks.framework.smoothing import Expr, mean_decay, smooth_step
+
+_GRAVITY = 9.80665
+
+
+class Line(Pipe):
+    """A smooth pipe with friction, a static head, heat from its surroundings, and a charge.
+
+    ``conductance`` is the heat gained by a metre of it for each kelvin below
+    ``ambient_temperature``. ``rise`` is the height of the outlet above the inlet.
+    """
+
+    conductance = Parameter("W/(m*K)", default=0.0, lower=0.0, nominal=0.1)
+    ambient_temperature = Parameter("K", default=298.15, nominal=1.0)
+    rise = Parameter("m", default=0.0, nominal=1.0)
+
+    @output("W", nominal=10.0)
+    def heat_gain(self) -> Expr:
+        """A single phase nears the ambient exponentially, and two phases keep their temperature."""
+        inlet, flow = self.inlet, self.flow
+        inverse_heat = 1 / flow.liquid(flow.liquid_part(inlet.enthalpy)).phase.specific_heat
+        if not inlet.fluid.is_liquid:
+            quality = inlet.quality
+            vapour = flow.vapour(flow.vapour_part(inlet.enthalpy)).phase
+            inverse_heat *= 1 - smooth_step(quality, 0.0, 0.1)
+            inverse_heat += smooth_step(quality, 0.9, 1.0) / vapour.specific_heat
+        conductance = self.conductance * self.length
+        decay = mean_decay(conductance * inverse_heat / inlet.mass_flow)
+        return conductance * decay * (self.ambient_temperature - inlet.temperature)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        (pressure, after_friction), energy = super().equations()
+        density = self.charge / casadi.fmax(self.flow.area * self.length, 1e-30)
+        yield pressure, after_friction - density * _GRAVITY * self.rise
+        yield energy

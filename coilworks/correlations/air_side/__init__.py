@@ -1,0 +1,1 @@
+"""Heat transfer, friction and fin efficiency outside the tubes."""

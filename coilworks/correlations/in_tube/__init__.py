@@ -1,0 +1,1 @@
+"""Heat transfer, friction and void fraction inside the tubes."""

@@ -1,0 +1,1 @@
+"""Fits a fluid from CoolProp. It runs only when the cache lacks the fluid."""

@@ -1,0 +1,1 @@
+"""Models inside Pyomo, and the ways to IPOPT."""

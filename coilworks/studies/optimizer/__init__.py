@@ -1,1 +1,0 @@
-"""The parts of ``optimize`` and ``trade_off``."""

@@ -1,0 +1,1 @@
+"""One case at many conditions."""

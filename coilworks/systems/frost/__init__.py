@@ -1,0 +1,1 @@
+"""Runs in time, with frost growing on the coils."""

@@ -1,0 +1,79 @@
+"""The result of a frost run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.records import Record, measured
+from coilworks.systems.results.result import Result, Section
+from coilworks.systems.results.streams import AirRecord
+from coilworks.units import UnitSystem
+
+if TYPE_CHECKING:
+    import pandas
+
+Ending = Literal["duration", "capacity_loss", "blockage", "unsolved", "interrupted"]
+
+_ENDINGS = {
+    "duration": "ran for its whole duration",
+    "capacity_loss": "ended at the capacity loss",
+    "blockage": "ended at blockage",
+    "unsolved": "ended early, with no solution beyond this time",
+    "interrupted": "was interrupted",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class FrostPoint(Record):
+    """The frosting coil at one time."""
+
+    time: float = measured("s")
+    heat_rate: float = measured("W")
+    air_pressure_drop: float = measured("Pa", "air_pressure_drop")
+    frost_mass: float = measured("kg")
+    max_frost_thickness: float = measured("m")
+    air_in: AirRecord
+    air_out: AirRecord
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FrostOutcome(Result):
+    """What a run in time adds to the result of its last instant."""
+
+    ending: Ending
+    time: float = measured("s")
+    time_to_defrost: float | None = measured("s")
+    """When the capacity loss or the blockage was reached, if either was."""
+    capacity_loss: float | None = measured("1", "percent")
+    blockage: float = measured("1", "percent")
+    frost_mass: float = measured("kg")
+    drained_mass: float = measured("kg")
+    """Water that the air lost to surfaces too warm to freeze it."""
+    max_frost_thickness: float = measured("m")
+    mean_frost_density: float | None = measured("kg/m**3")
+    heat_to_melt: float = measured("J")
+    history: list[FrostPoint]
+
+    def sections(self, units: UnitSystem = "si", heading: str = "") -> Iterator[Section]:
+        """The run's own figures come first."""
+        own = {name.replace("_", " ").capitalize() for name in FrostOutcome.__annotations__}
+        (_, rows), *others = super().sections(units, heading)
+        yield f"The frost run {_ENDINGS[self.ending]}", [row for row in rows if row[0] in own]
+        yield "At the end", [row for row in rows if row[0] not in own]
+        yield from others
+
+    def history_table(self) -> "pandas.DataFrame":
+        """The history in SI units, with a row for each time."""
+        import pandas
+
+        return pandas.json_normalize([each.to_dict() for each in self.history]).set_index("time_s")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FrostResult(FrostOutcome, CoilResult):
+    """The coil at the end of a frost run, and the ``history`` that led there."""
+
+    def to_dataframe(self, by: Any = "tube") -> "pandas.DataFrame":
+        """A table by "segment", "tube" or "row" at the end, or by "time" over the run."""
+        return self.history_table() if by == "time" else super().to_dataframe(by)

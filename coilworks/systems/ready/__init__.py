@@ -1,0 +1,1 @@
+"""The ready layouts: shorthand for the most common networks."""

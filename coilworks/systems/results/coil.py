@@ -1,0 +1,118 @@
+"""The result of rating a coil."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from coilworks.components.coil.coil import Coil
+from coilworks.errors import InputError
+from coilworks.framework.values import Values
+from coilworks.systems.results.coil_tables import Columns, row_columns, segment_columns, tube_rows
+from coilworks.systems.results.fan import FanRecord
+from coilworks.systems.results.records import detail, measured
+from coilworks.systems.results.result import Result
+from coilworks.systems.results.streams import AirRecord, FluidRecord, OutletRecord, flow_or_zero
+
+if TYPE_CHECKING:
+    import pandas
+
+_NO_HEAT = 1e-6  # W
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CoilResult(Result):
+    """Heat rates are positive when the air is cooled.
+
+    For two slabs in series the figures are those of both together, the tables are those of the
+    first, and ``slabs`` has each on its own.
+    """
+
+    heat_rate: float = measured("W")
+    sensible_heat_rate: float = measured("W")
+    latent_heat_rate: float = measured("W")
+    sensible_heat_ratio: float | None = measured("1")
+    condensate: float = measured("kg/s", "condensate")
+    condensate_enthalpy_flow: float = field(metadata={"key": "condensate_enthalpy_flow_W"})
+    air_pressure_drop: float = measured("Pa", "air_pressure_drop")
+    fluid_pressure_drop: float = measured("Pa", "pressure_drop")
+    charge: float = measured("kg")
+    wet_area_fraction: float = measured("1", "percent")
+    face_velocity: float = measured("m/s")
+    outside_area: float = measured("m**2")
+    metal_mass: float = measured("kg")
+    air_in: AirRecord
+    air_out: AirRecord
+    fluid_in: FluidRecord
+    fluid_out: FluidRecord
+    second_fluid_in: FluidRecord | None = None
+    second_fluid_out: FluidRecord | None = None
+    fan: FanRecord | None = None
+    outlets: list[OutletRecord]
+    tubes: list[dict[str, Any]]
+    correlations: dict[str, str]
+    slabs: list["CoilResult"] = field(default_factory=list)
+    segments: Columns = detail()
+    layout: dict[str, Any] = detail()
+    """What a drawing needs: the coil's grid and pitches, its links and its fluid's name."""
+
+    def to_dataframe(self, by: Literal["segment", "tube", "row"] = "tube") -> "pandas.DataFrame":
+        """A table in SI units, with each column's unit in its name."""
+        import pandas
+
+        if by not in ("segment", "tube", "row"):
+            raise InputError(f"by = {by!r} is not a table. Choose segment, tube or row.")
+        if self.slabs:
+            frames = {number: slab.to_dataframe(by) for number, slab in enumerate(self.slabs, 1)}
+            return pandas.concat(frames, names=["slab"])
+        if not self.tubes:
+            raise InputError("A lumped coil has no table by tube; leave out coil.model.method.")
+        if by == "tube":
+            return pandas.DataFrame(self.tubes).astype({"quality": float}).set_index("tube")
+        if by == "row":
+            return pandas.DataFrame(row_columns(self.segments)).set_index("row")
+        frame = pandas.DataFrame(self.segments).astype({"quality": float})
+        return frame.set_index(["tube", "segment"])
+
+
+def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
+    """The fields of a CoilResult for one coil of a solved model."""
+    names = (
+        *("heat_rate", "sensible_heat_rate", "latent_heat_rate", "sensible_heat_ratio", "charge"),
+        *("condensate", "condensate_enthalpy_flow", "air_pressure_drop", "fluid_pressure_drop"),
+        *("wet_area_fraction", "face_velocity", "outside_area", "metal_mass"),
+    )
+    found: dict[str, Any] = {name: values[getattr(coil, name)] for name in names}
+    found["condensate"] = flow_or_zero(found["condensate"])
+    if abs(found["heat_rate"]) < _NO_HEAT:
+        found["sensible_heat_ratio"] = None
+    if len(coil.fluids) > 1:
+        found["second_fluid_in"] = FluidRecord.read(values, coil.fluids[1].entering)
+        found["second_fluid_out"] = FluidRecord.read(values, coil.fluids[1].leaving)
+    is_detailed = isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
+    segments = segment_columns(coil, values) if is_detailed else {}
+    streams = coil.fluids if is_detailed else []
+    fluid = values.medium(coil.fluid.inlet.fluid)
+    return found | {
+        "air_in": AirRecord.read(values, coil.air_in),
+        "air_out": AirRecord.read(values, coil.air_out),
+        "fluid_in": FluidRecord.read(values, coil.fluid_in),
+        "fluid_out": FluidRecord.read(values, coil.fluid_out),
+        "outlets": [
+            OutletRecord.read(values, stream.outlets, index, tube=tube)
+            for stream in streams
+            for index, tube in enumerate(stream.exits)
+        ],
+        "tubes": tube_rows(coil, segments) if is_detailed else [],
+        "correlations": coil.physics.names(fluid.is_liquid),
+        "segments": segments,
+        "layout": {
+            "fluid": fluid.name,
+            "rows": coil.design.rows,
+            "tubes_per_row": coil.tubes_per_row,
+            "layout": coil.design.layout,
+            "links": [list(link) for stream in streams for link in stream.links],
+            **{f"{name}_m": values[getattr(coil, name)] for name in _DRAWN},
+        },
+    }
+
+
+_DRAWN = ("tube_length", "transverse_pitch", "longitudinal_pitch", "outer_diameter")

@@ -1,0 +1,109 @@
+"""A solved coil as columns by segment, tube and row. Column names end in their SI unit."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from coilworks.components.coil.coil import Coil
+from coilworks.framework.values import Values
+from coilworks.systems.results.records import json_key
+from coilworks.systems.results.streams import flow_or_zero
+
+Columns: TypeAlias = dict[str, list[Any]]
+
+_SEGMENT_COLUMNS = {
+    "heat_rate": "heat_rate",
+    "condensate": "condensate",
+    "wet_fraction": "wet_fraction",
+    "outside_area": "outside_area",
+    "charge": "charge",
+    "mass_flow": "fluid_out.mass_flow",
+    "pressure": "fluid_out.pressure",
+    "enthalpy": "fluid_out.enthalpy",
+    "temperature": "fluid_temperature",
+    "quality": "quality",
+    "vapour_share": "vapour_share",
+    "dry_air_flow": "air_in.dry_air_flow",
+    "face_velocity": "face_velocity",
+    "air_in_dry_bulb": "air_in.dry_bulb",
+    "air_out_dry_bulb": "air_out.dry_bulb",
+    "air_out_humidity_ratio": "air_out.humidity_ratio",
+    "air_pressure_drop": "air_pressure_drop",
+    "surface_temperature": "surface_temperature",
+    "wall_temperature": "wall_temperature",
+    "frost_thickness": "frost_thickness",
+    "air_coefficient": "air_coefficient",
+    "fluid_coefficient": "fluid_coefficient",
+}
+_ADDED_UP = ("heat_rate_W", "condensate_kg_s", "outside_area_m2", "charge_kg")
+_AT_THE_OUTLET = ("mass_flow_kg_s", "pressure_Pa", "enthalpy_J_kg", "temperature_K", "quality")
+_BY_AREA = ("wet_fraction", "surface_temperature_K", "frost_thickness_m")
+_BY_AIR_FLOW = ("air_in_dry_bulb_K", "air_out_dry_bulb_K", "air_out_humidity_ratio")
+
+
+def segment_columns(coil: Coil, values: Values) -> Columns:
+    """One row for each segment in use, in flow order within each tube.
+
+    The fluid's state is that where it leaves the segment. ``position`` counts from the near end.
+    """
+    count = coil.design.segments
+    tubes = np.repeat(coil.tube_numbers, count)
+    segments = np.tile(np.arange(1, count + 1), len(coil.tube_numbers))
+    directions = np.repeat(
+        [coil.circuits.directions[each] for each in coil.tube_numbers.tolist()], count
+    )
+    columns = {
+        "tube": tubes,
+        "row": (tubes - 1) // coil.tubes_per_row + 1,
+        "segment": segments,
+        "position": np.where(directions > 0, segments, count + 1 - segments),
+    }
+    for name, member in _SEGMENT_COLUMNS.items():
+        quantity = coil.of_segments(member)
+        columns[json_key(name, quantity.unit)] = values[quantity].ravel()
+    for name in ("mass_flow_kg_s", "dry_air_flow_kg_s"):
+        columns[name] = flow_or_zero(columns[name])
+
+    quality = columns["quality"]
+    has_dome = np.zeros(len(tubes), bool)
+    for stream in coil.fluids:
+        critical = values.medium(stream.inlet.fluid).critical_pressure
+        has_dome |= np.isin(tubes, stream.order) & (columns["pressure_Pa"] < critical)
+    columns["quality"] = np.where(has_dome & (quality >= 0) & (quality <= 1), quality, None)
+    return {name: column.tolist() for name, column in columns.items()}
+
+
+def tube_rows(coil: Coil, segments: Columns) -> list[dict[str, Any]]:
+    """One row for every tube. An unused tube has no flow, no heat and no state."""
+    count = coil.design.segments
+    columns = _totals(segments, np.repeat(np.arange(len(coil.tube_numbers)), count))
+    columns |= {name: segments[name][count - 1 :: count] for name in _AT_THE_OUTLET}
+    used = dict(zip(coil.tube_numbers.tolist(), zip(*columns.values(), strict=True), strict=True))
+    nothing = (*_ADDED_UP[:2], "charge_kg", "mass_flow_kg_s")
+    unused = tuple(0.0 if name in nothing else None for name in columns)
+    return [
+        {
+            "tube": tube,
+            "row": (tube - 1) // coil.tubes_per_row + 1,
+            "direction": coil.circuits.directions.get(tube),
+            **dict(zip(columns, used.get(tube, unused), strict=True)),
+        }
+        for tube in range(1, coil.design.tube_count + 1)
+    ]
+
+
+def row_columns(segments: Columns) -> Columns:
+    """One row for each row of the coil that has a tube in use."""
+    rows, groups = np.unique(segments["row"], return_inverse=True)
+    return {"row": rows.tolist(), **_totals(segments, groups)}
+
+
+def _totals(segments: Columns, groups: Any) -> Columns:
+    def mean(name: str, weights: Any) -> Any:
+        return np.bincount(groups, weights * segments[name]) / np.bincount(groups, weights)
+
+    areas, flows = np.array(segments["outside_area_m2"]), np.array(segments["dry_air_flow_kg_s"])
+    totals = {name: np.bincount(groups, segments[name]) for name in _ADDED_UP}
+    totals |= {name: mean(name, areas) for name in _BY_AREA}
+    totals |= {name: mean(name, flows + 1e-30) for name in (*_BY_AIR_FLOW, "air_pressure_drop_Pa")}
+    return {name: column.tolist() for name, column in totals.items()}

@@ -1,0 +1,70 @@
+"""The state of the air or the fluid at one place, as results give it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from coilworks.components.states import AirState, FluidState
+from coilworks.framework.values import Values
+from coilworks.systems.results.records import Record, measured
+
+_NO_FLOW = 1e-14  # kg/s; the solver carries a flow of zero as a trace below this.
+_ON_THE_DOME = 1e-9
+
+
+def flow_or_zero(flow: Any) -> Any:
+    return flow * (abs(flow) > _NO_FLOW)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AirRecord(Record):
+    dry_air_flow: float = measured("kg/s")
+    dry_bulb: float = measured("K")
+    wet_bulb: float = measured("K")
+    humidity_ratio: float = measured("1", "humidity_ratio")
+    relative_humidity: float = measured("1", "percent")
+    enthalpy: float = measured("J/kg")
+    pressure: float = measured("Pa")
+
+    @classmethod
+    def read(cls, values: Values, state: AirState) -> Self:
+        found = {name: values[getattr(state, name)] for name in cls.__dataclass_fields__}
+        found["dry_air_flow"] = flow_or_zero(found["dry_air_flow"])
+        found["relative_humidity"] = min(found["relative_humidity"], 1.0)  # Round-off only.
+        return cls(**found)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FluidRecord(Record):
+    """Quality applies inside the dome, superheat above it and subcooling below it."""
+
+    mass_flow: float = measured("kg/s")
+    pressure: float = measured("Pa")
+    enthalpy: float = measured("J/kg")
+    temperature: float = measured("K")
+    quality: float | None = measured("1")
+    superheat: float | None = measured("delta_K")
+    subcooling: float | None = measured("delta_K")
+
+    @classmethod
+    def read(cls, values: Values, state: FluidState, index: Any = (), **others: Any) -> Self:
+        """The state at a gauge, or at one ``index`` of an array of gauges."""
+        found = {
+            name: values[getattr(state, name)[index]] for name in FluidRecord.__dataclass_fields__
+        }
+        found["mass_flow"] = flow_or_zero(found["mass_flow"])
+        quality = found["quality"]
+        if found["pressure"] >= values.medium(state.fluid).critical_pressure:
+            quality = math.nan
+        is_mixed = -_ON_THE_DOME <= quality <= 1 + _ON_THE_DOME
+        found["quality"] = min(max(quality, 0.0), 1.0) if is_mixed else None
+        found["superheat"] = max(found["superheat"], 0.0) if quality >= 1 - _ON_THE_DOME else None
+        found["subcooling"] = max(found["subcooling"], 0.0) if quality <= _ON_THE_DOME else None
+        return cls(**found, **others)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutletRecord(FluidRecord):
+    """The fluid that leaves by one tube."""
+
+    tube: int

@@ -1,0 +1,1 @@
+"""One coil, or two slabs, between given inlets."""
