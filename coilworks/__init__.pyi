@@ -9,6 +9,7 @@ from .components.air.fan import Fan as Fan
 from .components.air.junctions import AirMerge as AirMerge
 from .components.air.junctions import AirSplit as AirSplit
 from .components.air.room import Room as Room
+from .components.coil.bend import Bend as Bend
 from .components.coil.coil import Coil as Coil
 from .components.coil.lumped_coil import LumpedCoil as LumpedCoil
 from .components.coil.segment import Segment as Segment
@@ -21,7 +22,6 @@ from .components.machines.pump import Pump as Pump
 from .components.piping.junctions import Merge as Merge
 from .components.piping.junctions import Split as Split
 from .components.piping.line import Line as Line
-from .components.piping.pipe import Bend as Bend
 from .components.piping.pipe import Pipe as Pipe
 from .components.piping.valves import ElectronicValve as ElectronicValve
 from .components.piping.valves import FixedOrifice as FixedOrifice
@@ -70,7 +70,6 @@ from .properties import moist_air as moist_air
 from .properties.fluid import get_fluid as get_fluid
 from .reports.figures import plot as plot
 from .reports.report import write_report as write_report
-from .solvers.model import Model as Model
 from .solvers.pyomo.block import SimulationBlock as SimulationBlock
 from .solvers.solution import Solution as Solution
 from .studies.calibration.study import calibrate as calibrate
@@ -80,6 +79,7 @@ from .studies.optimization.trade_off import trade_off as trade_off
 from .studies.sizing.study import size as size
 from .studies.sweeps.study import sweep as sweep
 from .systems.frost.result import FrostResult as FrostResult
+from .systems.model import Model as Model
 from .systems.rating import rate as rate
 from .systems.ready.case import SystemCase as SystemCase
 from .systems.ready.result import SystemResult as SystemResult

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,10 +23,8 @@ from coilworks.framework.quantity import (
     members_of,
 )
 from coilworks.framework.smoothing import Expr
+from coilworks.framework.values import Start, Values
 from coilworks.units import to_si, with_unit
-
-if TYPE_CHECKING:
-    from coilworks.framework.values import Start, Values
 
 Part = TypeVar("Part", bound="Component")
 
@@ -143,11 +141,11 @@ class Component:
         """Yield the conditions that a solution should meet."""
         return ()
 
-    def guess(self, start: "Start") -> None:
+    def guess(self, start: Start) -> None:
         """Write starting values from those upstream. By default each part does so in turn."""
         start.guess_parts(self)
 
-    def review(self, values: "Values") -> Iterable[str]:
+    def review(self, values: Values) -> Iterable[str]:
         """Yield warnings about a solution that take more than one instance to see."""
         return ()
 

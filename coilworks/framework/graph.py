@@ -8,11 +8,11 @@ import numpy as np
 from coilworks.errors import InputError, StructureError
 from coilworks.framework.component import Component, si_values
 from coilworks.framework.equations import Equations
+from coilworks.framework.node_values import part_graph
 from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
 from coilworks.framework.results import Results
 from coilworks.framework.structure import check_structure
 from coilworks.framework.topology import Topology
-from coilworks.framework.values import part_graph
 
 if TYPE_CHECKING:
     import networkx as nx

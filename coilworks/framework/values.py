@@ -1,108 +1,58 @@
-"""The values of a model's quantities: to read, and to write when guessing a start."""
+"""What a component sees of a model's values: to read a solution, and to write a start."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coilworks.framework.component import Component
-from coilworks.framework.quantity import Flags, Floats, Quantity
-from coilworks.framework.topology import Topology
-
-if TYPE_CHECKING:
-    import networkx as nx
+from coilworks.framework.quantity import Quantity
 
 
-class Values:
+class Values(ABC):
     """Look a quantity up by its handle, as ``values[coil.heat_rate]``. All values are SI."""
 
-    def __init__(self, topology: Topology, values: Floats) -> None:
-        self._topology = topology
-        self._values = values
+    @abstractmethod
+    def __getitem__(self, quantity: Quantity) -> Any: ...
 
-    def __getitem__(self, quantity: Quantity) -> Any:
-        found = self._values[self._topology.nodes(quantity)]
-        return found if quantity.shape else float(found)
-
+    @abstractmethod
     def medium(self, quantity: Quantity) -> Any:
         """The substance in a port."""
-        return self._topology.media[int(self._topology.nodes(quantity).flat[0])]
 
-    def name_of(self, component: Component) -> str:
+    @abstractmethod
+    def name_of(self, component: Any) -> str:
         """The dotted name of a component, for messages."""
-        return self._topology.path(component)
+
+    @abstractmethod
+    def is_fixed(self, quantity: Quantity) -> bool:
+        """Whether a quantity is given rather than found."""
 
 
 class Start(Values):
     """Starting values in the making. One that is not known yet reads as NaN."""
 
-    def __init__(self, topology: Topology, values: Floats, fixed: Flags) -> None:
-        super().__init__(topology, values)
-        self._fixed = fixed
-        self._suggested = ~np.isnan(values)
-        self.lower = np.full(topology.node_count, -np.inf)
-        self.upper = np.full(topology.node_count, np.inf)
-
+    @abstractmethod
     def __setitem__(self, quantity: Quantity, value: ArrayLike) -> None:
         """Guess a quantity. A value that the user gave, fixed or as a guess, is left alone."""
-        nodes = self._topology.nodes(quantity)
-        self._values[nodes] = np.where(self._suggested[nodes], self._values[nodes], value)
+
+    @abstractmethod
+    def probe(self, component: Any, changes: Mapping[str, float]) -> dict[str, float]:
+        """The outputs of a component's first instance, at its present values with some changed."""
+
+    @abstractmethod
+    def confine(self, quantity: Quantity, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Say where the solution is expected. The solver looks elsewhere only if that fails."""
+
+    @abstractmethod
+    def guess_parts(self, composite: Any) -> None:
+        """Let the parts of a composite guess, each after those upstream of it."""
 
     def knows(self, quantity: Quantity) -> bool:
         """Whether a quantity has a value yet, given or guessed."""
         return not np.isnan(self[quantity]).any()
 
-    def is_fixed(self, quantity: Quantity) -> bool:
-        return bool(self._fixed[self._topology.nodes(quantity)].all())
-
     def get(self, quantity: Quantity, otherwise: float) -> Any:
         """The value of a quantity, or ``otherwise`` where it has none yet."""
         found = np.nan_to_num(self[quantity], nan=otherwise)
         return found if quantity.shape else float(found)
-
-    def probe(self, component: Component, changes: Mapping[str, float]) -> dict[str, float]:
-        """The outputs of a component's first instance, at its present values with some changed."""
-        batch = self._topology.batch_of[component]
-        names = batch.layout.names
-        slots = self._values[self._topology.nodes_of[component].reshape(-1, len(names))[0]]
-        slots[[batch.layout.columns[name] for name in changes]] = list(changes.values())
-        outputs = batch.trace.outputs(slots)
-        return {
-            names[c]: value for c, value in zip(batch.trace.output_columns, outputs, strict=True)
-        }
-
-    def confine(self, quantity: Quantity, lower: ArrayLike, upper: ArrayLike) -> None:
-        """Say where the solution is expected. The solver looks elsewhere only if that fails."""
-        nodes = self._topology.nodes(quantity)
-        self.lower[nodes], self.upper[nodes] = lower, upper
-
-    def guess_parts(self, composite: Component) -> None:
-        """Let the parts of a composite guess, each after those upstream of it."""
-        if not composite._parts:
-            return
-        import networkx as nx
-
-        graph = part_graph(composite)
-        position = {part: index for index, part in enumerate(composite._parts)}
-        # A closed loop is entered at the part that was added first.
-        loops = nx.condensation(nx.DiGraph(graph))
-        for loop in nx.topological_sort(loops):
-            members = loops.nodes[loop]["members"]
-            first = min(members, key=position.__getitem__)
-            order = list(nx.dfs_postorder_nodes(graph.subgraph(members), first))[::-1]
-            for part in order * min(len(order), 2):  # Twice round, so that every inlet is known.
-                part.guess(self)
-
-
-def part_graph(composite: Component) -> "nx.MultiDiGraph[Component]":
-    """The parts of a composite, with an edge for each connection in the direction of flow."""
-    import networkx as nx
-
-    graph: nx.MultiDiGraph[Component] = nx.MultiDiGraph()
-    graph.add_nodes_from(composite._parts)
-    part_of = {inner: part for part in composite._parts for inner in part._walk()}
-    for outlet, inlet in composite._connections:
-        if outlet.owner in part_of and inlet.owner in part_of:
-            graph.add_edge(part_of[outlet.owner], part_of[inlet.owner], outlet=outlet, inlet=inlet)
-    return graph

@@ -2,7 +2,6 @@
 
 import time
 import warnings
-from typing import cast
 
 import numpy as np
 
@@ -14,12 +13,8 @@ from coilworks.solvers.search import Search
 from coilworks.solvers.solution import Solution, SolverStatistics
 
 
-class Model(ModelGraph):
-    """Connected components whose equations are all solved at once.
-
-    ``connect`` builds the graph, ``fix`` and ``free`` choose what is given, and ``solve`` returns
-    a Solution or raises a SolveError. One model must not be solved by two threads at once.
-    """
+class SolvableModel(ModelGraph):
+    """A graph that can be solved from the guesses of its components."""
 
     @property
     def default_method(self) -> str:
@@ -79,14 +74,7 @@ class Model(ModelGraph):
         return specification
 
     def _solve_cold(self, search: Search) -> Attempt:
-        """An assembly that knows a better way to a first solution overrides this.
-
-        So may a component, with a method ``solve_cold(search)`` that returns None to pass.
-        """
-        for component in search.model.topology.components:
-            solve_cold = getattr(component, "solve_cold", None)
-            if solve_cold and (attempt := solve_cold(search)):
-                return cast(Attempt, attempt)
+        """A model that knows a better way to a first solution overrides this."""
         return search.cold()
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Flattened, Specification
+from coilworks.framework.node_values import NodeStart
 from coilworks.framework.quantity import Floats
-from coilworks.framework.values import Start
 from coilworks.solvers.diagnosis import diagnose
 from coilworks.solvers.isws import (
     COLD_STRATEGIES,
@@ -68,7 +68,7 @@ class Search:
         """Ask the components for starting values, and fill in what they leave open."""
         topology, fixed = self.model.topology, self.specification.fixed
         values = self.specification.values.copy()
-        start = Start(topology, values, fixed)
+        start = NodeStart(topology, values, fixed)
         topology.root.guess(start)
         self._expected = start.lower, start.upper
         fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)

@@ -8,7 +8,7 @@ import numpy as np
 
 from coilworks.errors import InputError, SolveError, StructureError
 from coilworks.framework.quantity import Floats, Quantity
-from coilworks.solvers.model import Model
+from coilworks.solvers.model import SolvableModel
 from coilworks.solvers.solution import Solution
 
 
@@ -19,7 +19,7 @@ class Simulation:
     """
 
     def __init__(
-        self, model: Model, inputs: Mapping[str, Quantity], outputs: Mapping[str, Quantity]
+        self, model: SolvableModel, inputs: Mapping[str, Quantity], outputs: Mapping[str, Quantity]
     ) -> None:
         self.model = model
         self.inputs, self.outputs = dict(inputs), dict(outputs)

@@ -6,8 +6,8 @@ from typing import Any
 
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Flattened
+from coilworks.framework.node_values import NodeValues
 from coilworks.framework.quantity import Floats, Quantity
-from coilworks.framework.values import Values
 from coilworks.solvers.isws import Attempt
 from coilworks.solvers.sensitivity import sensitivities
 
@@ -25,7 +25,7 @@ class SolverStatistics:
     method: str
 
 
-class Solution(Values):
+class Solution(NodeValues):
     """The value of every quantity, as ``solution[coil.heat_rate]``, and exact derivatives.
 
     It does not change when the model does. Pass it as ``start`` to warm-start another solve.
@@ -34,7 +34,7 @@ class Solution(Values):
     def __init__(
         self, model: Flattened, equations: Equations, attempt: Attempt, solver: SolverStatistics
     ) -> None:
-        super().__init__(model.topology, attempt.values)
+        super().__init__(model.topology, attempt.values, equations.fixed)
         self._model = model
         self._equations = equations
         self._factors = attempt.factors

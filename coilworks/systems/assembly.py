@@ -14,8 +14,9 @@ from coilworks.errors import InputError
 from coilworks.framework.quantity import Quantity
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import Problem
-from coilworks.solvers.model import Model, issue_warnings
+from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
+from coilworks.systems.model import Model
 from coilworks.systems.results.records import json_key
 from coilworks.systems.results.result import Result
 

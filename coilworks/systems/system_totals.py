@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from coilworks.components.coil.coil import sensible_share
+from coilworks.components.coil.body import sensible_share
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Total, output
 from coilworks.framework.quantity import Quantity

@@ -6,8 +6,7 @@ from typing import Any
 import casadi
 
 from coilworks.components.coil.coil import Coil
-from coilworks.components.coil.segment import Segment
-from coilworks.components.coil.segment_checks import FROST_WARNING
+from coilworks.components.coil.segment import FROST_WARNING, Segment
 from coilworks.components.coil.shifting_face import ShiftingFace
 from coilworks.correlations.frost import FIRST_DENSITY, ICE_DENSITY
 from coilworks.framework.declarations import Check, Parameter, output

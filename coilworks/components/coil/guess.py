@@ -1,9 +1,10 @@
 """Starting values for a coil, from a few rough sweeps of its air and its fluids."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from coilworks.components.coil.body import CoilBody
 from coilworks.components.coil.pipework import OUTSIDE, Pipework
 from coilworks.components.coil.rough_coil import RoughCoil
 from coilworks.components.coil.rough_stream import RoughStream
@@ -12,14 +13,11 @@ from coilworks.framework.quantity import Floats
 from coilworks.framework.values import Start
 from coilworks.properties import moist_air
 
-if TYPE_CHECKING:
-    from coilworks.components.coil.coil import Coil
-
 _SWEEPS = 3
 _TEMPERATURE_MARGIN = 2.0
 
 
-def guess_coil(coil: "Coil", start: Start) -> None:
+def guess_coil(coil: CoilBody, start: Start) -> None:
     inlets = [each.inlet for each in coil.fluids]
     needed = [coil.air_inlet.dry_air_flow, coil.air_inlet.dry_bulb]
     needed += [
@@ -86,7 +84,7 @@ def _take_outlet_pressure(stream: Pipework, start: Start) -> None:
         start[stream.inlet.pressure] = fluid.dew_pressure(start[leaving.dew_temperature])
 
 
-def _write_air(coil: "Coil", start: Start, flows: Floats, air: Floats, surface: Floats) -> None:
+def _write_air(coil: CoilBody, start: Start, flows: Floats, air: Floats, surface: Floats) -> None:
     for number, row in enumerate(coil.rows):
         start[row.air.inlet.dry_air_flow] = flows[number]
         for port, state in ((row.air.inlet, air[number]), (row.air.outlet, air[number + 1])):
@@ -100,7 +98,7 @@ def _write_air(coil: "Coil", start: Start, flows: Floats, air: Floats, surface: 
 
 
 def _write_fluids(
-    coil: "Coil", start: Start, streams: list[RoughStream], ends: list[dict[int, Any]]
+    coil: CoilBody, start: Start, streams: list[RoughStream], ends: list[dict[int, Any]]
 ) -> None:
     by_tube = np.zeros((coil.design.tube_count + 1, 4))
     for stream, progress in zip(streams, ends, strict=True):
@@ -127,7 +125,7 @@ def _write_fluids(
     start[coil.of_segments("fluid_in.mass_flow")] = flow
 
 
-def _confine(coil: "Coil", start: Start, streams: list[RoughStream], inlets: list[float]) -> None:
+def _confine(coil: CoilBody, start: Start, streams: list[RoughStream], inlets: list[float]) -> None:
     """No temperature lies much outside those at the inlets, though pressure drop cools a little."""
     coldest, warmest = min(inlets) - 10 * _TEMPERATURE_MARGIN, max(inlets) + _TEMPERATURE_MARGIN
     for name in ("surface_temperature", "air_out.dry_bulb"):

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from coilworks.components.coil.bend import Bend
 from coilworks.components.coil.parameters import TubeParameters
 from coilworks.components.piping.junctions import Merge, Split
-from coilworks.components.piping.pipe import Bend, Pipe
+from coilworks.components.piping.pipe import Pipe
 from coilworks.components.ports import FluidPort
 from coilworks.components.states import FluidState
 from coilworks.errors import InputError

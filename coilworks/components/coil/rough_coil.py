@@ -4,15 +4,13 @@ The coefficients are read off the segment's own equations at a typical state, so
 whatever correlations are in use. Nothing here reaches a result.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from coilworks.components.coil.body import CoilBody
 from coilworks.framework.values import Start
 from coilworks.properties import moist_air
-
-if TYPE_CHECKING:
-    from coilworks.components.coil.coil import Coil
 
 _LATENT_OVER_SPECIFIC_HEAT = 2450.0  # K for each kg/kg of water
 
@@ -20,7 +18,7 @@ _LATENT_OVER_SPECIFIC_HEAT = 2450.0  # K for each kg/kg of water
 class RoughCoil:
     """A coil with frozen coefficients, for a given inlet air and a typical fluid temperature."""
 
-    def __init__(self, coil: "Coil", start: Start, fluid_temperature: float) -> None:
+    def __init__(self, coil: CoilBody, start: Start, fluid_temperature: float) -> None:
         self.coil, self.start = coil, start
         inlet = coil.air_inlet
         self.dry_bulb, self.humidity_ratio = start[inlet.dry_bulb], start[inlet.humidity_ratio]

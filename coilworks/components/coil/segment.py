@@ -1,20 +1,16 @@
 """A short length of one finned tube, with air across it and fluid through it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
 import casadi
 
 from coilworks.components.coil.air_passage import AirPassage
-from coilworks.components.coil.segment_checks import (
-    correlation_limits,
-    fluid_limits,
-    surface_warnings,
-)
 from coilworks.components.coil.wet_surface import WetSurface
 from coilworks.components.coil.zones import Zones
+from coilworks.components.fluid_checks import invalid, range_checks, state_checks
 from coilworks.components.piping.tube_flow import CHOKED, TubeFlow, scaled_pressure_drop
 from coilworks.components.ports import FluidPort, guess_unchanged, temperature_variable
 from coilworks.correlations.selection import Correlations
@@ -27,6 +23,13 @@ from coilworks.inputs.coil import CoilDesign
 from coilworks.properties import moist_air
 from coilworks.properties.moist_air import FREEZING_POINT
 
+FROST_WARNING = "Frost forms"
+"""How the warning about frost begins, so that a run in time can leave it out."""
+
+_CARRY_OVER_VELOCITY = 2.75  # m/s; the usual design limit for wet coils is 500 to 550 ft/min.
+_FASTEST_LIQUID = 4.0  # m/s; well past the 1 to 2.5 m/s that coils are designed for.
+_ZONE_IN_USE = 1e-3
+_TRACE_OF_WATER = 1e-9
 _FOG_WIDTH = 1e-12
 
 
@@ -248,10 +251,72 @@ class Segment(AirPassage):
         return casadi.fmin(casadi.fmax(fluid + film, low), high)
 
     def checks(self) -> Iterable[Check]:
-        yield from fluid_limits(self)
+        yield from self._fluid_limits()
         yield from super().checks()
-        yield from surface_warnings(self)
-        yield from correlation_limits(self)
+        yield from self._surface_warnings()
+        yield from self._correlation_limits()
+
+    def _fluid_limits(self) -> Iterator[Check]:
+        fluid = self.fluid_in.fluid
+        yield Check(
+            self.momentum[1] - CHOKED,
+            "The flow would choke in {where}: the pressure cannot drive it. Raise the pressure, "
+            "lower the flow or add circuits.",
+            fatal=True,
+        )
+        yield from state_checks(fluid, self.fluid_out.pressure, self.fluid_temperature)
+        if fluid.is_liquid:
+            yield Check(
+                fluid.freezing_temperature - 1e-6 - self.wall_temperature,
+                f"{fluid.name} may freeze on the wall: it is at {{celsius:.2f}} °C in {{where}}.",
+                {"celsius": self.wall_temperature - FREEZING_POINT},
+            )
+            flow = self.zones.flows[0]
+            yield Check(
+                flow.mass_flux / flow.phase.density - _FASTEST_LIQUID,
+                f"{fluid.name} runs at {{velocity:.3g}} m/s in {{where}}, and above "
+                f"{_FASTEST_LIQUID:g} m/s it would erode the tubes. Check the flow and its unit, or "
+                "add circuits.",
+                {"velocity": flow.mass_flux / flow.phase.density},
+            )
+
+    def _surface_warnings(self) -> Iterator[Check]:
+        is_wet = self.surface.dried > _TRACE_OF_WATER
+        yield Check(
+            is_wet * (FREEZING_POINT - self.surface_temperature),
+            f"{FROST_WARNING}: the surface is at {{celsius:.1f}} °C in {{where}} and below the "
+            "dew point. This rating holds for the clean coil; add [frost] to follow it in time.",
+            {"celsius": self.surface_temperature - FREEZING_POINT},
+        )
+        has_film = is_wet * (self.liquid_film_fraction > 0.1)
+        yield Check(
+            has_film * (self.face_velocity - _CARRY_OVER_VELOCITY),
+            "Condensate carry-over is likely: air passes the wet fins of {where} at a face "
+            f"velocity of {{velocity:.2f}} m/s, above {_CARRY_OVER_VELOCITY} m/s.",
+            {"velocity": self.face_velocity},
+        )
+
+    def _correlation_limits(self) -> Iterator[Check]:
+        """Only the correlations that the result depends on are held to their ranges."""
+        zones, ranges, fixed = self.zones, self.correlations.ranges, self.physics.fixed
+        yield invalid("air-side coefficient", self.air_coefficient)
+        yield invalid("fluid-side coefficient", self.fluid_coefficient)
+        if "air_heat_transfer_coefficient" not in fixed:
+            yield from range_checks(ranges("air_heat_transfer", self.entering_air_flow))
+        is_wet = self.surface.dried > _TRACE_OF_WATER
+        yield from range_checks(ranges("lewis_factor", self.entering_air_flow), is_wet)
+        for number, (flow, share) in enumerate(zip(zones.flows, zones.shares, strict=True)):
+            in_use = share > _ZONE_IN_USE
+            if number == 1:
+                in_use *= zones.flow.dome_weight > 0
+                roles = {"two_phase_friction": in_use, "void_fraction": in_use}
+                films = {"boiling": zones.is_heated, "condensation": 1 - zones.is_heated}
+            else:
+                roles, films = {"single_phase_friction": in_use}, {"single_phase_heat_transfer": 1}
+            if "fluid_heat_transfer_coefficient" not in fixed:
+                roles |= {role: in_use * applies for role, applies in films.items()}
+            for role, applies in roles.items():
+                yield from range_checks(ranges(role, flow), applies)
 
     def guess(self, start: Start) -> None:
         guess_unchanged(start, self.air_in, self.air_out)

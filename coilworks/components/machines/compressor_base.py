@@ -12,15 +12,13 @@ from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
 from coilworks.properties.fluid import Fluid, get_fluid
-from coilworks.solvers.isws import Attempt
-from coilworks.solvers.search import Search
 
 
 class CompressorBase(FluidTwoPort):
     """A compressor of any kind. A subclass gives ``flow_model`` and ``work_model``.
 
     ``suction`` and ``discharge`` give the states at its ends. In a closed loop the compressor
-    names the ``fluid``, and finds the cycle's first solution.
+    names the ``fluid``.
     """
 
     structure_hint = (
@@ -134,12 +132,6 @@ class CompressorBase(FluidTwoPort):
         rise = (1 - start[self.heat_loss_fraction]) * found["work"]
         flow = start[self.mass_flow_factor] * found["swallowed_flow"]
         return flow, state["inlet.enthalpy"] + rise
-
-    def solve_cold(self, search: Search) -> Attempt | None:
-        """The first solution of a model in which this compressor drives a closed loop."""
-        from coilworks.systems.start.cycle_start import start_cycle
-
-        return start_cycle(search)
 
 
 def compressed_enthalpy(fluid: Fluid, low: float, enthalpy: float, high: float) -> float:

@@ -6,8 +6,6 @@ from coilworks.components.ports import FluidTwoPort
 from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
-from coilworks.solvers.isws import Attempt
-from coilworks.solvers.search import Search
 
 
 class Pump(FluidTwoPort):
@@ -64,9 +62,3 @@ class Pump(FluidTwoPort):
         elif start.knows(self.volume_flow) and start.knows(inlet.enthalpy):
             unit_flow = start.probe(self, {"inlet.mass_flow": 1.0})["volume_flow"]
             start[inlet.mass_flow] = start[self.volume_flow] / unit_flow
-
-    def solve_cold(self, search: Search) -> Attempt | None:
-        """The first solution of a model in which this pump drives a closed loop."""
-        from coilworks.systems.start.cycle_start import start_cycle
-
-        return start_cycle(search)

@@ -9,7 +9,7 @@ from pyomo.core.expr.numeric_expr import NumericExpression
 
 from coilworks.errors import InputError
 from coilworks.framework.quantity import Quantity
-from coilworks.solvers.model import Model, issue_warnings
+from coilworks.solvers.model import SolvableModel, issue_warnings
 from coilworks.solvers.pyomo.solver import register
 from coilworks.solvers.simulation import Simulation
 from coilworks.solvers.solution import Solution
@@ -68,7 +68,7 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
 
     def attach(
         self,
-        model: Model,
+        model: SolvableModel,
         *,
         inputs: Selection = (),
         outputs: Selection,
@@ -84,7 +84,7 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
                 or None.
             given: Further inputs, each set to a value or to an expression of your own variables.
         """
-        if not isinstance(model, Model):
+        if not isinstance(model, SolvableModel):
             raise InputError(
                 f"A {type(model).__name__} is not a Model. For a case, give case.assemble()."
             )
@@ -153,7 +153,7 @@ def _in_si(value: Any, quantity: Quantity, name: str) -> Any:
     return to_si(value, quantity.unit, field=name) if isinstance(value, str) else value
 
 
-def _selected(model: Model, selection: Selection) -> dict[str, Quantity]:
+def _selected(model: SolvableModel, selection: Selection) -> dict[str, Quantity]:
     if isinstance(selection, str | Quantity):
         selection = [selection]
     if isinstance(selection, Mapping):

@@ -17,7 +17,7 @@ from coilworks.components.coil.frost_growth import Exposure, FrostLayers
 from coilworks.errors import SolveError
 from coilworks.framework.quantity import Quantity
 from coilworks.inputs.frost import FrostSettings
-from coilworks.solvers.model import Model
+from coilworks.solvers.model import SolvableModel
 from coilworks.solvers.solution import Solution
 from coilworks.systems.frost.result import Ending
 
@@ -58,7 +58,11 @@ class FrostStepper:
     """
 
     def __init__(
-        self, model: Model, coils: Sequence[FrostCoil], capacity: Quantity, settings: FrostSettings
+        self,
+        model: SolvableModel,
+        coils: Sequence[FrostCoil],
+        capacity: Quantity,
+        settings: FrostSettings,
     ) -> None:
         self.model, self.coils, self.capacity, self.settings = model, coils, capacity, settings
         self.longest = settings.step or settings.duration / _DEFAULT_STEPS

@@ -9,13 +9,14 @@ from coilworks.components.coil.rough_coil import RoughCoil
 from coilworks.components.states import FluidSource, FluidState, ThrottledSource
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.graph import Specification
+from coilworks.framework.node_values import NodeValues
 from coilworks.framework.quantity import Quantity
-from coilworks.framework.values import Start, Values
+from coilworks.framework.values import Start
 from coilworks.handbook.fluid_conditions import default_liquid_pressure, medium_for, target_enthalpy
 from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import PRESSURE, TARGET, FluidInlet
 from coilworks.solvers.isws import Attempt
-from coilworks.solvers.model import Model
+from coilworks.solvers.model import SolvableModel
 from coilworks.solvers.search import Search
 
 _AT_THE_SOURCE = (
@@ -34,7 +35,7 @@ class FluidFeed:
     """
 
     def __init__(
-        self, rig: Model, inlet: FluidInlet, path: list[tuple[Coil, Pipework]], table: str
+        self, rig: SolvableModel, inlet: FluidInlet, path: list[tuple[Coil, Pipework]], table: str
     ) -> None:
         self.table, self.path = table, path
         self.fluid = medium_for(inlet, table)
@@ -96,7 +97,7 @@ class FluidFeed:
         It is approached from the point where the fluid is barely superheated or subcooled.
         """
         topology, given = search.model.topology, search.specification
-        leaving, values = self.leaving, Values(topology, found.values)
+        leaving, values = self.leaving, NodeValues(topology, found.values, given.fixed)
         target, pressure = topology.nodes(leaving.temperature), topology.nodes(self.source.pressure)
         if not (given.fixed[target] and given.freed[pressure] and 0 < values[leaving.quality] < 1):
             return None

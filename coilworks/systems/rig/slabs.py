@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from coilworks.components.coil.coil import Coil, sensible_share
+from coilworks.components.coil.body import sensible_share
+from coilworks.components.coil.coil import Coil
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Total, output
 from coilworks.framework.quantity import Quantity, members_of

@@ -9,9 +9,9 @@ from coilworks.components.piping.vessels import Receiver
 from coilworks.components.states import AirSource, FluidSource, FluidState
 from coilworks.errors import StructureError
 from coilworks.framework.graph import Specification
+from coilworks.framework.node_values import NodeStart
 from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
 from coilworks.framework.topology import Topology
-from coilworks.framework.values import Start
 from coilworks.solvers.search import Search
 from coilworks.systems.start.cycle_loop import Loop, PumpedLoop
 
@@ -76,7 +76,7 @@ class Opening:
 
 def open_loops(
     search: Search,
-    start: Start,
+    start: NodeStart,
     loops: list[Loop],
     pumped: list[PumpedLoop],
     guesses: dict[int, float],

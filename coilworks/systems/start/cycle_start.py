@@ -14,6 +14,7 @@ import numpy as np
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Specification
+from coilworks.framework.node_values import NodeStart
 from coilworks.framework.quantity import Floats
 from coilworks.framework.values import Start
 from coilworks.solvers.isws import NEWTON, Attempt
@@ -44,7 +45,7 @@ def start_cycle(search: Search) -> Attempt | None:
     if not (loops or pumped):
         return None
     # With the refrigerant unknown, the components guess only the air, which is quick.
-    start = Start(topology, given.values.copy(), given.fixed)
+    start = NodeStart(topology, given.values.copy(), given.fixed)
     for loop in loops:
         _check_valves(start, loop)
     topology.root.guess(start)
