@@ -1,5 +1,7 @@
 """The errors and the warning that coilworks raises."""
 
+_NOT_CONVERGED = "The solve did not converge, which does not show that there is no solution. "
+
 
 class CoilworksError(Exception):
     """Base of every error that coilworks raises on purpose."""
@@ -15,6 +17,22 @@ class StructureError(InputError):
 
 class SolveError(CoilworksError, RuntimeError):
     """No solution was found. The message says where and why."""
+
+    @property
+    def cause(self) -> str:
+        """The message without its opening words."""
+        return str(self).removeprefix("No solution. ").removeprefix(_NOT_CONVERGED)
+
+
+class NoSolutionError(SolveError):
+    """It has been shown that the conditions cannot be met, and the message gives the evidence."""
+
+
+class NotConvergedError(SolveError):
+    """The solver gave up. There may well be a solution."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(_NOT_CONVERGED + cause.removeprefix(_NOT_CONVERGED))
 
 
 class CoilworksWarning(UserWarning):

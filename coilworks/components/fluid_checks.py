@@ -7,9 +7,14 @@ import casadi
 
 from coilworks.framework.declarations import Check
 from coilworks.framework.smoothing import Expr
+from coilworks.framework.values import Values
 from coilworks.properties.fluid import Fluid
 
 _SLACK = 1e-6
+NO_LIFT = (
+    "The side that gives off heat is too cold against the side that takes it up. Raise the speed "
+    "or the subcooling, or cut the condenser's air flow."
+)
 
 
 def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Check]:
@@ -54,6 +59,17 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
         shown,
         fatal=True,
     )
+
+
+def supercritical(values: Values, component: Any, place: Any) -> Iterator[str]:
+    """Objects to a subcooling or a liquid level that is given where there can be none."""
+    fluid = values.medium(place.fluid)
+    if values[place.pressure] >= fluid.critical_pressure:
+        yield (
+            f"{values.name_of(component)} is above the critical pressure of {fluid.name} "
+            f"({fluid.critical_pressure / 1e3:.5g} kPa), where there is no subcooling and no "
+            "liquid level. Give the high side a pressure or a charge instead."
+        )
 
 
 def invalid(name: str, value: Expr) -> Check:

@@ -11,10 +11,14 @@ from coilworks.framework.values import Start
 from coilworks.properties import moist_air
 
 LOWEST_PRESSURE = 100.0
+NO_FLOW = 1e-14
+"""In kg/s. A stream that is switched off keeps a trace below this, so that it has a state."""
 
 
 def mass_flow_variable() -> Variable:
-    return Variable("kg/s", default=0.01, lower=0.0, proportional=True, inertia=True)
+    return Variable(
+        "kg/s", default=0.01, lower=0.0, proportional=True, inertia=True, conserved=True
+    )
 
 
 def pressure_variable() -> Variable:
@@ -23,8 +27,8 @@ def pressure_variable() -> Variable:
     )
 
 
-def enthalpy_variable() -> Variable:
-    return Variable("J/kg", default=3e5, nominal=1e4, inertia=True)
+def enthalpy_variable(shown: bool = True) -> Variable:
+    return Variable("J/kg", default=3e5, nominal=1e4, inertia=True, shown=shown)
 
 
 def temperature_variable(inertia: bool = False) -> Variable:
@@ -32,7 +36,7 @@ def temperature_variable(inertia: bool = False) -> Variable:
 
 
 def humidity_variable() -> Variable:
-    return Variable("1", default=0.005, nominal=1e-3, lower=0.0, upper=10.0)
+    return Variable("1", default=0.005, nominal=1e-3, lower=0.0, upper=10.0, shown="humidity_ratio")
 
 
 class FluidPort(Port):

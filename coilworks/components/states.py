@@ -1,12 +1,12 @@
 """Gauges on a stream, and the sources that start one."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import casadi
 
-from coilworks.components.fluid_checks import state_checks
+from coilworks.components.fluid_checks import state_checks, supercritical
 from coilworks.components.ports import (
     AirPort,
     FluidPort,
@@ -20,12 +20,16 @@ from coilworks.framework.component import Component
 from coilworks.framework.declarations import Ambient, Check, Medium, Parameter, output
 from coilworks.framework.quantity import Outlet, Port
 from coilworks.framework.smoothing import Expr
-from coilworks.framework.values import Start
+from coilworks.framework.values import Start, Values
 from coilworks.properties import moist_air
 from coilworks.properties.fluid import Fluid, get_fluid
 
+_ON_THE_DOME = 1e-9
 
-class _Gauge(Component):
+
+class Gauge(Component):
+    """Gives the state of a stream at one place."""
+
     @classmethod
     def at(cls, port: Port, **values: Any) -> Self:
         """A gauge on a port, or on an array of ports. It does not disturb the stream."""
@@ -41,7 +45,7 @@ class _Gauge(Component):
             self.equate(getattr(self, name), getattr(port, name))
 
 
-class FluidState(_Gauge):
+class FluidState(Gauge):
     """The state of a fluid in engineers' terms, each of which can be read or fixed.
 
     Quality, superheat and subcooling carry on smoothly past their usual ends, so that the solver
@@ -101,6 +105,39 @@ class FluidState(_Gauge):
     def checks(self) -> Iterable[Check]:
         return state_checks(self.fluid, self.pressure, self.temperature)
 
+    def objections(self, values: Values) -> Iterable[str]:
+        if not self.shape and values.is_fixed(self.subcooling):
+            yield from supercritical(values, self, self)
+
+    def reported(self, values: Values) -> Mapping[str, float | None]:
+        """Quality applies inside the dome, superheat above it and subcooling below it."""
+        return dome_figures(values, self)
+
+    def guess(self, start: Start) -> None:
+        fluid = start.medium(self.fluid)
+        if self.shape or fluid.is_liquid:
+            return
+        if start.knows(self.dew_temperature):
+            start[self.pressure] = fluid.dew_pressure(start[self.dew_temperature])
+        elif start.knows(self.bubble_temperature):
+            start[self.pressure] = fluid.bubble_pressure(start[self.bubble_temperature])
+
+
+def dome_figures(values: Values, state: FluidState, index: Any = ()) -> dict[str, float | None]:
+    """The quality, the superheat and the subcooling at a gauge, each where it applies."""
+    pressure, quality, superheat, subcooling = (
+        values[getattr(state, name)[index]]
+        for name in ("pressure", "quality", "superheat", "subcooling")
+    )
+    if pressure >= values.medium(state.fluid).critical_pressure:
+        quality = math.nan
+    is_mixed = -_ON_THE_DOME <= quality <= 1 + _ON_THE_DOME
+    return {
+        "quality": min(max(quality, 0.0), 1.0) if is_mixed else None,
+        "superheat": max(superheat, 0.0) if quality >= 1 - _ON_THE_DOME else None,
+        "subcooling": max(subcooling, 0.0) if quality <= _ON_THE_DOME else None,
+    }
+
 
 class FluidSource(FluidState):
     """Starts a fluid stream. Give any three of its quantities that fix flow, pressure and state."""
@@ -114,10 +151,7 @@ class FluidSource(FluidState):
 
     def guess(self, start: Start) -> None:
         fluid = start.medium(self.fluid)
-        if start.knows(self.dew_temperature):
-            start[self.pressure] = fluid.dew_pressure(start[self.dew_temperature])
-        elif start.knows(self.bubble_temperature):
-            start[self.pressure] = fluid.bubble_pressure(start[self.bubble_temperature])
+        super().guess(start)
         start[self.pressure] = start.get(self.pressure, 3e5 if fluid.is_liquid else 1e6)
         start[self.enthalpy] = self.guess_enthalpy(start, fluid, start[self.pressure])
         if start.knows(self.volume_flow):
@@ -165,7 +199,7 @@ class ThrottledSource(FluidSource):
         return self._liquid_enthalpy(start[self.liquid_temperature], start[self.liquid_pressure])
 
 
-class AirState(_Gauge):
+class AirState(Gauge):
     """The state of moist air in engineers' terms, each of which can be read or fixed."""
 
     dry_air_flow = mass_flow_variable()
@@ -173,7 +207,7 @@ class AirState(_Gauge):
     humidity_ratio = humidity_variable()
     pressure = Ambient("Pa", nominal=1e4, lower=1e3)
 
-    @output("1", nominal=0.05, lower=0.0, upper=1.0)
+    @output("1", nominal=0.05, lower=0.0, upper=1.0, shown="percent")
     def relative_humidity(self) -> Expr:
         return moist_air.relative_humidity(self.dry_bulb, self.humidity_ratio, self.pressure)
 

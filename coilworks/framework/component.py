@@ -2,56 +2,31 @@
 
 import difflib
 import math
-import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
+import casadi
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coilworks.errors import InputError, StructureError
-from coilworks.framework.declarations import Check, Declaration, Parameter
+from coilworks.errors import InputError
+from coilworks.framework.declarations import Check, Declaration, Output, output
+from coilworks.framework.expressions import Term, symbolic
+from coilworks.framework.layout import SLOTS, Layout, layout_of, si_values
+from coilworks.framework.passages import links_along
 from coilworks.framework.quantity import (
     Floats,
     Indices,
     Port,
     PortDeclaration,
     Quantity,
-    members_of,
+    as_term,
 )
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start, Values
-from coilworks.units import to_si, with_unit
 
 Part = TypeVar("Part", bound="Component")
-
-
-class Layout:
-    """The slots of one instance of a component class: its own quantities, then its ports'."""
-
-    def __init__(self, kind: type) -> None:
-        self.declarations: dict[str, Declaration] = dict(members_of(kind, Declaration))
-        self.ports: dict[str, PortDeclaration] = members_of(kind, PortDeclaration)
-        self.port_columns: dict[str, slice] = {}
-        for port_name, port in self.ports.items():
-            first = len(self.declarations)
-            for name, declaration in members_of(port.kind, Declaration).items():
-                self.declarations[f"{port_name}.{name}"] = declaration
-            self.port_columns[port_name] = slice(first, len(self.declarations))
-        self.names = list(self.declarations)
-        self.columns = {name: column for column, name in enumerate(self.names)}
-        self.defaults = np.array(
-            [
-                each.default if isinstance(each, Parameter) and each.default is not None else np.nan
-                for each in self.declarations.values()
-            ]
-        )
-
-
-layout_of: Callable[[type], Layout] = cache(Layout)
 
 
 @dataclass(frozen=True)
@@ -65,37 +40,6 @@ class Sum:
     is_weak: bool
 
 
-class _SlotCounter:
-    def __init__(self) -> None:
-        self._next = 0
-        self._lock = threading.Lock()
-
-    def take(self, count: int) -> int:
-        with self._lock:
-            first, self._next = self._next, self._next + count
-        return first
-
-
-_SLOTS = _SlotCounter()
-
-
-def si_values(value: Any, declaration: Declaration, field: str) -> Floats:
-    """A number, a string with a unit or an array of those, in SI and within its bounds."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fiu":
-        converted = value.astype(float)
-    elif isinstance(value, list | tuple):
-        converted = np.array([si_values(each, declaration, field) for each in value])
-    else:
-        converted = np.asarray(to_si(value, declaration.unit, field=field))
-    valid = np.isfinite(converted) & (converted >= declaration.lower)
-    if not (valid & (converted <= declaration.upper)).all():
-        raise InputError(
-            f"{field} = {value!r} is out of range. Give a finite value from "
-            f"{declaration.lower:g} to {with_unit(declaration.upper, declaration.unit)}."
-        )
-    return converted
-
-
 class Component:
     """Declares ports, parameters and variables, and yields the equations between them.
 
@@ -104,8 +48,17 @@ class Component:
     array of identical instances.
 
     Keyword arguments give values to declared quantities: a number in SI, a string with a unit,
-    an array, or another component's quantity, which the two then share.
+    an array, another component's quantity, which the two then share, or an expression.
     """
+
+    role: ClassVar[str | None] = None
+    """What it is to a stream's pressure: a "compressor", a "pump", a "valve", or only a loss."""
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        component = super().__new__(cls)
+        component._arguments = arguments, keywords  # To build it again, or to write it to a file.
+        return component
 
     def __init__(
         self, *, name: str | None = None, shape: int | tuple[int, ...] = (), **values: Any
@@ -116,13 +69,16 @@ class Component:
         self.locate: Callable[[tuple[int, ...]], str] | None = None
         self._parent: Component | None = None
         self._parts: list[Component] = []
+        self._links: dict[Hashable, tuple[Port, Port]] = {}
+        self._linked: set[Hashable] = set()
+        self._junctions: list[Component] = []
         self._connections: list[tuple[Port, Port]] = []
         self._forwarded: list[tuple[Port, Port]] = []
         self._equalities: list[tuple[Indices, Indices]] = []
         self._sums: list[Sum] = []
         self._media: list[tuple[Indices, Any]] = []
         size = math.prod(self.shape) * len(layout.names)
-        self._first_slot = _SLOTS.take(size)
+        self._first_slot = SLOTS.take(size)
         self._slots = np.arange(self._first_slot, self._first_slot + size).reshape(
             *self.shape, len(layout.names)
         )
@@ -149,6 +105,18 @@ class Component:
         """Yield warnings about a solution that take more than one instance to see."""
         return ()
 
+    def objections(self, values: Values) -> Iterable[str]:
+        """Yield reasons why a root is no solution that depend on what is fixed."""
+        return ()
+
+    def reported(self, values: Values) -> Mapping[str, float | None]:
+        """The figures that results give otherwise than the solver has them. None is "no value"."""
+        return {}
+
+    def stand_in(self) -> Any:
+        """A few equations that take the place of many while a network starts, or None."""
+        return None
+
     def is_repeatable(self) -> bool:
         """Whether equal attributes always give equal equations, so a kernel can be reused.
 
@@ -168,25 +136,25 @@ class Component:
         return part
 
     def connect(self, *chain: Any) -> None:
-        """Join each outlet to the next inlet, along components, passages or ports."""
-        for upstream, downstream in pairwise(chain):
-            outlet, inlet = _end(upstream, "outlet"), _end(downstream, "inlet")
-            if type(outlet) is not type(inlet) or outlet.shape != inlet.shape:
-                raise StructureError(
-                    f"Cannot connect {_describe(outlet)} to {_describe(inlet)}. Both ports must "
-                    "be of one kind and shape."
-                )
+        """Join each outlet to the next inlet, along components, passages or ports.
+
+        An outlet that is connected several times splits, and such an inlet merges. A coil's
+        ``.air`` or ``.fluid`` may be left out where only one fits.
+        """
+        for outlet, inlet in list(links_along(chain)):
             self._include(outlet.owner)
             self._include(inlet.owner)
-            self._connections.append((outlet, inlet))
+            self._link(outlet, inlet)
 
     def forward(self, own: Port, inner: Port) -> None:
         """Make a port of this composite stand for a port of one of its parts."""
         self._forwarded.append((own, inner))
 
-    def equate(self, first: Quantity, second: Quantity) -> None:
-        """Make two quantities one and the same. Arrays are broadcast."""
-        left, right = np.broadcast_arrays(first.slots, second.slots)
+    def equate(self, first: Term, second: Term) -> None:
+        """Make two quantities or expressions one and the same. Arrays are broadcast."""
+        left, right = self._slotted(first).slots, self._slotted(second).slots
+        if left.shape != right.shape:
+            left, right = np.broadcast_arrays(left, right)
         self._equalities.append((left.ravel(), right.ravel()))
 
     def add_sum(
@@ -250,8 +218,54 @@ class Component:
         if isinstance(value, Quantity):
             self._slots[..., column] = value.slots
             self._given[..., column] = np.nan
+        elif isinstance(value, Term | casadi.SX):
+            self._given[..., column] = np.nan
+            self.equate(Quantity(self._slots[..., column], layout.declarations[key]), value)
         elif value is not None:
             self._given[..., column] = si_values(value, layout.declarations[key], field)
+
+    def _slotted(self, item: Any) -> Quantity:
+        """A quantity as it is, or one that a new part holds equal to an expression."""
+        if isinstance(item, Quantity):
+            return item
+        term = as_term(item)
+        formulas = [self.add(Formula(each)) for each in term.elements()]
+        declaration = Output(term.unit)
+        declaration.name = repr(term)[1:-1]
+        return Quantity(np.reshape([e.value.slots for e in formulas], term.shape), declaration)
+
+    def _link(self, outlet: Port, inlet: Port) -> None:
+        ends = outlet.identity, inlet.identity
+        if ends in self._links:  # Two chains may share a stretch.
+            return
+        is_branch = not self._linked.isdisjoint(ends)
+        self._links[ends] = outlet, inlet
+        self._linked.update(ends)
+        if is_branch and outlet.junctions and not outlet.shape:
+            self._place_junctions()
+        else:
+            self._connections.append((outlet, inlet))
+
+    def _place_junctions(self) -> None:
+        """Wire all the links anew, with a split or a merge wherever some share a port."""
+        self._parts = [each for each in self._parts if each not in self._junctions]
+        self._junctions, self._connections = [], []
+        links = [list(each) for each in self._links.values()]
+        for end, name in enumerate(("split", "merge")):
+            sharing: dict[Hashable, list[list[Port]]] = {}
+            for link in links:
+                sharing.setdefault(link[end].identity, []).append(link)
+            for branches in sharing.values():
+                port = branches[0][end]
+                if len(branches) > 1 and port.junctions and not port.shape:
+                    junction = self.add(port.junctions[end](len(branches)), name)
+                    self._junctions.append(junction)
+                    self._connections.append(
+                        (junction.outlet, port) if end else (port, junction.inlet)
+                    )
+                    for number, link in enumerate(branches):
+                        link[end] = (junction.inlets if end else junction.outlets)[number]
+        self._connections += [(outlet, inlet) for outlet, inlet in links]
 
     def _adopt(self, part: "Component") -> None:
         part._parent = self
@@ -265,17 +279,16 @@ class Component:
             yield from part._walk()
 
 
-def _end(item: Any, end: str) -> Port:
-    port = item if isinstance(item, Port) else getattr(item, end, None)
-    if not isinstance(port, Port) or port.is_inlet != (end == "inlet"):
-        shown = _describe(item) if isinstance(item, Port) else repr(item)
-        raise StructureError(
-            f"{shown} has no single {end} to connect. List components in flow order, and name "
-            "the stream of one that has several, as in coil.air or coil.fluid."
-        )
-    return port
+class Formula(Component):
+    """Holds the value of an expression, so that it can be fixed or shared."""
 
+    def __init__(self, term: Term) -> None:
+        super().__init__(name="expression")
+        self.term = term
 
-def _describe(port: Port) -> str:
-    end = "inlet" if port.is_inlet else "outlet"
-    return f"the {type(port).__name__} {end} of {port.owner!r} (shape {port.shape})"
+    @output(shown=False)
+    def value(self) -> Expr:
+        return symbolic(self.term)
+
+    def is_repeatable(self) -> bool:
+        return False

@@ -29,6 +29,8 @@ class Declaration:
         max_step: float = math.inf,
         inertia: bool = False,
         drives: bool = False,
+        conserved: bool = False,
+        shown: bool | str = True,
     ) -> None:
         """
         Args:
@@ -40,6 +42,8 @@ class Declaration:
             max_step: The largest change in one solver step.
             inertia: Would take time to change, so pseudo-transient continuation may slow it down.
             drives: Its equations drive a flow, as a pressure's do, and so carry the flow's inertia.
+            conserved: A flow through a port, of which a component lets out as much as it takes in.
+            shown: Whether results list it. A kind of display unit, such as "percent", says yes.
         """
         self.unit = unit
         self.default = default
@@ -50,6 +54,8 @@ class Declaration:
         self.max_step = max_step
         self.inertia = inertia
         self.drives = drives
+        self.conserved = conserved
+        self.shown = shown
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name

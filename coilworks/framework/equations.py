@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from coilworks.framework.batch import Batch
 from coilworks.framework.declarations import Variable
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.kernels.kernel import kernel_of
 from coilworks.framework.quantity import Flags, Floats, Indices
-from coilworks.framework.topology import Batch, Topology
+from coilworks.framework.topology import Topology
 
 
 class Block:
@@ -24,6 +25,7 @@ class Block:
         used[output_columns] = True
         # Variables always count as varying, so that fixing one needs no new kernel.
         is_variable = [isinstance(each, Variable) for each in batch.layout.declarations.values()]
+        is_variable += [False] * len(trace.foreign_slots)
         self.varying = np.flatnonzero(
             used & (varies[batch.nodes].any(axis=0) | np.array(is_variable))
         )

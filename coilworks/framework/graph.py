@@ -1,18 +1,22 @@
 """The model graph: components, their connections, and what is fixed or free."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import casadi
 import numpy as np
 
-from coilworks.errors import InputError, StructureError
-from coilworks.framework.component import Component, si_values
+from coilworks.errors import InputError
+from coilworks.framework.component import Component
 from coilworks.framework.equations import Equations
+from coilworks.framework.expressions import Term
+from coilworks.framework.layout import si_values
 from coilworks.framework.node_values import part_graph
 from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
 from coilworks.framework.results import Results
 from coilworks.framework.structure import check_structure
-from coilworks.framework.topology import Topology
+from coilworks.framework.topology import Root, Topology
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -44,17 +48,24 @@ class Specification:
 class Flattened:
     """A topology with the equation systems built on it so far."""
 
-    def __init__(self, root: Component) -> None:
-        self.topology = Topology(root)
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
         self.results = Results(self.topology)
         self._systems: dict[tuple[bytes, ...], Equations] = {}
         self._checked: set[bytes] = set()
+        self.objectors = [
+            each
+            for each in topology.components
+            if type(each).objections is not Component.objections
+        ]
 
     def equations(
         self, fixed: Flags, wanted: Indices | None = None, inputs: Indices | None = None
     ) -> Equations:
         key = tuple(b"" if each is None else each.tobytes() for each in (fixed, wanted, inputs))
-        system = self._systems.pop(key, None) or Equations(self.topology, fixed, wanted, inputs)
+        system = self._systems.pop(key, None) or Equations(
+            self.topology, fixed.copy(), wanted, inputs
+        )
         self._systems[key] = system
         if len(self._systems) > _MOST_SYSTEMS:
             del self._systems[next(iter(self._systems))]
@@ -73,12 +84,12 @@ class Flattened:
         self.results.refresh_kernels()
 
 
-class ModelGraph(Component):
+class ModelGraph(Root):
     """Connected components, with the user's choice of what is given and what is sought."""
 
     def __init__(self, *components: Component) -> None:
         super().__init__()
-        self._choices: dict[bytes, _Choice] = {}
+        self._choices: dict[Hashable, _Choice] = {}
         self._flattened: tuple[tuple[int, ...], Flattened] | None = None
         for component in components:
             self.add(component)
@@ -88,32 +99,40 @@ class ModelGraph(Component):
         """The components as a networkx graph, with an edge for each connection."""
         return part_graph(self)
 
-    def fix(self, quantity: Quantity, value: Any) -> None:
-        """Give a quantity a value: a number in SI, a string with a unit, or an array.
+    def fix(self, quantity: Term | str, value: Any) -> None:
+        """Give a quantity or an expression a value: a number in SI, text with a unit, or an array.
 
-        Changing a value that is already fixed rebuilds nothing.
+        Changing a value that is already fixed rebuilds nothing. Another quantity or expression as
+        the value makes the two equal for good.
         """
         if value is None:
             raise InputError(f"Cannot fix {quantity!r} at None. Give a value, or free it.")
-        self._choose(quantity, True, value)
+        if isinstance(value, Term | casadi.SX):
+            self.equate(self.term(quantity), value)
+        else:
+            self._choose(self._slotted(self.term(quantity)), True, value)
 
-    def free(self, quantity: Quantity, guess: Any = None) -> None:
+    def free(self, quantity: Term | str, guess: Any = None) -> None:
         """Let the solver find a quantity. It starts from ``guess``, or the value it had."""
-        self._choose(quantity, False, guess)
+        self._choose(self._slotted(self.term(quantity)), False, guess)
 
-    def is_changed(self, quantity: Quantity) -> bool:
+    def is_changed(self, quantity: Term) -> bool:
         """Whether ``fix`` or ``free`` was called on this very quantity."""
-        return quantity.slots.tobytes() in self._choices
+        return self._formulas.get(quantity.identity, quantity).identity in self._choices
 
     def check(self) -> None:
         """Raise a StructureError unless the equations can determine every unknown."""
         self.flattened().checked_equations(self.specification())
 
+    def _slotted(self, item: Any) -> Quantity:
+        if isinstance(item, Quantity):
+            return item
+        term = self.term(item)
+        if term.identity not in self._formulas:
+            self._formulas[term.identity] = super()._slotted(term)
+        return self._formulas[term.identity]
+
     def _choose(self, quantity: Quantity, is_fixed: bool, value: Any) -> None:
-        if not isinstance(quantity, Quantity):
-            raise StructureError(
-                f"{quantity!r} is not a quantity. Give one of a component, such as coil.superheat."
-            )
         converted = None
         if value is not None:
             name = quantity.declaration.name
@@ -125,7 +144,7 @@ class ModelGraph(Component):
                     f"{name} has shape {quantity.shape}, but the value has shape "
                     f"{converted.shape}. Give one value, or one for each element."
                 ) from None
-        key = quantity.slots.tobytes()
+        key = quantity.identity
         earlier = self._choices.pop(key, None)
         if converted is None and earlier is not None:
             converted = earlier.value
@@ -138,7 +157,7 @@ class ModelGraph(Component):
             for each in (self, *self._parts)
         )
         if self._flattened is None or self._flattened[0] != revision:
-            self._flattened = (revision, Flattened(self))
+            self._flattened = (revision, Flattened(Topology(self)))
         return self._flattened[1]
 
     def specification(self) -> Specification:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from coilworks.framework.component import Component
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Flags, Floats, Quantity
 from coilworks.framework.topology import Topology
 from coilworks.framework.values import Start, Values
@@ -21,9 +22,22 @@ class NodeValues(Values):
         self._topology = topology
         self._values = values
 
-    def __getitem__(self, quantity: Quantity) -> Any:
-        found = self._values[self._topology.nodes(quantity)]
-        return found if quantity.shape else float(found)
+    def __getitem__(self, quantity: Term | str) -> Any:
+        term = self._term(quantity)
+        if isinstance(term, Quantity):
+            found = self._values[self._topology.nodes(term)]
+        else:
+            with np.errstate(all="ignore"):
+                found = np.reshape(
+                    [e.evaluate(self._slot_value) for e in term.elements()], term.shape
+                )
+        return found if term.shape else float(found)
+
+    def _term(self, item: Any) -> Term:
+        return item if isinstance(item, Quantity) else self._topology.root.term(item)
+
+    def _slot_value(self, slot: int) -> Any:
+        return self._values[self._topology.nodes(np.asarray(slot))]
 
     def medium(self, quantity: Quantity) -> Any:
         return self._topology.media[int(self._topology.nodes(quantity).flat[0])]
@@ -31,8 +45,9 @@ class NodeValues(Values):
     def name_of(self, component: Component) -> str:
         return self._topology.path(component)
 
-    def is_fixed(self, quantity: Quantity) -> bool:
-        return bool(self._fixed[self._topology.nodes(quantity)].all())
+    def is_fixed(self, quantity: Term) -> bool:
+        topology = self._topology
+        return topology.holds(quantity) and bool(self._fixed[topology.nodes(quantity)].all())
 
 
 class NodeStart(NodeValues, Start):
@@ -49,7 +64,7 @@ class NodeStart(NodeValues, Start):
     def probe(self, component: Component, changes: Mapping[str, float]) -> dict[str, float]:
         batch = self._topology.batch_of[component]
         names = batch.layout.names
-        slots = self._values[self._topology.nodes_of[component].reshape(-1, len(names))[0]]
+        slots = self._values[self._topology.instances(component, batch.trace)[0]]
         slots[[batch.layout.columns[name] for name in changes]] = list(changes.values())
         outputs = batch.trace.outputs(slots)
         return {

@@ -5,15 +5,18 @@ an array of slot numbers, so indexing, joining and connecting thousands of segme
 operations and no Python object exists for each one.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, ClassVar, Self, TypeAlias
 
+import casadi
 import numpy as np
 from numpy.typing import NDArray
 
+from coilworks.errors import StructureError
 from coilworks.framework.declarations import Declaration
+from coilworks.framework.expressions import SLOT_PREFIX, Expression, Term
 
 Indices: TypeAlias = NDArray[np.intp]
 Floats: TypeAlias = NDArray[np.float64]
@@ -21,7 +24,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
-class Quantity:
+class Quantity(Term):
     """A parameter, variable or output of a component, or an array of them."""
 
     slots: Indices
@@ -34,6 +37,17 @@ class Quantity:
     @property
     def unit(self) -> str:
         return self.declaration.unit
+
+    @property
+    def identity(self) -> Hashable:
+        return self.slots.tobytes()
+
+    def evaluate(self, value_of: Callable[[int], Any]) -> Any:
+        return value_of(int(self.slots))
+
+    def elements(self, shape: tuple[int, ...] | None = None) -> Iterator["Quantity"]:
+        for slot in np.broadcast_to(self.slots, self.shape if shape is None else shape).flat:
+            yield Quantity(np.asarray(slot), self.declaration)
 
     def __getitem__(self, index: Any) -> "Quantity":
         return Quantity(np.asarray(self.slots[index]), self.declaration)
@@ -58,6 +72,47 @@ class Quantity:
         return Quantity(slots, quantities[0].declaration)
 
 
+def slot_symbols(symbolic: Any) -> tuple[list[Any], list[int]]:
+    """The symbols in a CasADi expression that stand for quantities, and the slot of each."""
+    symbols = [each for each in casadi.symvar(symbolic) if each.name().startswith(SLOT_PREFIX)]
+    return symbols, [int(each.name().removeprefix(SLOT_PREFIX)) for each in symbols]
+
+
+def as_term(item: Any) -> Term:
+    """A quantity or an expression, also if a CasADi function has made a symbol of it."""
+    if isinstance(item, Term):
+        return item
+    symbols, slots = slot_symbols(item) if isinstance(item, casadi.SX) else ([], [])
+    if not slots:
+        raise StructureError(
+            f"{item!r} is not a quantity. Give one of a component, such as coil.heat_rate, or an "
+            "expression of some."
+        )
+    unnamed = Declaration()
+    unnamed.name = "quantity"
+    operands = (Quantity(np.asarray(slot), unnamed) for slot in slots)
+    return Expression(_Symbolic(item, symbols), *operands)
+
+
+class _Symbolic:
+    """A CasADi expression as a function. It equals any other that is made from the same one."""
+
+    __name__ = "casadi"
+
+    def __init__(self, item: Any, symbols: list[Any]) -> None:
+        self._item, self._function = item, casadi.Function("term", symbols, [item])
+
+    def __call__(self, *values: Any) -> Any:
+        found = self._function(*values)
+        return float(found) if isinstance(found, casadi.DM) else found
+
+    def __hash__(self) -> int:
+        return int(self._item.element_hash())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Symbolic) and hash(other) == hash(self)
+
+
 def members_of(holder: type, kind: type) -> dict[str, Any]:
     """The class attributes of one kind, base classes first."""
     return _members_of(holder, kind)
@@ -78,6 +133,8 @@ class Port:
     """
 
     columns: ClassVar[dict[str, int]]
+    junctions: ClassVar[tuple[Callable[[int], Any], Callable[[int], Any]] | None] = None
+    """What splits an outlet that is connected several times, and what merges such an inlet."""
 
     def __init_subclass__(cls) -> None:
         cls.columns = {name: column for column, name in enumerate(members_of(cls, Declaration))}
@@ -98,6 +155,16 @@ class Port:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.slots.shape[:-1]
+
+    @property
+    def identity(self) -> tuple[bytes, bool]:
+        """Equal for all handles on one port."""
+        return self.slots.tobytes(), self.is_inlet
+
+    def slots_of(self, wanted: Callable[[Declaration], bool]) -> Indices:
+        """The slots of those of its quantities whose declarations are wanted."""
+        declared = members_of(type(self), Declaration).values()
+        return self.slots[..., [column for column, each in enumerate(declared) if wanted(each)]]
 
     def _member(self, declaration: Declaration) -> Any:
         if self._symbols is not None:

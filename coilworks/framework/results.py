@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coilworks.framework.batch import Batch
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
-from coilworks.framework.topology import Batch, Topology
+from coilworks.framework.topology import Topology
 
 _MOST_PLANS = 12
 

@@ -1,12 +1,14 @@
 """Smooth stand-ins for steps, kinks and roots. Each states its error.
 
-They take floats or CasADi symbols. All but the roots are exact outside their width, so a blend
-never leaks into a regime where it does not belong.
+They take floats or CasADi symbols, and the public ones a model's quantities too. All but the roots
+are exact outside their width, so a blend never leaks into a regime where it does not belong.
 """
 
 from typing import Any, TypeAlias
 
 import casadi
+
+from coilworks.framework.expressions import on_terms
 
 Expr: TypeAlias = Any
 """A float or a CasADi expression."""
@@ -23,6 +25,7 @@ def smooth_step(value: Expr, start: Expr, end: Expr) -> Expr:
     return position * position * (3 - 2 * position)
 
 
+@on_terms
 def blend(value: Expr, start: Expr, end: Expr, before: Expr, after: Expr) -> Expr:
     """``before`` up to ``start`` and ``after`` from ``end`` on. Both must be finite everywhere."""
     weight = smooth_step(value, start, end)
@@ -38,11 +41,13 @@ def smooth_ramp(value: Expr, width: Expr) -> Expr:
     return width * position * position * position * (2 - position) + casadi.fmax(value - width, 0.0)
 
 
+@on_terms
 def smooth_max(first: Expr, second: Expr, width: Expr) -> Expr:
     """The larger value: exact when they differ by ``width``, 3 width / 16 high when equal."""
     return second + smooth_ramp(first - second, width)
 
 
+@on_terms
 def smooth_min(first: Expr, second: Expr, width: Expr) -> Expr:
     """The smaller value: exact when they differ by ``width``, 3 width / 16 low when equal."""
     return second - smooth_ramp(second - first, width)
@@ -53,11 +58,13 @@ def smooth_clip(value: Expr, low: Expr, high: Expr, width: Expr) -> Expr:
     return smooth_min(smooth_max(value, low, width), high, width)
 
 
+@on_terms
 def smooth_abs(value: Expr, width: Expr) -> Expr:
     """|value|, never below ``width``. The relative error is under (width / value)² / 2."""
     return casadi.sqrt(value * value + width * width)
 
 
+@on_terms
 def smooth_sqrt(value: Expr, width: Expr = 1e-3) -> Expr:
     """The square root with the sign of ``value``, linear within ``width`` of 0.
 

@@ -6,104 +6,185 @@ solver. Nothing here depends on what is fixed or free.
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from coilworks.errors import StructureError
+from coilworks.errors import InputError, StructureError
 from coilworks.framework.balances import redundant_balances
-from coilworks.framework.component import Component, Layout, layout_of
+from coilworks.framework.batch import Batch
+from coilworks.framework.component import Component
+from coilworks.framework.declarations import Ambient, Declaration, Medium
+from coilworks.framework.expressions import Term
 from coilworks.framework.kernels.tracing import SHARED_TRACES, Trace, TraceLibrary, medium_columns
-from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
+from coilworks.framework.layout import layout_of
+from coilworks.framework.quantity import Flags, Floats, Indices, Port, Quantity, as_term
+from coilworks.framework.streams import is_flow, loose_ports, paired, streams_of
 from coilworks.framework.traits import merged_traits
 
 
-@dataclass
-class Batch:
-    """All the instances that share a trace. One call evaluates them all."""
+class Root(Component):
+    """The outermost component of a model."""
 
-    trace: Trace
-    layout: Layout
-    nodes: Indices
-    """The node in each slot of each instance."""
-    members: list[tuple[Component, Indices]]
-    """The components, each with the flat indices of its instances in this batch."""
+    def __init__(self) -> None:
+        super().__init__()
+        self._formulas: dict[Hashable, Quantity] = {}
+        """The quantity that holds each expression that was fixed."""
+        self._moved_slots: dict[int, int] = {}
+        """Where a component was built again: the new slot for each of the old one's."""
 
-    def instance(self, row: int) -> tuple[Component, int]:
-        for component, indices in self.members:
-            if row < len(indices):
-                return component, int(indices[row])
-            row -= len(indices)
-        raise IndexError(row)
+    def term(self, item: Any) -> Term:
+        """What a user has given for a quantity or an expression."""
+        return as_term(item)
+
+    def key_of(self, topology: "Topology", node: int) -> str | None:
+        """The key that a user knows a node by, if the model has keys."""
+        return None
 
 
 class Topology:
     """A flattened model."""
 
-    def __init__(self, root: Component) -> None:
+    def __init__(self, root: Root) -> None:
         self.root = root
         self.components = list(dict.fromkeys(root._walk()))
-        self._by_slot = sorted(
-            (each for each in self.components if each._slots.size), key=lambda c: c._first_slot
-        )
-        self._firsts = np.array([each._first_slot for each in self._by_slot], np.intp)
-        self._sizes = np.array([each._slots.size for each in self._by_slot], np.intp)
-        self._offsets = np.cumsum(self._sizes) - self._sizes
-        self._merge_aliases()
+        self._everything = self.components
+        self._formulas, self._own_traces = dict(root._formulas), TraceLibrary()
+        self._moved = np.array(sorted(root._moved_slots.items()), np.intp).reshape(-1, 2).T
+        self._place(self.components)
+        self.streams: list[list[Port]] = []
+        """The ports that each stream joins in a user's components, as their equations tell."""
+        self._merge_aliases([])
+        if carried := self._carried_through():
+            self._merge_aliases(carried)
         self.nodes_of = {each: self.nodes(each._slots) for each in self._by_slot}
-        self._read_declarations()
+        self._take_traits(self._merged_traits(self._by_slot))
         self._read_given_values()
         self._read_media()
-        self.batches = self._batch()
-        # The batch of each component's first instance.
-        self.batch_of = {
-            each: batch for batch in self.batches for each, rows in batch.members if rows[0] == 0
-        }
-        self._read_sums()
+        self._all_batches = self._batch(self._by_slot)
+        self._gather(self._all_batches, self.components)
 
-    def nodes(self, handle: Quantity | Indices) -> Indices:
-        """The nodes behind a quantity."""
+    def nodes(self, handle: Term | Indices) -> Indices:
+        """The nodes behind a quantity, or behind an expression that was fixed."""
         if not isinstance(handle, Quantity | np.ndarray):
-            raise StructureError(
-                f"{handle!r} is not a quantity. Give one of a component, such as coil.heat_rate."
-            )
+            if not self.holds(term := as_term(handle)):
+                raise StructureError(f"{term!r} is an expression that the model does not fix.")
+            handle = self._formulas[term.identity]
         slots = handle.slots if isinstance(handle, Quantity) else handle
         return np.asarray(self._node_of[self._positions(slots)])
 
+    def holds(self, term: Term) -> bool:
+        """Whether a term has nodes of its own."""
+        return isinstance(term, Quantity) or term.identity in self._formulas
+
+    def owner_of(self, port: Port) -> Component:
+        """The component that declares a port."""
+        position = self._positions(port.slots.ravel()[-1])
+        return self._by_slot[(self._ends - self._shifts).searchsorted(position, side="right")]
+
+    def _place(self, components: list[Component]) -> None:
+        self._by_slot = sorted(
+            (each for each in components if each._slots.size), key=lambda c: c._first_slot
+        )
+        self._firsts = np.array([each._first_slot for each in self._by_slot], np.intp)
+        sizes = np.array([each._slots.size for each in self._by_slot], np.intp)
+        self._ends, self._shifts = self._firsts + sizes, self._firsts + sizes - np.cumsum(sizes)
+        self._slot_count = int(sizes.sum())
+
     def _positions(self, slots: Indices) -> Indices:
-        block = np.searchsorted(self._firsts, slots, side="right") - 1
-        if (
-            not self._by_slot
-            or ((block < 0) | (slots >= (self._firsts + self._sizes)[block])).any()
-        ):
+        old, new = self._moved
+        if len(old):
+            nearest = np.searchsorted(old, slots).clip(max=len(old) - 1)
+            slots = np.where(old[nearest] == slots, new[nearest], slots)
+        block = self._firsts.searchsorted(slots, side="right") - 1
+        if not self._by_slot or ((block < 0) | (slots >= self._ends[block])).any():
             raise StructureError(
                 "A quantity belongs to a component that is not in this model. Connect that "
                 "component, or add it with model.add(component)."
             )
-        return np.asarray(slots - (self._firsts - self._offsets)[block])
+        return np.asarray(slots - self._shifts[block])
 
-    def _merge_aliases(self) -> None:
+    def _groups(self, pairs: list[tuple[Indices, Indices]]) -> tuple[int, Indices]:
+        """How many groups these pairs make of the slots, and the group at each position."""
+        left, right = (self._positions(_joined([pair[end] for pair in pairs])) for end in (0, 1))
+        shape = self._slot_count, self._slot_count
+        links = sparse.csr_array((np.ones(len(left), bool), (left, right)), shape=shape)
+        count, labels = connected_components(links, directed=False)
+        return count, labels.astype(np.intp)
+
+    def flow_groups(self, within: Iterable[Component]) -> Callable[[Port], int]:
+        """Numbers the ports, alike where one stream joins them ``within`` some components."""
+        pairs = []
+        for component in within:
+            joints = component._connections + component._forwarded
+            pairs += [(one.slots.ravel(), other.slots.ravel()) for one, other in joints]
+            pairs += component._equalities
+            pairs += [
+                (np.repeat(each.totals, each.terms.shape[1]), each.terms.ravel())
+                for each in component._sums
+                if each.is_balance
+            ]
+        pairs += [pair for ports in self.streams for pair in paired(ports, is_flow)]
+        labels = self._groups(pairs)[1]
+        return lambda port: int(labels[self._positions(port.slots_of(is_flow).ravel()[0])])
+
+    def _merge_aliases(self, further: list[tuple[Indices, Indices]]) -> None:
         joints = [pair for each in self.components for pair in each._connections]
         forwarded = [pair for each in self.components for pair in each._forwarded]
         pairs = [(one.slots.ravel(), other.slots.ravel()) for one, other in joints + forwarded]
         pairs += [pair for each in self.components for pair in each._equalities]
-        left, right = (self._positions(_joined([pair[end] for pair in pairs])) for end in (0, 1))
-        size = int(self._sizes.sum())
-        links = sparse.csr_array((np.ones(len(left), bool), (left, right)), shape=(size, size))
-        self.node_count, labels = connected_components(links, directed=False)
-        self._node_of = labels.astype(np.intp)
+        self.node_count, self._node_of = self._groups(pairs + further)
 
         ports = [port for pair in joints for port in pair] + [inner for _, inner in forwarded]
         ends = _joined([port.slots[..., 0].ravel() for port in ports])
-        self._connections_at = np.bincount(self._positions(ends), minlength=size)
+        self._connections_at = np.bincount(self._positions(ends), minlength=self._slot_count)
         if doubled := self.ports(connections=2):
             raise StructureError(
                 f"{', '.join(doubled)}: connected more than once. Divide a stream with a split "
                 "block, and join streams with a merge block."
             )
+
+    def _carried_through(self) -> list[tuple[Indices, Indices]]:
+        """What a stream carries through a user's component: its fluid, or its air's pressure."""
+        pairs = []
+        for component in self._by_slot:
+            if not component.is_repeatable() and (ports := loose_ports(component)):
+                named = self._named_media()
+                media = {
+                    name: named.get(int(self.nodes(component._slots[..., column]).flat[0]))
+                    for name, column in medium_columns(component).items()
+                }
+                trace = self._tentative_trace(component, media, list(named.values()))
+                slots: Any = component._slots
+                uses: Any = (
+                    np.any(trace.equation_uses[:, : slots.shape[-1]], axis=0) if trace else []
+                )
+                used = slots[..., uses]
+                for names in streams_of(component, ports, trace.balances if trace else [], media):
+                    stream = [ports[name] for name in names]
+                    self.streams.append(stream)
+                    pairs += paired(stream, lambda each: isinstance(each, Medium))
+                    ambient = paired(stream, lambda each: isinstance(each, Ambient))
+                    # Unless the equations pass it on themselves.
+                    pairs += [pair for pair in ambient if not np.isin(pair, used).all()]
+        return pairs
+
+    def _tentative_trace(
+        self, component: Component, media: dict[str, Any], known: list[Any]
+    ) -> Trace | None:
+        """With any fluid that will do in the ports whose own is not known yet."""
+        for filler in dict.fromkeys([*filter(None, media.values()), *known]) if media else [None]:
+            with suppress(InputError):
+                filled = {name: each or filler for name, each in media.items()}
+                return self._own_traces.trace(component, filled)
+        return None
+
+    def is_connected(self, port: Port) -> bool:
+        return bool(self._connections_at[self._positions(port.slots[..., 0])].all())
 
     def ports(self, connections: int, inlets_only: bool = False) -> list[str]:
         """The names of the ports with no connection (0), or with more than one (2)."""
@@ -120,11 +201,14 @@ class Topology:
                     found.append(self.label(component, int(index), name))
         return found
 
-    def _read_declarations(self) -> None:
-        """Give each node the tightest bounds and scales of the slots that it stands for."""
-        counted = [(type(each), math.prod(each.shape)) for each in self._by_slot]
-        nodes = _joined([self.nodes_of[each].ravel() for each in self._by_slot])
-        trait = merged_traits(counted, nodes, self.node_count)
+    def _merged_traits(self, components: list[Component]) -> dict[str, Floats]:
+        """For each node, the tightest bounds and scales of the slots that it stands for."""
+        counted = [(type(each), math.prod(each.shape)) for each in components]
+        nodes = _joined([self.nodes_of[each].ravel() for each in components])
+        return merged_traits(counted, nodes, self.node_count)
+
+    def _take_traits(self, trait: dict[str, Floats]) -> None:
+        self._traits = trait
         self.lower: Floats = -trait["minus_lower"]
         self.upper: Floats = trait["upper"]
         self.nominal: Floats = trait["nominal"]
@@ -137,14 +221,15 @@ class Topology:
         self.is_medium: Flags = trait["medium"] == 0
         self.is_result: Flags = trait["result"] == 0
         self.is_sought: Flags = trait["sought"] == 0
-        self.in_use: Flags = np.bincount(nodes, minlength=self.node_count) > 0
+        self.is_amount: Flags = trait["amount"] == 0
 
     def _read_given_values(self) -> None:
-        nodes = _joined([self.nodes_of[each].ravel() for each in self._by_slot])
+        slotted = _joined([self.nodes_of[each].ravel() for each in self._by_slot])
         values = np.concatenate([np.empty(0), *(each._given.ravel() for each in self._by_slot)])
-        nodes, values = nodes[~np.isnan(values)], values[~np.isnan(values)]
+        nodes, values = slotted[~np.isnan(values)], values[~np.isnan(values)]
         self.given: Floats = np.full(self.node_count, np.nan)
         self.given[nodes] = values
+        self.in_use: Flags = np.bincount(slotted, minlength=self.node_count) > 0
         for clash in np.flatnonzero(self.given[nodes] != values)[:1]:
             raise self.conflict(nodes[clash], values[clash], self.given[nodes[clash]])
 
@@ -155,30 +240,38 @@ class Topology:
             f"{second:g}. Give it once."
         )
 
-    def _read_media(self) -> None:
-        self.media: dict[int, Any] = {}
+    def _named_media(self) -> dict[int, Any]:
+        media: dict[int, Any] = {}
+        namers: dict[int, Component] = {}
         for component in self.components:
             for slots, medium in component._media:
                 for node in self.nodes(slots).tolist():
-                    if self.media.setdefault(node, medium) != medium:
+                    first = namers.setdefault(node, component)
+                    if (other := media.setdefault(node, medium)) != medium:
                         raise StructureError(
-                            f"{self.name(node)} carries both {self.media[node]} and {medium}. "
-                            "Connected components must carry one medium."
+                            f"{self.path(first)} carries {getattr(other, 'name', other)} and "
+                            f"{self.path(component)} carries {getattr(medium, 'name', medium)}, "
+                            "but they are connected. Give them one fluid, or keep the two apart "
+                            "with a heat exchanger."
                         )
+        return media
+
+    def _read_media(self) -> None:
+        self.media = self._named_media()
         self.given[self.is_medium] = 0.0
         for node in set(np.flatnonzero(self.is_medium).tolist()) - set(self.media):
             raise StructureError(
-                f"Nothing says what flows in {self.name(node)}. Connect it to a source. "
+                f"Nothing says what flows in {self.name(node)}. Connect it to a source, or give "
+                "its compressor or pump a fluid. "
                 f"Unconnected ports: {', '.join(self.ports(connections=0)) or 'none'}."
             )
 
-    def _batch(self) -> list[Batch]:
-        own_traces = TraceLibrary()
+    def _batch(self, components: list[Component]) -> list[Batch]:
         found: dict[Trace, list[tuple[Component, Indices]]] = {}
-        for component in self._by_slot:
-            library = SHARED_TRACES if component.is_repeatable() else own_traces
+        for component in components:
+            library = SHARED_TRACES if component.is_repeatable() else self._own_traces
             columns = medium_columns(component)
-            nodes = self._instances(component)[:, list(columns.values())]
+            nodes = self.instances(component)[:, list(columns.values())]
             left = np.arange(len(nodes))
             while len(left):  # One pass for each combination of media in the array.
                 first = nodes[left[0]]
@@ -192,40 +285,65 @@ class Topology:
             Batch(
                 trace,
                 layout_of(type(members[0][0])),
-                np.vstack([self._instances(each)[indices] for each, indices in members]),
+                np.vstack([self.instances(each, trace)[indices] for each, indices in members]),
                 members,
             )
             for trace, members in found.items()
             if trace.leading_columns or trace.output_columns or trace.checks
         ]
 
-    def _instances(self, component: Component) -> Indices:
-        return self.nodes_of[component].reshape(-1, component._slots.shape[-1])
+    def instances(self, component: Component, trace: Trace | None = None) -> Indices:
+        """The nodes of each instance: its own, and any others that its trace uses."""
+        own = self.nodes_of[component].reshape(-1, component._slots.shape[-1])
+        if trace is None or not len(trace.foreign_slots):
+            return own
+        return np.hstack([own, np.tile(self.nodes(trace.foreign_slots), (len(own), 1))])
 
-    def _read_sums(self) -> None:
-        """Gather all sums as ``values[sum_totals] = sum_terms @ values``."""
-        sums = [each for component in self.components for each in component._sums]
+    def _gather(self, batches: list[Batch], summing: list[Component]) -> None:
+        """Take these equations and sums, less one mass balance of each closed loop.
+
+        The sums become ``values[sum_totals] = sum_terms @ values``.
+        """
+        sums = [each for component in summing for each in component._sums]
         widths = _joined([np.full(len(each.totals), each.terms.shape[1]) for each in sums])
         totals = self.nodes(_joined([each.totals for each in sums]))
-        terms = sparse.csr_array(
-            (
-                np.concatenate([np.empty(0), *(each.weights.ravel() for each in sums)]),
-                self.nodes(_joined([each.terms.ravel() for each in sums])),
-                np.concatenate([[0], np.cumsum(widths)]),
-            ),
-            shape=(len(totals), self.node_count),
-        )
+        columns = self.nodes(_joined([each.terms.ravel() for each in sums]))
+        starts = np.concatenate([[0], np.cumsum(widths)])
+        weak = _joined([np.full(len(each.totals), each.is_weak) for each in sums]) > 0
+
+        # A sum is the easier to leave out, so the sums come last.
+        written = [
+            (batch, row, equation, ports)
+            for batch in batches
+            for equation, ports in batch.trace.balances
+            for row in range(len(batch.nodes))
+        ]
+        summed = np.flatnonzero(_joined([np.full(len(e.totals), e.is_balance) for e in sums]))
+        flows = [batch.flows(row, ports) for batch, row, _, ports in written]
+        flows += [[int(totals[r]), *columns[starts[r] : starts[r + 1]].tolist()] for r in summed]
+        redundant = np.array(redundant_balances(flows), np.intp)
+
+        weights = np.concatenate([np.empty(0), *(each.weights.ravel() for each in sums)])
+        terms = sparse.csr_array((weights, columns, starts), shape=(len(totals), self.node_count))
         terms.sum_duplicates()
         terms.eliminate_zeros()
-        balances = _joined([np.full(len(each.totals), each.is_balance) for each in sums]) > 0
-        weak = _joined([np.full(len(each.totals), each.is_weak) for each in sums]) > 0
-        redundant = redundant_balances(totals, terms, np.flatnonzero(balances))
-        if redundant:
-            kept = np.delete(np.arange(len(totals)), redundant)
+        if len(dropped := summed[redundant[redundant >= len(written)] - len(written)]):
+            kept = np.delete(np.arange(len(totals)), dropped)
             totals, terms, weak = totals[kept], terms[kept], weak[kept]
         self.sum_totals: Indices = totals
         self.sum_terms = terms
         self.sum_is_weak: Flags = weak
+
+        left_out = [written[number][:3] for number in redundant[redundant < len(written)]]
+        self.batches = [
+            part
+            for batch in batches
+            for part in batch.without([(row, n) for owner, row, n in left_out if owner is batch])
+        ]
+        # The batch of each component's first instance.
+        self.batch_of = {
+            each: batch for batch in self.batches for each, rows in batch.members if rows[0] == 0
+        }
 
     # Names, which are only worked out for messages.
 
@@ -233,7 +351,9 @@ class Topology:
         """The dotted name of a component within the model."""
         if component is self.root:
             return ""
-        parent = next(each for each in self.components if component in each._parts)
+        parent = next((each for each in self._everything if component in each._parts), None)
+        if parent is None:
+            return type(component).__name__
         names = [part.name or type(part).__name__ for part in parent._parts]
         position = parent._parts.index(component)
         name = names[position]
@@ -265,8 +385,14 @@ class Topology:
                 found.append((bool(component.locate), name.count("."), name))
         return [name for *_, name in sorted(found, key=lambda each: each[:2])]
 
+    def declaration(self, node: int) -> Declaration:
+        """That of the first quantity that a node stands for."""
+        component, nodes = next((c, n) for c, n in self.nodes_of.items() if (n == node).any())
+        layout = layout_of(type(component))
+        return layout.declarations[layout.names[np.nonzero(nodes == node)[-1][0]]]
+
     def name(self, node: int) -> str:
-        return self.names(node)[0]
+        return self.root.key_of(self, node) or self.names(node)[0]
 
 
 def _joined(arrays: list[Any]) -> Indices:

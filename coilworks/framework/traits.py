@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from coilworks.framework.component import layout_of
 from coilworks.framework.declarations import Medium, Output, Parameter, Total, Variable
+from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Floats, Indices
 
 _TRAITS = (
     *("minus_lower", "upper", "nominal", "max_step", "default"),
-    *("proportional", "inertia", "drives", "parameter", "medium", "result", "sought"),
+    *("proportional", "inertia", "drives", "parameter", "medium", "result", "sought", "amount"),
 )
+_AMOUNTS = ("W", "kg", "kg/s")  # These grow with the size of the equipment.
 
 
 @cache
@@ -33,6 +34,7 @@ def _traits(kind: Any) -> Floats:
             not isinstance(each, Medium),
             not isinstance(each, Output | Total),
             not isinstance(each, Variable | Output | Total),
+            each.unit not in _AMOUNTS,
         )
         for each in layout_of(kind).declarations.values()
     ]

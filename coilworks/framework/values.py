@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 
 
 class Values(ABC):
-    """Look a quantity up by its handle, as ``values[coil.heat_rate]``. All values are SI."""
+    """Look up a quantity, an expression or a key, as ``values[coil.heat_rate]``, in SI."""
 
     @abstractmethod
-    def __getitem__(self, quantity: Quantity) -> Any: ...
+    def __getitem__(self, quantity: Term | str) -> Any: ...
 
     @abstractmethod
     def medium(self, quantity: Quantity) -> Any:
@@ -25,7 +26,7 @@ class Values(ABC):
         """The dotted name of a component, for messages."""
 
     @abstractmethod
-    def is_fixed(self, quantity: Quantity) -> bool:
+    def is_fixed(self, quantity: Term) -> bool:
         """Whether a quantity is given rather than found."""
 
 

@@ -1,11 +1,11 @@
 """Says why a solve failed, from where its attempts ended."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
-from coilworks.errors import SolveError
+from coilworks.errors import NotConvergedError, SolveError
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Flattened
 from coilworks.framework.quantity import Floats
@@ -22,23 +22,30 @@ def diagnose(
     residuals = abs(best.scaled_residuals)
     if not np.isfinite(residuals).all():
         equation = equations.describe_row(int(np.argmin(np.isfinite(residuals))))
-        return SolveError(
-            f"No solution: {equation} is not a number at the starting values. Use casadi "
+        return NotConvergedError(
+            f"At the starting values {equation} is not a number. Use casadi "
             "functions in equations (math.exp gives NaN on a symbol), keep roots and logarithms "
             "defined, or give a guess with model.free(quantity, guess)."
         )
     values = best.values.copy()
     breaches = model.results.finish(values, equations.deferred)
-    causes = [breach.message for breach in breaches if breach.fatal][:2]
+    causes = [_without_advice(breach.message) for breach in breaches if breach.fatal][:2]
     # An attempt that flew off says little, so its symptoms come last.
     near = [each for each in attempts if each.residual <= _FLOWN_OFF * best.residual]
     symptoms = chain(*(_symptoms(equations, start, best, group) for group in (near, attempts)))
-    advice = "Check that the given conditions can be met together, or start from a nearby solution."
-    causes = causes or [next(symptoms, advice)]
-    return SolveError(
-        f"No solution. {' '.join(causes)} The largest scaled residual, {best.residual:.1e}, is "
-        f"in {equations.describe_row(int(np.argmax(residuals)))}."
+    signs = " ".join(causes or islice(symptoms, 1))
+    return NotConvergedError(
+        f"{'Where it stopped: ' * bool(signs)}{signs} The largest scaled residual, "
+        f"{best.residual:.1e}, is in {equations.describe_row(int(np.argmax(residuals)))}. Check "
+        "that the conditions can be met together, or start from a nearby solution.".lstrip()
     )
+
+
+def _without_advice(message: str) -> str:
+    """A check's last sentence says what to change, which an iterate is no ground for."""
+    finding, _, last = message.rpartition(". ")
+    reason = last.partition(": ")[0] if ": " in last else ""
+    return ". ".join(filter(None, [finding, reason])) + "." if finding else message
 
 
 def _symptoms(
@@ -47,8 +54,7 @@ def _symptoms(
     topology, unknowns = equations.topology, equations.unknowns
     for node in (each.exhausted for each in attempts if each.exhausted is not None):
         yield (
-            f"{topology.name(node)} would fall below zero: the pressure cannot drive this flow. "
-            "Raise the pressure, or lower the flow or its resistance."
+            f"{topology.name(node)} would fall below zero, as if the pressure cannot drive this flow."
         )
     ended, began = best.values[unknowns], start[unknowns]
     at_a_bound = (ended <= topology.lower[unknowns]) | (ended >= topology.upper[unknowns])
@@ -57,7 +63,4 @@ def _symptoms(
     for attempt in (best, *attempts):
         has_collapsed = attempt.values[unknowns] < _COLLAPSED * began
         for node in unknowns[topology.proportional[unknowns] & has_collapsed]:
-            yield (
-                f"{topology.name(node)} fell to zero: it would have to be negative. If it is one "
-                "of several parallel flows, raise their sum or give the branches more resistance."
-            )
+            yield (f"{topology.name(node)} fell to zero, as if it would have to be negative.")

@@ -69,6 +69,12 @@ class Attempt:
         return worst if math.isfinite(worst) else math.inf
 
     @property
+    def faults(self) -> list[str]:
+        """What makes a root no solution. A want of lift comes first, as others follow from it."""
+        faults = [breach.message for breach in self.breaches if breach.fatal]
+        return sorted(faults, key=lambda message: "no lift" not in message)
+
+    @property
     def converged(self) -> bool:
         return self.residual < TOLERANCE
 

@@ -1,15 +1,17 @@
 """The order in which the solver tries things when it has only a rough start."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import combinations, islice
 
 import numpy as np
 
-from coilworks.errors import SolveError, StructureError
+from coilworks.errors import NoSolutionError, NotConvergedError, SolveError, StructureError
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Flattened, Specification
-from coilworks.framework.node_values import NodeStart
+from coilworks.framework.node_values import NodeStart, NodeValues
 from coilworks.framework.quantity import Floats
+from coilworks.framework.results import Breach
 from coilworks.solvers.diagnosis import diagnose
 from coilworks.solvers.isws import (
     COLD_STRATEGIES,
@@ -25,12 +27,21 @@ from coilworks.solvers.sensitivity import sensitivities
 
 _MOST_OUTER_STEPS = 30
 _MOST_CHOICES = 10
+_SHARES = (1.0, 0.4, 0.15, 0.05, 0.01)
 
 
 class Search:
-    """One solve of one specification. It counts the iterations of all its attempts."""
+    """One solve of one specification. It counts the iterations of all its attempts.
 
-    def __init__(self, model: Flattened, specification: Specification) -> None:
+    Args:
+        lenient: Accept a root that breaks a fatal check, as a step on the way to a solution.
+    """
+
+    def __init__(
+        self, model: Flattened, specification: Specification, lenient: bool = False
+    ) -> None:
+        self.lenient = lenient
+        self.guesser: Callable[[NodeStart], None] = model.topology.root.guess
         self.model = model
         self.specification = specification
         self.equations = model.checked_equations(specification)
@@ -39,24 +50,34 @@ class Search:
 
     def warm(self, values: Floats, factors: Factors | None = None) -> Attempt | None:
         """Solve from the values of another solution, or return None if they are too far off."""
-        start = np.where(self.specification.fixed, self.specification.values, values)
-        attempt = self._iterate(self.equations, start, WARM, factors)
-        return attempt if attempt.converged and not self._faults(attempt, self.equations) else None
+        attempt = self.attempt(values, WARM, factors)
+        return attempt if attempt.converged and (self.lenient or not attempt.faults) else None
 
-    def cold(self, strategies: tuple[Strategy, ...] = COLD_STRATEGIES) -> Attempt:
+    def attempt(
+        self, values: Floats, strategy: Strategy, factors: Factors | None = None
+    ) -> Attempt:
+        """One run from some values. If it converges, its results and breaches are complete."""
+        start = np.where(self.specification.fixed, self.specification.values, values)
+        attempt = self._iterate(self.equations, start, strategy, factors)
+        if attempt.converged:
+            attempt.breaches = faults_of(self.model, attempt.values, self.equations)
+        return attempt
+
+    def cold(self, thorough: bool = True) -> Attempt:
         """Solve from the components' own guesses, or raise a SolveError."""
-        start = self.guess()
-        given = self.specification
+        start, given = self.guess(), self.specification
+        strategies = COLD_STRATEGIES if thorough else COLD_STRATEGIES[:2]
         if not 0 < given.freed.sum() <= given.imposed.sum():
             return self._persist(self.equations, start, strategies)
         try:
             return self._persist(self.equations, start, strategies[:1])
         except SolveError:
-            plain = self._plain_specification()
+            plain = self.plain_specification(start)
             if plain is None:
                 return self._persist(self.equations, start, strategies)
             try:
-                return self._approach_targets(start, plain)
+                held = self._persist(self.model.equations(plain.fixed), start, COLD_STRATEGIES)
+                return self.approach_targets(held.values, plain)
             except SolveError as staged_failure:
                 failure = staged_failure
             try:
@@ -69,16 +90,9 @@ class Search:
         topology, fixed = self.model.topology, self.specification.fixed
         values = self.specification.values.copy()
         start = NodeStart(topology, values, fixed)
-        topology.root.guess(start)
+        self.guesser(start)
         self._expected = start.lower, start.upper
-        fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)
-        fallback = np.clip(np.nan_to_num(fallback, posinf=1.0), topology.lower, topology.upper)
-        is_open = np.isnan(values)
-        values[is_open] = fallback[is_open]
-        is_defined = topology.is_result.copy()
-        is_defined[topology.sum_totals] = True
-        self.model.results.complete(values, is_open & is_defined & ~self.equations.deferred)
-        return values
+        return completed_start(self.model, self.equations, values)
 
     def _iterate(
         self,
@@ -90,11 +104,6 @@ class Search:
         attempt = iterate(equations, start, strategy, self._expected, factors)
         self.iterations += attempt.iterations
         return attempt
-
-    def _faults(self, attempt: Attempt, equations: Equations) -> list[str]:
-        """Complete the results of a converged attempt, and list what makes it no solution."""
-        attempt.breaches = self.model.results.finish(attempt.values, equations.deferred)
-        return [breach.message for breach in attempt.breaches if breach.fatal]
 
     def _persist(
         self, equations: Equations, start: Floats, strategies: tuple[Strategy, ...]
@@ -110,29 +119,35 @@ class Search:
                 failures.append(attempt)
                 attempt = released
             if attempt.converged:
-                if faults := self._faults(attempt, equations):
-                    raise SolveError(f"No solution. {' '.join(faults[:2])}")
+                attempt.breaches = faults_of(self.model, attempt.values, equations)
+                if attempt.faults and not self.lenient:
+                    raise NoSolutionError(f"No solution. {' '.join(attempt.faults[:2])}")
                 return attempt
             failures.append(attempt)
         raise diagnose(self.model, equations, start, failures)
 
-    def _plain_specification(self) -> Specification | None:
+    def plain_specification(self, held: Floats) -> Specification | None:
         """The sound problem with the freed inputs held and as many fixed results let go."""
         given = self.specification
         latest_first = given.imposed_order[::-1] or np.flatnonzero(given.imposed).tolist()
-        values, nothing = np.where(given.freed, 0.0, given.values), np.zeros_like(given.fixed)
+        # A superheat or a subcooling closes a cycle, and is seldom what an input was freed for.
+        latest_first = sorted(latest_first, key=lambda node: self._unit(node) == "delta_K")
+        values, nothing = np.where(given.freed, held, given.values), np.zeros_like(given.fixed)
         for targets in islice(combinations(latest_first, int(given.freed.sum())), _MOST_CHOICES):
             fixed = given.fixed | given.freed
             fixed[list(targets)] = False
             with suppress(StructureError):
                 self.model.checked_equations(
-                    plain := Specification(fixed, values, nothing, nothing)
+                    plain := Specification(fixed, np.where(fixed, values, np.nan), nothing, nothing)
                 )
                 return plain
         return None
 
-    def _approach_targets(self, start: Floats, plain: Specification) -> Attempt:
-        """Solve with the freed inputs held, then move them by damped Newton steps to the targets.
+    def _unit(self, node: int) -> str:
+        return self.model.topology.declaration(node).unit
+
+    def approach_targets(self, values: Floats, plain: Specification) -> Attempt:
+        """From a solution with the freed inputs held, move them by damped steps to the targets.
 
         Each step is a sound operating point, so a target that cannot be met shows as the closest
         point reached.
@@ -142,8 +157,7 @@ class Search:
         equations = self.model.equations(plain.fixed)
         limits = StepLimits(topology, inputs)
         scales = variable_scales(topology, targets, given.values)
-        values = self._persist(equations, start, COLD_STRATEGIES).values
-        obstacle = ""
+        obstacle, is_stuck = "", False
 
         def miss(point: Floats) -> Floats:
             return np.asarray((point[targets] - given.values[targets]) / scales)
@@ -155,26 +169,55 @@ class Search:
             sizes = variable_scales(topology, inputs, values)
             step = sizes * np.linalg.lstsq(slopes * sizes / scales[:, None], -miss(values))[0]
             step = limits.take(values[inputs], step) - values[inputs]
-            for share in (1.0, 0.4, 0.15, 0.05, 0.01):
+            for share in _SHARES:
                 trial = values.copy()
                 trial[inputs] += share * step
                 try:
                     trial = self._persist(equations, trial, _NEARBY).values
                 except SolveError as error:
-                    obstacle = f" Beyond that: {str(error).removeprefix('No solution. ')}"
+                    obstacle = f" Beyond that: {error.cause}"
+                    is_stuck = not isinstance(error, NoSolutionError) and share == _SHARES[-1]
                     continue
                 if np.linalg.norm(miss(trial)) < (1 - 0.01 * share) * np.linalg.norm(miss(values)):
                     values = trial
                     break
             else:
                 break
+        else:
+            is_stuck = True
         asked = ", ".join(f"{topology.name(n)} = {given.values[n]:.6g}" for n in targets[:4])
         closest = ", ".join(f"{values[n]:.6g}" for n in targets[:4])
         setting = ", ".join(f"{topology.name(n)} = {values[n]:.6g}" for n in inputs[:4])
-        raise SolveError(
+        if is_stuck:
+            raise NotConvergedError(
+                f"{asked} was not reached. The closest so far is {closest}, at {setting} "
+                "(SI units)."
+            )
+        raise NoSolutionError(
             f"No solution: {asked} cannot be reached. The closest is {closest}, at {setting} "
             f"(SI units).{obstacle} Ask for less, or change the other conditions."
         )
 
 
 _NEARBY = (WARM, Strategy(time_step=1.0, growth=4.0, iterations=60, confined=False))
+
+
+def completed_start(model: Flattened, equations: Equations, values: Floats) -> Floats:
+    """Fill in, in place, what no guess has set: results from their definitions, else defaults."""
+    topology = model.topology
+    fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)
+    fallback = np.clip(np.nan_to_num(fallback, posinf=1.0), topology.lower, topology.upper)
+    is_open = np.isnan(values)
+    values[is_open] = fallback[is_open]
+    is_defined = topology.is_result.copy()
+    is_defined[topology.sum_totals] = True
+    model.results.complete(values, is_open & is_defined & ~equations.deferred)
+    return values
+
+
+def faults_of(model: Flattened, values: Floats, equations: Equations) -> list[Breach]:
+    """Complete the results of a root in place, and list the checks that it breaks."""
+    breaches = model.results.finish(values, equations.deferred)
+    view = NodeValues(model.topology, values, equations.fixed)
+    objections = (text for each in model.objectors for text in each.objections(view))
+    return breaches + [Breach(text, fatal=True) for text in objections]

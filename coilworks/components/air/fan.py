@@ -1,6 +1,6 @@
 """A fan, and the duct that it works against."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,7 @@ from coilworks.errors import InputError, StructureError
 from coilworks.framework.declarations import Check, Parameter, Variable, output
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.smoothing import Expr, clip
-from coilworks.framework.values import Start
+from coilworks.framework.values import Start, Values
 from coilworks.inputs.fan import STANDARD_DENSITY, Curve, FanDesign
 from coilworks.properties import moist_air
 
@@ -88,11 +88,11 @@ class Fan(_WarmedAir):
     """
 
     speed = Variable("1/s", default=1.0, lower=0.0, proportional=True)
-    speed_ratio = Variable("1", default=1.0, lower=0.0, proportional=True)
+    speed_ratio = Variable("1", default=1.0, lower=0.0, proportional=True, shown="percent")
     rated_speed = Parameter("1/s", default=1.0, lower=0.0, proportional=True)
     efficiency = Parameter("1", lower=0.0, upper=1.0, proportional=True)
     heat_fraction = Parameter("1", lower=0.0, upper=1.0, nominal=1.0)
-    pressure_rise = Variable("delta_Pa", default=50.0, nominal=10.0)
+    pressure_rise = Variable("delta_Pa", default=50.0, nominal=10.0, shown="air_pressure_drop")
 
     def __init__(
         self,
@@ -120,7 +120,8 @@ class Fan(_WarmedAir):
             else:
                 given["speed_ratio"] = design.speed_ratio or 1.0
         super().__init__(name=name, **given)
-        self.design = design
+        self.design, self.finds_speed = design, find_speed
+        self._resistances: list[Quantity] = []
         self.points = design.curve
 
     def overcomes(self, *resistances: Any) -> None:
@@ -131,6 +132,7 @@ class Fan(_WarmedAir):
                 "fan.overcomes takes the coils and ducts in the fan's path, each with an "
                 "air_pressure_drop, as in fan.overcomes(coil, duct)."
             )
+        self._resistances = drops
         self.add_sum(self.pressure_rise, Quantity.join(drops))
 
     @cached_property
@@ -144,12 +146,12 @@ class Fan(_WarmedAir):
             rated = self.curve.pressure(self.volume_flow / self.speed_ratio)
             yield self.pressure_rise, rated * self.speed_ratio**2 * self.density_ratio
 
-    @output("W", nominal=10.0)
+    @output("W", nominal=10.0, shown="small_power")
     def power(self) -> Expr:
         """Electrical."""
         return self.volume_flow * self.pressure_rise / self.efficiency
 
-    @output("W", nominal=10.0)
+    @output("W", nominal=10.0, shown="small_heat_rate")
     def heat(self) -> Expr:
         """Into the air."""
         return self.heat_fraction * self.power
@@ -183,6 +185,10 @@ class Fan(_WarmedAir):
             {"percent": 100 * ratio},
         )
 
+    def reported(self, values: Values) -> Mapping[str, float | None]:
+        lacks = {"speed": self.design.rated_speed is None, "speed_ratio": self.points is None}
+        return {name: None for name, does in lacks.items() if does}
+
     def guess(self, start: Start) -> None:
         super().guess(start)
         rated = start[self.rated_speed]
@@ -199,7 +205,9 @@ class AirDuct(_WarmedAir):
     the square of the flow elsewhere. Without a rated flow the loss is constant.
     """
 
-    rated_pressure_drop = Parameter("delta_Pa", default=0.0, lower=0.0, nominal=10.0)
+    rated_pressure_drop = Parameter(
+        "delta_Pa", default=0.0, lower=0.0, nominal=10.0, shown="air_pressure_drop"
+    )
     rated_volume_flow = Parameter("m**3/s", default=1.0, lower=0.0, proportional=True)
     heat_gain = Parameter("W", default=0.0, nominal=10.0)
 
@@ -210,7 +218,7 @@ class AirDuct(_WarmedAir):
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield self.outlet.dry_bulb, self.warmed(self.heat_gain)
 
-    @output("delta_Pa", nominal=10.0)
+    @output("delta_Pa", nominal=10.0, shown="air_pressure_drop")
     def air_pressure_drop(self) -> Expr:
         if self.is_constant:
             return self.rated_pressure_drop

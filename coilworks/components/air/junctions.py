@@ -1,6 +1,6 @@
 """Blocks that divide and mix air streams."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -10,15 +10,22 @@ from numpy.typing import ArrayLike
 
 from coilworks.components.ports import AirPort, humidity_variable, temperature_variable
 from coilworks.framework.component import Component
-from coilworks.framework.declarations import Parameter, Total, output
-from coilworks.framework.quantity import Inlet, Outlet
+from coilworks.framework.declarations import Parameter, Total, Variable, output
+from coilworks.framework.quantity import Inlet, Outlet, Quantity
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
 from coilworks.properties import moist_air
 
+_LEAK = 1e-8
+
 
 class _Branch(Component):
     outlet = Outlet(AirPort)
+
+
+def _share_state(split: Any, outlets: AirPort) -> None:
+    for name in ("dry_bulb", "humidity_ratio", "pressure"):
+        split.equate(getattr(outlets, name), getattr(split.inlet, name))
 
 
 class AirSplit(Component):
@@ -32,16 +39,78 @@ class AirSplit(Component):
         super().__init__(**values)
         self.branches = _Branch(shape=branches)
         self.outlets = self.outlet = outlets = self.branches.outlet
-        for name in ("dry_bulb", "humidity_ratio", "pressure"):
-            self.equate(getattr(outlets, name), getattr(self.inlet, name))
+        _share_state(self, outlets)
         relative = np.broadcast_to(np.asarray(shares, float), outlets.shape)
         self.shares = relative / relative.sum()
-        self.add_sum(
-            outlets.dry_air_flow, self.inlet.dry_air_flow.spread(outlets.shape), self.shares
-        )
+        # The largest branch takes what is left, so that a closed loop finds a mass balance here.
+        flows = Quantity.join([outlets.dry_air_flow])
+        others = np.delete(np.arange(self.shares.size), self.shares.argmax())
+        feed = self.inlet.dry_air_flow
+        self.add_sum(feed, flows, balance=True)
+        self.add_sum(flows[others], feed.spread(others.shape), self.shares.ravel()[others])
 
     def guess(self, start: Start) -> None:
         start[self.outlets.dry_air_flow] = start[self.inlet.dry_air_flow] * self.shares
+
+
+class _DampedBranch(_Branch):
+    damper = Variable("delta_Pa", default=0.0, nominal=10.0)
+    """What the branch loses beyond its resistances. It is zero unless its flow is set."""
+
+
+class ParallelAir(Component):
+    """Divides air so that every branch loses the same pressure. ``connect`` places it."""
+
+    inlet = Inlet(AirPort)
+    common_drop = Variable("delta_Pa", default=30.0, nominal=10.0)
+
+    def __init__(self, branches: int) -> None:
+        super().__init__()
+        self.branches = _DampedBranch(shape=branches)
+        self.outlets = self.branches.outlet
+        _share_state(self, self.outlets)
+        self.add_sum(self.inlet.dry_air_flow, self.outlets.dry_air_flow, balance=True)
+
+    def resist(self, drops: Sequence[Sequence[Quantity]]) -> None:
+        """Say which pressure drops lie in each branch, in place of any said before."""
+        del self._sums[1:]
+        for number, each in enumerate(drops):
+            self.add_sum(self.common_drop, Quantity.join([self.branches.damper[number], *each]))
+
+    def guess(self, start: Start) -> None:
+        start[self.outlets.dry_air_flow] = start[self.inlet.dry_air_flow] / self.outlets.shape[0]
+
+
+class AirBypass(Component):
+    """Sends a ``fraction`` of the air to its ``bypass`` outlet, and the rest to ``main``.
+
+    Connect both to one inlet to mix them again, or leave ``bypass`` open as an exhaust.
+    """
+
+    inlet = Inlet(AirPort)
+    main = Outlet(AirPort)
+    bypass = Outlet(AirPort)
+    fraction = Parameter("1", lower=0.0, upper=1.0, nominal=0.1, shown="percent")
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        for outlet in (self.main, self.bypass):
+            _share_state(self, outlet)
+        flows = Quantity.join([self.main.dry_air_flow, self.bypass.dry_air_flow])
+        self.add_sum(self.inlet.dry_air_flow, flows, balance=True)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        yield self.bypass.dry_air_flow, _never_shut(self.fraction) * self.inlet.dry_air_flow
+
+    def guess(self, start: Start) -> None:
+        share = _never_shut(start.get(self.fraction, 0.3))
+        start[self.bypass.dry_air_flow] = share * start[self.inlet.dry_air_flow]
+        start[self.main.dry_air_flow] = (1 - share) * start[self.inlet.dry_air_flow]
+
+
+def _never_shut(fraction: Expr) -> Expr:
+    """A shut damper leaks a trace, so that the air behind it has a state."""
+    return _LEAK + (1 - 2 * _LEAK) * fraction
 
 
 class _Tributary(Component):
@@ -60,8 +129,8 @@ class AirMerge(Component):
     """Mixes an array of air streams. Any fog that the mixing makes drains as ``condensate``."""
 
     outlet = Outlet(AirPort)
-    enthalpy_flow = Total("W")
-    water_flow = Total("kg/s")
+    enthalpy_flow = Total("W", shown=False)
+    water_flow = Total("kg/s", shown=False)
 
     def __init__(
         self, branches: int | tuple[int, ...], *, sum_flows: bool = True, **values: Any
@@ -100,11 +169,11 @@ class AirMerge(Component):
     def dry_bulb(self) -> Expr:
         return self._cleared[0]
 
-    @output("1", nominal=1e-3)
+    @output("1", nominal=1e-3, shown="humidity_ratio")
     def humidity_ratio(self) -> Expr:
         return self.water_flow / self.outlet.dry_air_flow - self._cleared[1]
 
-    @output("kg/s", nominal=1e-4)
+    @output("kg/s", nominal=1e-4, shown="condensate")
     def condensate(self) -> Expr:
         return self.outlet.dry_air_flow * self._cleared[1]
 
@@ -118,6 +187,22 @@ class AirMerge(Component):
         for name in ("dry_bulb", "humidity_ratio"):
             mixed = (flows * start[getattr(self.inlets, name)]).sum() / flows.sum()
             start[getattr(self.outlet, name)] = mixed
+
+
+class MixingBox(AirMerge):
+    """Mixes ``outdoor`` with ``recirculated`` air. Its ``outdoor_fraction`` can be fixed."""
+
+    outdoor_flow = Total("kg/s", shown=False)
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(2, **values)
+        self.outdoor, self.recirculated = self.inlets[0], self.inlets[1]
+        self.add_sum(self.outdoor_flow, self.outdoor.dry_air_flow)
+
+    @output("1", nominal=0.1, lower=0.0, upper=1.0, shown="percent")
+    def outdoor_fraction(self) -> Expr:
+        """Of the dry air."""
+        return self.outdoor_flow / self.outlet.dry_air_flow
 
 
 class StaggeredMixing(Component):

@@ -37,7 +37,7 @@ class Room(AirSource):
         yield self.dry_bulb, supply.dry_bulb + self.sensible_load / capacity
         yield self.humidity_ratio, supply.humidity_ratio + self.moisture_gain / self.dry_air_flow
 
-    @output("kg/s", nominal=1e-4)
+    @output("kg/s", nominal=1e-4, shown="condensate")
     def moisture_gain(self) -> Expr:
         return self.latent_load / moist_air.vapour_enthalpy(self.dry_bulb)
 

@@ -38,7 +38,9 @@ class Bend(TubeParameters, Duct):
 
     @cached_property
     def flow(self) -> TubeFlow:
-        return self.flow_through(self.bore, self.physics.correlations())
+        inlet, pressure = self.inlet, (self.inlet.pressure + self.outlet.pressure) / 2
+        chosen = self.physics.correlations()
+        return TubeFlow(inlet.fluid, chosen, self.bore, self.path_length, inlet.mass_flow, pressure)
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         chosen = self.flow.correlations

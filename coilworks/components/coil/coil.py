@@ -2,6 +2,7 @@
 
 from coilworks.components.coil.body import CoilBody
 from coilworks.components.coil.guess import guess_coil
+from coilworks.components.coil.stand_in import CoilStandIn
 from coilworks.framework.values import Start
 
 
@@ -18,6 +19,9 @@ class Coil(CoilBody):
             ``fluids[1]``, ``fluids[2]``, ...
         segment: The class of the segments, for one with physics of your own.
     """
+
+    def stand_in(self) -> CoilStandIn | None:
+        return CoilStandIn(self) if len(self.fluids) == 1 else None
 
     def guess(self, start: Start) -> None:
         self.guess_air_flow(start)

@@ -12,6 +12,7 @@ from coilworks.components.coil.lumped_guess import guess_lumped, probe_zone
 from coilworks.components.coil.lumped_tubes import TubeZone
 from coilworks.components.coil.lumped_zone import ZONE_COUNT, ConductanceZone, LumpedZone
 from coilworks.components.coil.parameters import CoilParameters
+from coilworks.components.coil.stand_in import CoilStandIn
 from coilworks.components.ports import AirPort, FluidTwoPort
 from coilworks.components.states import AirState, FluidState
 from coilworks.errors import InputError
@@ -91,6 +92,9 @@ class _ZonedCoil(Component):
         self.add_sum(self.wet_area_fraction, zones.wet_share)
         for name in ("condensate", "condensate_enthalpy_flow", "charge"):
             self.add_sum(getattr(self, name), getattr(zones, name))
+
+    def stand_in(self) -> CoilStandIn:
+        return CoilStandIn(self)
 
     def guess(self, start: Start) -> None:
         guess_lumped(self, start)
@@ -193,11 +197,13 @@ class LumpedCoil(_ZonedCoil, CoilParameters):
         """What RoughCoil reads from a typical segment, for the flow in one circuit."""
         flow *= len(self.fluid.entries)
         found = probe_zone(self, start, ZONE_COUNT // 2, flow, pressure, (enthalpy, enthalpy))
+        air_flow = start[self.air_inlet.dry_air_flow]
         count = len(self.tube_numbers) * self.design.segments
         return {
             "air_coefficient": found["air_side"],
             "outside_area": 1 / count,
             "effective_efficiency": 1.0,
+            "air_pressure_drop": found["air_friction"] / (air_flow * len(self.rows)),
             "inner_resistance": count / found["fluid_side"],
         }
 

@@ -33,8 +33,8 @@ class RoughCoil:
         self._log_saturated = np.log(saturated)
 
         found = self.probe(0.01, start.get(coil.fluid.inlet.pressure, 1e6), 3e5)
-        self._film = found["air_coefficient"] * found["outside_area"] * coil.design.segments
-        self._fin_resistance = (1 / found["effective_efficiency"] - 1) / self._film
+        self.film = found["air_coefficient"] * found["outside_area"] * coil.design.segments
+        self.fin_resistance = (1 / found["effective_efficiency"] - 1) / self.film
 
     def probe(self, mass_flow: float, pressure: float, enthalpy: float) -> Any:
         """The outputs of a typical segment. A coil that has none answers for itself."""
@@ -60,13 +60,13 @@ class RoughCoil:
 
     def conductance(self, capacity: Any, wetness: Any, inner: Any, flow_share: Any = 1.0) -> Any:
         """From the air ahead of a tube to its fluid. ``wetness`` is total over sensible heat."""
-        outer = 1 / (wetness * self._film * flow_share**0.5) + self._fin_resistance
+        outer = 1 / (wetness * self.film * flow_share**0.5) + self.fin_resistance
         return -wetness * capacity * np.expm1(-1 / (wetness * capacity * (outer + inner)))
 
     def cross_row(self, air: Any, capacity: Any, fluid: Any, inner: Any, flow_share: Any) -> Any:
         """The leaving air, the surface temperature and the wetness of the tubes of one row."""
         dry_bulb, humidity = air
-        effectiveness = -np.expm1(-self._film * flow_share**0.5 / capacity)
+        effectiveness = -np.expm1(-self.film * flow_share**0.5 / capacity)
         wetness = 1.0
         for _ in range(3):
             heat = self.conductance(capacity, wetness, inner, flow_share) * (dry_bulb - fluid)

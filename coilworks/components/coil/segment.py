@@ -275,8 +275,8 @@ class Segment(AirPassage):
             yield Check(
                 flow.mass_flux / flow.phase.density - _FASTEST_LIQUID,
                 f"{fluid.name} runs at {{velocity:.3g}} m/s in {{where}}, and above "
-                f"{_FASTEST_LIQUID:g} m/s it would erode the tubes. Check the flow and its unit, or "
-                "add circuits.",
+                f"{_FASTEST_LIQUID:g} m/s it would erode the tubes. Check the flow and its unit, "
+                "or add circuits.",
                 {"velocity": flow.mass_flux / flow.phase.density},
             )
 

@@ -25,8 +25,8 @@ class SuctionLineExchanger(Component):
     vapour_inlet = Inlet(FluidPort)
     vapour_outlet = Outlet(FluidPort)
     effectiveness = Parameter("1", default=0.6, lower=0.0, upper=1.0, nominal=0.1)
-    warmest_vapour = enthalpy_variable()
-    coldest_liquid = enthalpy_variable()
+    warmest_vapour = enthalpy_variable(shown=False)
+    coldest_liquid = enthalpy_variable(shown=False)
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)

@@ -6,7 +6,11 @@ from typing import Any
 
 import casadi
 
-from coilworks.components.machines.compressor_base import CompressorBase, compressed_enthalpy
+from coilworks.components.machines.compressor_base import (
+    AT_REST,
+    CompressorBase,
+    compressed_enthalpy,
+)
 from coilworks.components.ports import enthalpy_variable
 from coilworks.errors import InputError
 from coilworks.framework.declarations import Check, Parameter
@@ -15,6 +19,7 @@ from coilworks.framework.values import Start, Values
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.properties.catalogue import canonical_name
 from coilworks.properties.fluid import Fluid
+from coilworks.units import to_si
 
 _NOMINAL_SPEED = 50.0  # rev/s; stands in where a map states none.
 _SCALING_WARNED = 0.05
@@ -45,8 +50,8 @@ class Compressor(CompressorBase):
     def work_model(self) -> Expr:
         return (self.isentropic_enthalpy - self.inlet.enthalpy) / self.isentropic_efficiency
 
-    def checks(self) -> Iterable[Check]:
-        yield from super().checks()
+    def running_checks(self) -> Iterable[Check]:
+        yield from super().running_checks()
         yield Check(
             0.02 - self.filling,
             "{where} delivers nothing at a pressure ratio of {ratio:.3g}: the gas in its clearance "
@@ -65,9 +70,9 @@ class MapCompressor(CompressorBase):
     """
 
     superheat_correction = Parameter("1", default=0.75, lower=0.0, upper=1.0, nominal=1.0)
-    rated_suction_enthalpy = enthalpy_variable()
-    rated_isentropic_enthalpy = enthalpy_variable()
-    rated_liquid_enthalpy = enthalpy_variable()
+    rated_suction_enthalpy = enthalpy_variable(shown=False)
+    rated_isentropic_enthalpy = enthalpy_variable(shown=False)
+    rated_liquid_enthalpy = enthalpy_variable(shown=False)
 
     def __init__(
         self,
@@ -80,7 +85,8 @@ class MapCompressor(CompressorBase):
         self.map = map = CompressorMap.from_table(map, "map")
         if speed is None and map.form == "speed" and map.rated_speed is None:
             raise InputError("speed: a map in the speed form needs it. Give one such as '60 Hz'.")
-        if speed is not None and map.form != "speed" and map.rated_speed is None:
+        is_off = isinstance(speed, str | float | int) and to_si(speed, "1/s", field="speed") == 0
+        if speed is not None and not is_off and map.form != "speed" and map.rated_speed is None:
             raise InputError(
                 f"speed = {speed!r}: the map does not say which speed it holds at. Give the map's "
                 "rated_speed, or leave the speed out."
@@ -156,8 +162,8 @@ class MapCompressor(CompressorBase):
             ),
         }
 
-    def checks(self) -> Iterable[Check]:
-        yield from super().checks()
+    def running_checks(self) -> Iterable[Check]:
+        yield from super().running_checks()
         yield Check(
             casadi.fmax(1e-6 - self.rated_flow, -self._mapped("power")),
             "The map of {where} gives no flow or no power between {low:.4g} and {high:.4g} kPa, "
@@ -166,12 +172,18 @@ class MapCompressor(CompressorBase):
             fatal=True,
         )
 
+    def reported(self, values: Values) -> Mapping[str, float | None]:
+        is_known = self.map.form == "speed" or self.map.rated_speed is not None
+        return {} if is_known or values[self.speed] <= AT_REST else {"speed": None}
+
     def review(self, values: Values) -> Iterable[str]:
         fluid, speed, name = (
             values.medium(self.inlet.fluid),
             values[self.speed],
             values.name_of(self),
         )
+        if speed <= AT_REST:
+            return
         low, high = values[self.inlet.pressure], values[self.outlet.pressure]
         is_known = self.map.form == "speed" or self.map.rated_speed is not None
         reasons = self.map.outside_envelope(

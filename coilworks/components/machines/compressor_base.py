@@ -1,11 +1,13 @@
 """What all compressors share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import casadi
 
-from coilworks.components.ports import FluidTwoPort, enthalpy_variable
+from coilworks.components.fluid_checks import NO_LIFT
+from coilworks.components.ports import NO_FLOW, FluidTwoPort, enthalpy_variable
 from coilworks.components.states import FluidState
 from coilworks.errors import InputError
 from coilworks.framework.declarations import Check, Parameter, output
@@ -13,14 +15,17 @@ from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
 from coilworks.properties.fluid import Fluid, get_fluid
 
+AT_REST = 1e-9  # rev/s
+
 
 class CompressorBase(FluidTwoPort):
     """A compressor of any kind. A subclass gives ``flow_model`` and ``work_model``.
 
     ``suction`` and ``discharge`` give the states at its ends. In a closed loop the compressor
-    names the ``fluid``.
+    names the ``fluid``. A ``speed`` of zero switches it off.
     """
 
+    role = "compressor"
     structure_hint = (
         "A closed cycle takes one condition for its high side (a subcooling, the charge or a "
         "pressure), one for each valve (a superheat or an opening), and one for each freed input."
@@ -32,9 +37,7 @@ class CompressorBase(FluidTwoPort):
     mass_flow_factor = Parameter("1", default=1.0, lower=0.0, proportional=True)
     power_factor = Parameter("1", default=1.0, lower=0.0, proportional=True)
     """Multiplies the work on each kilogram."""
-    enthalpy_gap = Parameter("J/kg", default=0.0, nominal=1e4)
-    """Zero in any solution. The cold start frees it to hold the loop open."""
-    isentropic_enthalpy = enthalpy_variable()
+    isentropic_enthalpy = enthalpy_variable(shown=False)
 
     def __init__(self, fluid: str | Fluid | None = None, **values: Any) -> None:
         super().__init__(**values)
@@ -43,15 +46,19 @@ class CompressorBase(FluidTwoPort):
         if fluid is not None:
             self.set_medium(self.inlet.fluid, get_fluid(fluid) if isinstance(fluid, str) else fluid)
 
-    @output("kg/s")
+    @property
+    def is_running(self) -> Expr:
+        return self.speed > AT_REST
+
+    @output("kg/s", shown=False)
     def swallowed_flow(self) -> Expr:
         """Before ``mass_flow_factor``."""
-        return self.flow_model()
+        return casadi.if_else(self.is_running, self.flow_model(), NO_FLOW / 1e3)
 
     @output("J/kg", nominal=1e4)
     def work(self) -> Expr:
         """The power for each kilogram a second."""
-        return self.power_factor * self.work_model()
+        return casadi.if_else(self.is_running, self.power_factor * self.work_model(), 0.0)
 
     def flow_model(self) -> Expr:
         raise NotImplementedError
@@ -59,7 +66,7 @@ class CompressorBase(FluidTwoPort):
     def work_model(self) -> Expr:
         raise NotImplementedError
 
-    @output("W", nominal=100.0)
+    @output("W", nominal=100.0, shown="power")
     def power(self) -> Expr:
         """Electrical."""
         return self.inlet.mass_flow * self.work
@@ -78,7 +85,7 @@ class CompressorBase(FluidTwoPort):
             raise InputError(f"A compressor cannot compress {inlet.fluid.name}. Use a Pump.")
         yield inlet.mass_flow, self.mass_flow_factor * self.swallowed_flow
         rise = (1 - self.heat_loss_fraction) * self.work
-        yield outlet.enthalpy, inlet.enthalpy + rise + self.enthalpy_gap
+        yield outlet.enthalpy, inlet.enthalpy + rise
         yield self.at_entropy(self.isentropic_enthalpy, inlet.entropy)
 
     def at_entropy(self, enthalpy: Expr, entropy: Expr) -> tuple[Expr, Expr]:
@@ -87,12 +94,15 @@ class CompressorBase(FluidTwoPort):
         return enthalpy, enthalpy - 300.0 * excess  # dh = T ds gives the residual its scale.
 
     def checks(self) -> Iterable[Check]:
+        for check in self.running_checks():
+            yield replace(check, excess=casadi.if_else(self.is_running, check.excess, -1.0))
+
+    def running_checks(self) -> Iterable[Check]:
         inlet, outlet = self.inlet, self.outlet
         yield Check(
             1 - self.pressure_ratio,
             "There is no lift: {where} would discharge at {high:.4g} kPa, below its suction "
-            "pressure of {low:.4g} kPa, because the condenser's air is too cold against the "
-            "evaporator's. Raise the speed or the subcooling, or cut the condenser's air flow.",
+            "pressure of {low:.4g} kPa. " + NO_LIFT,
             {"high": outlet.pressure / 1e3, "low": inlet.pressure / 1e3},
             fatal=True,
         )
@@ -113,7 +123,10 @@ class CompressorBase(FluidTwoPort):
         for name, value in state.items():
             if "." not in name:
                 start[getattr(self, name)] = value
-        start[inlet.mass_flow], start[outlet.enthalpy] = self.delivery(start, state)
+        found = start.probe(self, state)
+        start[inlet.mass_flow] = start[self.mass_flow_factor] * found["swallowed_flow"]
+        rise = (1 - start[self.heat_loss_fraction]) * found["work"]
+        start[outlet.enthalpy] = start[inlet.enthalpy] + rise
 
     def state(self, start: Start, low: float, enthalpy: float, high: float) -> dict[str, float]:
         """The values of the variables for a suction state and a discharge pressure."""
@@ -125,13 +138,6 @@ class CompressorBase(FluidTwoPort):
                 start.medium(self.inlet.fluid), low, enthalpy, high
             ),
         }
-
-    def delivery(self, start: Start, state: dict[str, float]) -> tuple[float, float]:
-        """The mass flow and the discharge enthalpy in a ``state``."""
-        found = start.probe(self, state)
-        rise = (1 - start[self.heat_loss_fraction]) * found["work"]
-        flow = start[self.mass_flow_factor] * found["swallowed_flow"]
-        return flow, state["inlet.enthalpy"] + rise
 
 
 def compressed_enthalpy(fluid: Fluid, low: float, enthalpy: float, high: float) -> float:

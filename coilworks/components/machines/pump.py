@@ -1,27 +1,36 @@
 """A liquid pump."""
 
 from collections.abc import Iterable
+from typing import Any
 
-from coilworks.components.ports import FluidTwoPort
+from coilworks.components.ports import NO_FLOW, FluidTwoPort
 from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
+from coilworks.properties.fluid import Fluid, get_fluid
 
 
 class Pump(FluidTwoPort):
     """Raises the pressure by as much as its loop loses. All of its power goes into the liquid.
 
     Fix one of ``mass_flow``, ``volume_flow`` and ``pressure_rise``, or a separator's
-    ``circulation_ratio``.
+    ``circulation_ratio``. In a closed loop of water or glycol the pump names the ``fluid``, and
+    its inlet is at 3 bar unless a pressure is fixed somewhere in the loop.
     """
 
+    role = "pump"
     efficiency = Parameter("1", default=0.5, lower=0.0, upper=1.0, proportional=True)
+
+    def __init__(self, fluid: str | Fluid | None = None, **values: Any) -> None:
+        super().__init__(**values)
+        if fluid is not None:
+            self.set_medium(self.inlet.fluid, get_fluid(fluid) if isinstance(fluid, str) else fluid)
 
     @output("kg/s", lower=0.0, proportional=True)
     def mass_flow(self) -> Expr:
         return self.inlet.mass_flow
 
-    @output("m**3/s", lower=0.0, proportional=True)
+    @output("m**3/s", lower=0.0, proportional=True, shown="liquid_flow")
     def volume_flow(self) -> Expr:
         return self.inlet.mass_flow / self._density
 
@@ -29,7 +38,7 @@ class Pump(FluidTwoPort):
     def pressure_rise(self) -> Expr:
         return -self.pressure_drop
 
-    @output("W", nominal=10.0)
+    @output("W", nominal=10.0, shown="small_power")
     def power(self) -> Expr:
         return self.volume_flow * self.pressure_rise / self.efficiency
 
@@ -43,7 +52,7 @@ class Pump(FluidTwoPort):
 
     def checks(self) -> Iterable[Check]:
         yield Check(
-            -self.pressure_rise - 1e-3,
+            (self.inlet.mass_flow > NO_FLOW) * (-self.pressure_rise - 1e-3),
             "{where} would hold the flow back, because gravity alone drives more. Raise the flow.",
         )
         if not self.inlet.fluid.is_liquid:

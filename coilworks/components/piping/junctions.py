@@ -61,7 +61,7 @@ class Merge(Component):
     """Mixes ``inlets[0]``, ``inlets[1]``, ... adiabatically, at one pressure."""
 
     outlet = Outlet(FluidPort)
-    enthalpy_surplus = Parameter("J/kg", default=0.0, nominal=1e4)
+    enthalpy_surplus = Parameter("J/kg", default=0.0, nominal=1e4, shown=False)
     """What the inlets bring beyond what the outlet takes: none, as the mixing is adiabatic."""
 
     def __init__(self, branches: int, **values: Any) -> None:
@@ -77,5 +77,7 @@ class Merge(Component):
 
     def guess(self, start: Start) -> None:
         flows, enthalpies = start[self.inlets.mass_flow], start[self.inlets.enthalpy]
-        start[self.outlet.mass_flow] = flows.sum()
-        start[self.outlet.enthalpy] = flows @ enthalpies / flows.sum()
+        is_known = np.isfinite(flows * enthalpies)  # In a loop, some come only on the next round.
+        if is_known.any():
+            start[self.outlet.mass_flow] = flows[is_known].sum()
+            start[self.outlet.enthalpy] = np.average(enthalpies[is_known], weights=flows[is_known])

@@ -20,9 +20,9 @@ class Line(Pipe):
 
     conductance = Parameter("W/(m*K)", default=0.0, lower=0.0, nominal=0.1)
     ambient_temperature = Parameter("K", default=298.15, nominal=1.0)
-    rise = Parameter("m", default=0.0, nominal=1.0)
+    rise = Parameter("m", default=0.0, nominal=1.0, shown="long_length")
 
-    @output("W", nominal=10.0)
+    @output("W", nominal=10.0, shown="small_heat_rate")
     def heat_gain(self) -> Expr:
         """A single phase nears the ambient exponentially, and two phases keep their temperature."""
         inlet, flow = self.inlet, self.flow

@@ -5,10 +5,14 @@ from functools import cached_property
 
 import casadi
 
-from coilworks.components.piping.tube_flow import CHOKED, TubeFlow, scaled_pressure_drop
+from coilworks.components.piping.tube_flow import (
+    CHOKED,
+    TubeFlow,
+    scaled_pressure_drop,
+    smooth_tube_flow,
+)
 from coilworks.components.ports import FluidTwoPort
-from coilworks.correlations.selection import Correlations
-from coilworks.correlations.states import SinglePhaseFlow, TubeBore, TwoPhaseFlow
+from coilworks.correlations.states import SinglePhaseFlow, TwoPhaseFlow
 from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr
 
@@ -24,12 +28,6 @@ class Duct(FluidTwoPort):
     def path_length(self) -> Expr:
         raise NotImplementedError
 
-    def flow_through(self, bore: TubeBore, correlations: Correlations) -> TubeFlow:
-        pressure = (self.inlet.pressure + self.outlet.pressure) / 2
-        return TubeFlow(
-            self.inlet.fluid, correlations, bore, self.path_length, self.inlet.mass_flow, pressure
-        )
-
     def at_mean_state(
         self,
         single_phase: Callable[[SinglePhaseFlow], Expr],
@@ -40,7 +38,7 @@ class Duct(FluidTwoPort):
 
     @output("kg", nominal=0.01)
     def charge(self) -> Expr:
-        density = self.at_mean_state(lambda flow: flow.phase.density, self.flow.held_density)
+        density = self.flow.density_held((self.inlet.enthalpy + self.outlet.enthalpy) / 2)
         return density * self.flow.area * self.path_length
 
 
@@ -48,13 +46,13 @@ class Pipe(Duct):
     """A straight, smooth tube with friction, such as a distributor's feeder."""
 
     diameter = Parameter("m", lower=0.0, proportional=True)
-    length = Parameter("m", lower=0.0)
+    length = Parameter("m", lower=0.0, shown="long_length")
     pressure_drop_factor = Parameter("1", default=1.0, lower=0.0)
 
     @cached_property
     def flow(self) -> TubeFlow:
-        smooth = Correlations.choose(fin_type="none", layout="inline", tube_surface="smooth")
-        return self.flow_through(TubeBore(diameter=self.diameter, surface="smooth"), smooth)
+        inlet, pressure = self.inlet, (self.inlet.pressure + self.outlet.pressure) / 2
+        return smooth_tube_flow(inlet.fluid, self.diameter, self.length, inlet.mass_flow, pressure)
 
     @property
     def path_length(self) -> Expr:

@@ -121,6 +121,10 @@ class TubeFlow:
         void = self.correlations.void_fraction(flow)
         return void * self.saturation.vapour.density + (1 - void) * self.saturation.liquid.density
 
+    def density_held(self, enthalpy: Expr) -> Expr:
+        """The mass in a unit of volume, in any phase."""
+        return self.by_phase(enthalpy, lambda flow: flow.phase.density, self.held_density)
+
     def momentum_volumes(self, enthalpy: Expr) -> tuple[Expr, Expr]:
         """The momentum flux of the liquid and of the vapour, each over the squared mass flux."""
         liquid_volume = 1 / self.liquid(self.liquid_part(enthalpy)).phase.density
@@ -148,3 +152,12 @@ class TubeFlow:
         return SinglePhaseFlow(
             bore=self.bore, mass_flux=self.mass_flux, phase=phase, tube_length=self.tube_length
         )
+
+
+def smooth_tube_flow(
+    fluid: Fluid, diameter: Expr, length: Expr, mass_flow: Expr, pressure: Expr
+) -> TubeFlow:
+    """The flow in a smooth tube, with the default correlations."""
+    chosen = Correlations.choose(fin_type="none", layout="inline", tube_surface="smooth")
+    bore = TubeBore(diameter=diameter, surface="smooth")
+    return TubeFlow(fluid, chosen, bore, length, mass_flow, pressure)

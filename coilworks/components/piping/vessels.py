@@ -1,22 +1,25 @@
 """Vessels that hold liquid, and the total charge of a loop."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
 
 import casadi
 
-from coilworks.components.ports import FluidTwoPort, enthalpy_variable
+from coilworks.components.fluid_checks import supercritical
+from coilworks.components.ports import FluidPort, FluidTwoPort, enthalpy_variable
 from coilworks.components.states import FluidState
 from coilworks.errors import StructureError
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Check, Parameter, Total, Variable, output
-from coilworks.framework.quantity import Quantity
-from coilworks.framework.smoothing import Expr, smooth_ramp
-from coilworks.framework.values import Start
+from coilworks.framework.quantity import Inlet, Outlet, Quantity
+from coilworks.framework.smoothing import Expr, smooth_clip, smooth_ramp
+from coilworks.framework.values import Start, Values
 from coilworks.properties.fluid import Fluid, get_fluid
 
 _LEVEL_WIDTH = 0.01
-ENTHALPY_PER_LEVEL = 2e4  # J/kg; only sets how far the level runs past its ends.
+_QUALITY_WIDTH = 1e-3
+_TRICKLE = 1e-9  # of a tank's feed, so that both its outlets have a state
+_ENTHALPY_PER_LEVEL = 2e4  # J/kg; only sets how far the level runs past its ends.
 
 
 class Charge(Component):
@@ -35,15 +38,15 @@ class Charge(Component):
         self.add_sum(self.total, Quantity.join(charges))
 
 
-class Receiver(FluidTwoPort):
-    """A liquid receiver. While it is partly full, the liquid leaves it saturated.
+class _LevelVessel(FluidTwoPort):
+    """While it is partly full, the stream leaves it saturated.
 
-    Fix its ``level``, or the charge or the subcooling and the level is found. The level runs on
-    past 1 when the vessel is flooded with subcooled liquid, and below 0 when vapour blows through.
+    The level runs on past 1 when it is flooded, and below 0 when it is empty.
     """
 
+    outlet_phase: ClassVar[str]
     volume = Parameter("m**3", lower=0.0, proportional=True)
-    level = Variable("1", default=0.5, nominal=0.2)
+    level = Variable("1", default=0.5, nominal=0.2, shown="percent")
 
     def __init__(self, **values: Any) -> None:
         super().__init__(imbalance=0.0, **values)
@@ -54,11 +57,23 @@ class Receiver(FluidTwoPort):
     def _overrun(self) -> Expr:
         return smooth_ramp(self.level - 1, _LEVEL_WIDTH) - smooth_ramp(-self.level, _LEVEL_WIDTH)
 
-    @output("J/kg", nominal=2e3)
+    @output("J/kg", nominal=2e3, shown=False)
     def imbalance(self) -> Expr:
-        """The subcooling that the level does not account for, which is zero in any solution."""
-        bubble = self.inlet.fluid.saturation(self.inlet.pressure).liquid.enthalpy
-        return bubble - self.inlet.enthalpy - ENTHALPY_PER_LEVEL * self._overrun
+        """The enthalpy that the level does not account for, which is zero in any solution."""
+        saturated = getattr(self.inlet.fluid.saturation(self.inlet.pressure), self.outlet_phase)
+        return saturated.enthalpy - self.inlet.enthalpy - _ENTHALPY_PER_LEVEL * self._overrun
+
+    def objections(self, values: Values) -> Iterable[str]:
+        if values.is_fixed(self.level):
+            yield from supercritical(values, self, self.inlet)
+
+    def reported(self, values: Values) -> Mapping[str, float | None]:
+        return {"level": min(max(values[self.level], 0.0), 1.0)}
+
+    def guess(self, start: Start) -> None:
+        if start.knows(self.inlet.pressure) and start.knows(self.inlet.enthalpy):
+            overrun = start.probe(self, {"level": 0.5})["imbalance"] / _ENTHALPY_PER_LEVEL
+            start[self.level] = overrun + (overrun > 0)
 
     @output("kg", nominal=0.05)
     def charge(self) -> Expr:
@@ -67,6 +82,116 @@ class Receiver(FluidTwoPort):
         liquid = fluid.liquid(pressure, casadi.fmin(enthalpy, dome.liquid.enthalpy)).density
         vapour = fluid.vapour(pressure, casadi.fmax(enthalpy, dome.vapour.enthalpy)).density
         return self.volume * (vapour + (self.level - self._overrun) * (liquid - vapour))
+
+
+class Receiver(_LevelVessel):
+    """A liquid receiver. While it is partly full, the liquid leaves it saturated.
+
+    Fix its ``level``, or the charge or the subcooling and the level is found. The level runs on
+    past 1 when the vessel is flooded with subcooled liquid, and below 0 when vapour blows through.
+    """
+
+    outlet_phase = "liquid"
+
+
+class Accumulator(_LevelVessel):
+    """A suction accumulator. While it holds liquid, the vapour leaves it saturated.
+
+    With a superheat it is empty. Fix its ``level`` in place of a superheat, or close the cycle by
+    its charge and a valve's opening, and the level is found.
+    """
+
+    outlet_phase = "vapour"
+
+    def checks(self) -> Iterable[Check]:
+        yield Check(
+            self.level - 1,
+            "{where} overflows, so liquid passes it. Enlarge it, lower the charge or close the "
+            "valve.",
+        )
+
+
+class FlashTank(Component):
+    """Parts a wet stream into saturated ``liquid`` and ``vapour``, at its pressure.
+
+    A subcooled feed gives no vapour and leaves as it came, and so does a superheated one with the
+    liquid. ``volume`` and ``level`` only count for the charge.
+    """
+
+    inlet = Inlet(FluidPort)
+    liquid = Outlet(FluidPort)
+    vapour = Outlet(FluidPort)
+    volume = Parameter("m**3", default=0.0, lower=0.0, nominal=0.01)
+    level = Parameter("1", default=0.5, lower=0.0, upper=1.0, nominal=0.2, shown="percent")
+
+    def __init__(self, *, pressure: Any = None, temperature: Any = None, **values: Any) -> None:
+        super().__init__(**values)
+        for outlet in (self.liquid, self.vapour):
+            self.equate(outlet.pressure, self.inlet.pressure)
+            self.equate(outlet.fluid, self.inlet.fluid)
+        flows = Quantity.join([self.liquid.mass_flow, self.vapour.mass_flow])
+        self.add_sum(self.inlet.mass_flow, flows, balance=True)
+        self.feed = FluidState.at(self.inlet, pressure=pressure, bubble_temperature=temperature)
+        self.pressure, self.temperature = self.feed.pressure, self.feed.bubble_temperature
+
+    @output("1", nominal=0.05, shown="percent")
+    def vapour_fraction(self) -> Expr:
+        return smooth_clip(self.inlet.quality, _TRICKLE, 1 - _TRICKLE, _QUALITY_WIDTH)
+
+    @output("J/kg", nominal=1e4, shown=False)
+    def surplus(self) -> Expr:
+        """What saturated streams would leave over. The larger stream takes the most of it."""
+        share, dome = self.vapour_fraction, self.inlet.fluid.saturation(self.inlet.pressure)
+        left = self.inlet.enthalpy - dome.liquid.enthalpy - share * dome.latent_heat
+        return left / (share**2 + (1 - share) ** 2)
+
+    def equations(self) -> Iterable[tuple[Expr, Expr]]:
+        share, dome = self.vapour_fraction, self.inlet.fluid.saturation(self.inlet.pressure)
+        yield self.vapour.mass_flow, share * self.inlet.mass_flow
+        yield self.liquid.enthalpy, dome.liquid.enthalpy + (1 - share) * self.surplus
+        yield self.vapour.enthalpy, dome.vapour.enthalpy + share * self.surplus
+
+    @output("kg", nominal=0.05)
+    def charge(self) -> Expr:
+        return _partly_full(self)
+
+    def checks(self) -> Iterable[Check]:
+        yield _too_near_critical(self.inlet, "pressure")
+        yield Check(
+            -self.inlet.quality,
+            "{where} gives no vapour: the liquid enters it subcooled. Lower its pressure.",
+        )
+        yield Check(
+            self.inlet.quality - 1,
+            "{where} holds no liquid: its feed is superheated. Cool the feed.",
+            fatal=True,
+        )
+
+    def guess(self, start: Start) -> None:
+        self.feed.guess(start)
+        if start.knows(self.pressure):
+            dome = start.medium(self.inlet.fluid).saturation(start[self.pressure])
+            start[self.liquid.enthalpy] = dome.liquid.enthalpy
+            start[self.vapour.enthalpy] = dome.vapour.enthalpy
+            quality = (start[self.inlet.enthalpy] - dome.liquid.enthalpy) / dome.latent_heat
+            share = min(max(quality, 0.03), 0.9)
+            start[self.vapour.mass_flow] = share * start[self.inlet.mass_flow]
+            start[self.liquid.mass_flow] = (1 - share) * start[self.inlet.mass_flow]
+
+
+def _partly_full(vessel: Any) -> Expr:
+    dome = vessel.inlet.fluid.saturation(vessel.inlet.pressure)
+    liquid, vapour = dome.liquid.density, dome.vapour.density
+    return vessel.volume * (vapour + vessel.level * (liquid - vapour))
+
+
+def _too_near_critical(port: FluidPort, setting: str) -> Check:
+    return Check(
+        port.pressure / port.fluid.critical_pressure - 0.97,
+        "{where} is too near or above the critical pressure to part liquid from vapour. "
+        f"Lower its {setting}.",
+        fatal=True,
+    )
 
 
 class _Vent(FluidTwoPort):
@@ -93,8 +218,8 @@ class Separator(FluidTwoPort):
     """
 
     volume = Parameter("m**3", default=0.0, lower=0.0, nominal=0.01)
-    level = Parameter("1", default=0.5, lower=0.0, upper=1.0, nominal=0.2)
-    liquid_enthalpy = enthalpy_variable()
+    level = Parameter("1", default=0.5, lower=0.0, upper=1.0, nominal=0.2, shown="percent")
+    liquid_enthalpy = enthalpy_variable(shown=False)
 
     def __init__(
         self,
@@ -135,18 +260,10 @@ class Separator(FluidTwoPort):
 
     @output("kg", nominal=0.05)
     def charge(self) -> Expr:
-        dome = self.inlet.fluid.saturation(self.inlet.pressure)
-        liquid, vapour = dome.liquid.density, dome.vapour.density
-        return self.volume * (vapour + self.level * (liquid - vapour))
+        return _partly_full(self)
 
     def checks(self) -> Iterable[Check]:
-        fluid = self.inlet.fluid
-        yield Check(
-            self.inlet.pressure / fluid.critical_pressure - 0.97,
-            "{where} is too near or above the critical pressure to part liquid from vapour. "
-            "Lower its temperature.",
-            fatal=True,
-        )
+        yield _too_near_critical(self.inlet, "temperature")
         yield Check(
             -self.inlet.quality,
             "Nothing evaporates in the loop of {where}: it is warmer than the air. Lower its "

@@ -8,12 +8,15 @@ import casadi
 import numpy as np
 
 from coilworks.errors import StructureError
-from coilworks.framework.component import Component, layout_of
+from coilworks.framework.balances import implied_balances
+from coilworks.framework.component import Component
 from coilworks.framework.declarations import Check, Declaration, Medium, Output
+from coilworks.framework.expressions import symbolic
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.kernels.bundles import Bundle, keep, recall
 from coilworks.framework.kernels.compiler import Library
-from coilworks.framework.quantity import Floats, Port, PortDeclaration
+from coilworks.framework.layout import layout_of
+from coilworks.framework.quantity import Floats, Port, PortDeclaration, slot_symbols
 from coilworks.framework.smoothing import Expr
 
 
@@ -31,6 +34,10 @@ class Trace:
         self.output_columns: list[int] = data["output_columns"]
         # For each equation, the column of the variable on its left, or -1.
         self.leading_columns: list[int] = data["leading_columns"]
+        self.foreign_slots = np.array(data["foreign_slots"], np.intp)
+        """Quantities of other components that the equations use. They follow its own slots."""
+        self.balances: list[tuple[int, list[str]]] = data["balances"]
+        """Each mass balance that the equations imply: one that it needs, and its ports."""
         self.checks = [Check(None, **each) for each in data["checks"]]
         count = len(self.leading_columns)
         uses = np.zeros((count + len(self.output_columns), data["slots"]), bool)
@@ -39,6 +46,24 @@ class Trace:
         self.library = Library(bundle, ("report",), data["operations"])
         """Holds ``report(slots) -> (outputs, excesses)``."""
         self.kernels: dict[Hashable, Any] = {}
+
+    def without(self, equation: int) -> "Trace":
+        """The same trace less one equation."""
+        data, whole = self.bundle.data, self.bundle["equations"]
+        symbols = casadi.SX.sym("slot", data["slots"])
+        residuals, outputs = whole.call([symbols])
+        kept = [each for each in range(residuals.numel()) if each != equation]
+        residuals = column([residuals[each] for each in kept])
+        functions = {name: self.bundle[name] for name in self.bundle.names}
+        functions["equations"] = casadi.Function("equations", [symbols], [residuals, outputs])
+        changes = {
+            "leading_columns": [self.leading_columns[each] for each in kept],
+            "uses": _uses(residuals, outputs, symbols),
+            "balances": [
+                (n - (n > equation), ports) for n, ports in self.balances if n != equation
+            ],
+        }
+        return Trace(Bundle(functions, data | changes), None)
 
     def outputs(self, slots: Floats) -> list[float]:
         """The outputs of one instance."""
@@ -58,21 +83,25 @@ def _read_equations(component: Component, media: Mapping[str, Any]) -> Bundle:
     layout, name = layout_of(type(component)), type(component).__name__
     symbols = casadi.SX.sym("slot", len(layout.names))
     elements = casadi.vertsplit(symbols)
-    stand_in = _stand_in(component, dict(zip(layout.names, elements, strict=True)) | {**media})
-    pairs = [_checked_pair(pair, name) for pair in stand_in.equations()]
+    twin = _twin(component, dict(zip(layout.names, elements, strict=True)) | {**media})
+    pairs = [_checked_pair(pair, name) for pair in twin.equations()]
     output_columns = [
         index for index, each in enumerate(layout.declarations.values()) if isinstance(each, Output)
     ]
-    outputs = column([getattr(stand_in, layout.names[index]) for index in output_columns])
-    checks = list(stand_in.checks())
-    residuals, outputs, excesses, shown = casadi.cse(
-        [
-            column([left - right for left, right in pairs]),
-            outputs,
-            column([check.excess for check in checks]),
-            column([value for check in checks for value in check.shown.values()]),
-        ]
-    )
+    outputs = column([getattr(twin, layout.names[index]) for index in output_columns])
+    checks = list(twin.checks())
+    found = [
+        column([left - right for left, right in pairs]),
+        outputs,
+        column([check.excess for check in checks]),
+        column([value for check in checks for value in check.shown.values()]),
+    ]
+    borrowed, slots = slot_symbols(casadi.vertcat(*found))
+    foreign = {slot: casadi.SX.sym("foreign") for slot in slots}
+    if foreign:
+        found = casadi.substitute(found, borrowed, [foreign[slot] for slot in slots])
+        symbols = casadi.vertcat(symbols, *foreign.values())
+    residuals, outputs, excesses, shown = casadi.cse(found)
     try:
         functions = [
             casadi.Function("equations", [symbols], [residuals, outputs]),
@@ -84,11 +113,12 @@ def _read_equations(component: Component, media: Mapping[str, Any]) -> Bundle:
             f"The equations of {name} use a symbol that it does not declare. Declare it as a "
             "Parameter or a Variable."
         ) from error
-    uses = casadi.jacobian_sparsity(casadi.vertcat(residuals, outputs), symbols)
     column_of = {element.element_hash(): index for index, element in enumerate(elements)}
     data = {
-        "slots": len(elements),
-        "attributes": sorted(stand_in._read),
+        "slots": symbols.numel(),
+        "foreign_slots": list(foreign),
+        "balances": [] if component.is_repeatable() else implied_balances(functions[0], layout),
+        "attributes": sorted(twin._read),
         "output_columns": output_columns,
         "leading_columns": [
             column_of.get(left.element_hash(), -1) if isinstance(left, casadi.SX) else -1
@@ -103,10 +133,14 @@ def _read_equations(component: Component, media: Mapping[str, Any]) -> Bundle:
             }
             for c in checks
         ],
-        "uses": uses.get_triplet(),
+        "uses": _uses(residuals, outputs, symbols),
         "operations": functions[1].n_instructions(),
     }
     return Bundle({each.name(): each for each in functions}, data)
+
+
+def _uses(residuals: Any, outputs: Any, symbols: Any) -> Any:
+    return casadi.jacobian_sparsity(casadi.vertcat(residuals, outputs), symbols).get_triplet()
 
 
 class TraceLibrary:
@@ -181,15 +215,15 @@ def _frozen(value: Any) -> Any:
     return type(value), value
 
 
-def _stand_in(component: Component, symbols: dict[str, Any]) -> Any:
+def _twin(component: Component, symbols: dict[str, Any]) -> Any:
     kind: Any = type(component)
-    stand_in: Any = object.__new__(_stand_in_class(kind))
-    vars(stand_in).update(_original=component, _symbols=symbols, _read=set(), _results={})
-    return stand_in
+    twin: Any = object.__new__(_twin_class(kind))
+    vars(twin).update(_original=component, _symbols=symbols, _read=set(), _results={})
+    return twin
 
 
 @cache
-def _stand_in_class(kind: Any) -> type:
+def _twin_class(kind: Any) -> type:
     """A subclass whose quantities are symbols, and which notes the attributes read from it."""
 
     def read(self: Any, name: str) -> Any:
@@ -235,9 +269,9 @@ def _checked_pair(pair: Any, name: str) -> tuple[Expr, Expr]:
         raise StructureError(
             f"{name}.equations() yielded {pair!r}. Yield each equation as a pair: left, right."
         )
-    return pair[0], pair[1]
+    return symbolic(pair[0]), symbolic(pair[1])
 
 
 def column(expressions: list[Expr]) -> Any:
     """A dense column of SX, however few or plain its elements."""
-    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *expressions))
+    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *map(symbolic, expressions)))

@@ -1,19 +1,16 @@
 """The state of the air or the fluid at one place, as results give it."""
 
-import math
 from dataclasses import dataclass
 from typing import Any, Self
 
-from coilworks.components.states import AirState, FluidState
+from coilworks.components.ports import NO_FLOW
+from coilworks.components.states import AirState, FluidState, dome_figures
 from coilworks.framework.values import Values
 from coilworks.systems.results.records import Record, measured
 
-_NO_FLOW = 1e-14  # kg/s; the solver carries a flow of zero as a trace below this.
-_ON_THE_DOME = 1e-9
-
 
 def flow_or_zero(flow: Any) -> Any:
-    return flow * (abs(flow) > _NO_FLOW)
+    return flow * (abs(flow) > NO_FLOW)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,18 +46,10 @@ class FluidRecord(Record):
     @classmethod
     def read(cls, values: Values, state: FluidState, index: Any = (), **others: Any) -> Self:
         """The state at a gauge, or at one ``index`` of an array of gauges."""
-        found = {
-            name: values[getattr(state, name)[index]] for name in FluidRecord.__dataclass_fields__
-        }
+        names = "mass_flow", "pressure", "enthalpy", "temperature"
+        found = {name: values[getattr(state, name)[index]] for name in names}
         found["mass_flow"] = flow_or_zero(found["mass_flow"])
-        quality = found["quality"]
-        if found["pressure"] >= values.medium(state.fluid).critical_pressure:
-            quality = math.nan
-        is_mixed = -_ON_THE_DOME <= quality <= 1 + _ON_THE_DOME
-        found["quality"] = min(max(quality, 0.0), 1.0) if is_mixed else None
-        found["superheat"] = max(found["superheat"], 0.0) if quality >= 1 - _ON_THE_DOME else None
-        found["subcooling"] = max(found["subcooling"], 0.0) if quality <= _ON_THE_DOME else None
-        return cls(**found, **others)
+        return cls(**found | dome_figures(values, state, index), **others)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,161 @@
+"""The pressure levels of a network, and a first temperature for each.
+
+A level is what stays connected once the compressors and valves are cut. A circuit of water or
+glycol is one level. Each exchanger, machine and given condition has a wish for the temperatures of
+the levels around it, and the wishes are met together by least squares, so their order is no matter.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from coilworks.framework.quantity import Floats
+from coilworks.properties.fluid import Fluid
+from coilworks.systems.wiring.duties import Duty, partners
+from coilworks.systems.wiring.ways import Way, Wiring
+
+_BELOW_AIR, _ABOVE_AIR, _ABOVE_AIR_TRANSCRITICAL, _BETWEEN_FLUIDS = 11.0, 12.0, 8.0, 7.0  # K
+_LIFT, _LEAST_LIFT, _LEAST_DROP = 30.0, 10.0, 3.0  # K
+_GIVEN, _WEAK, _FAINT = 100.0, 0.05, 1e-4  # weights
+_ROOM = 293.15
+_GAS_COOLER_SLOPE = 2.7e5  # Pa for each kelvin past the critical point
+
+
+@dataclass(eq=False)
+class Level:
+    """``temperature`` is a refrigerant's dew point, or a liquid's own."""
+
+    fluid: Fluid
+    nodes: set[int] = field(default_factory=set)
+    temperature: float = math.nan
+    stated_pressure: float = math.nan
+
+    @property
+    def pressure(self) -> float:
+        if self.stated_pressure > 0 or self.fluid.is_liquid:
+            return self.stated_pressure if self.stated_pressure > 0 else 3e5
+        return math.exp(np.interp(self.temperature, *_saturation_line(self.fluid)))
+
+
+@cache
+def _saturation_line(fluid: Fluid) -> tuple[Floats, Floats]:
+    """Temperatures and the logarithms of pressures, carried on past the critical point for CO2."""
+    pressures = np.geomspace(1.1 * fluid.min_pressure, 0.95 * fluid.subcritical.max_pressure, 16)
+    temperatures = np.array([fluid.dew_temperature(each) for each in pressures])
+    if fluid.is_transcritical:
+        beyond = np.linspace(pressures[-1], 0.92 * fluid.max_pressure, 6)[1:]
+        warmer = temperatures[-1] + (beyond - pressures[-1]) / _GAS_COOLER_SLOPE
+        pressures, temperatures = np.append(pressures, beyond), np.append(temperatures, warmer)
+    return temperatures, np.log(pressures)
+
+
+class Levels:
+    def __init__(self, wiring: Wiring, duties: dict[Way, Duty]) -> None:
+        self._wiring, self._duties = wiring, duties
+        self.of_node: dict[int, Level] = {}
+        self._cuts = [
+            way
+            for way in wiring.ways
+            if way.is_refrigerant and wiring.role(way) in ("compressor", "valve")
+        ]
+        for way in wiring.ways:
+            if way.fluid:
+                groups = [way.inlets, way.outlets] if way in self._cuts else [way.ends]
+                for ends in groups:
+                    self._join(way.fluid, {end.nodes["pressure"] for end in ends})
+        self.all = list(dict.fromkeys(self.of_node.values()))
+
+    def of(self, way: Way, end: int = 0) -> Level:
+        """The level at a way's first end, or with -1 at its last."""
+        return self.of_node[way.ends[end].nodes["pressure"]]
+
+    def _join(self, fluid: Fluid, nodes: set[int]) -> None:
+        for node in nodes & self.of_node.keys():
+            nodes = nodes | self.of_node[node].nodes
+        self.of_node |= dict.fromkeys(nodes, Level(fluid, nodes))
+
+    def estimate(self, known: Floats, stopped: set[Way]) -> None:
+        """Give each level a temperature. ``known`` has the air and what is given, by node."""
+        index = {level: number for number, level in enumerate(self.all)}
+        rows, targets = [], []
+
+        def wish(weight: float, value: float, level: Level, below: Level | None = None) -> None:
+            row = np.zeros(len(index))
+            row[index[level]] += weight
+            if below is not None:
+                row[index[below]] -= weight
+            rows.append(row)
+            targets.append(weight * value)
+
+        for level in self.all:
+            wish(_FAINT, _ROOM, level)
+            if (given := self._given_temperature(level, known)) is not None:
+                wish(_GIVEN, given, level)
+            if wanted := self._from_air(level, known, stopped):
+                wish(1.0, wanted, level)
+        for way, duty in self._duties.items():
+            sign = 1.0 if duty == "condenser" else -1.0
+            for other in partners(self._wiring, way):
+                if other.fluid:
+                    wish(1.0, sign * _BETWEEN_FLUIDS, self.of(way), self.of(other))
+        steps = [(self.of(way), self.of(way, -1), self._wiring.role(way)) for way in self._cuts]
+        for first, last, role in steps:
+            wish(_WEAK, _LIFT if role == "compressor" else -_LIFT, last, first)
+        found = np.linalg.lstsq(np.array(rows), np.array(targets))[0]
+        for level, temperature in zip(self.all, found.tolist(), strict=True):
+            level.temperature = temperature
+        self.put_in_order()
+
+    def put_in_order(self) -> None:
+        """Every compressor raises the pressure, and every valve lowers it."""
+        for _ in self.all:
+            for way in self._cuts:
+                low, high, least = self.of(way), self.of(way, -1), _LEAST_LIFT
+                if self._wiring.role(way) == "valve":
+                    low, high, least = high, low, _LEAST_DROP
+                if low is not high and high.temperature < low.temperature + least:
+                    if not high.stated_pressure > 0:
+                        high.temperature = low.temperature + least
+                    elif not low.stated_pressure > 0:
+                        low.temperature = high.temperature - least
+
+    def _given_temperature(self, level: Level, known: Floats) -> float | None:
+        pressures = known[sorted(level.nodes)]
+        if np.isfinite(pressures).any():
+            level.stated_pressure = float(np.nanmean(pressures))
+            if not level.fluid.is_liquid:
+                temperatures, logarithms = _saturation_line(level.fluid)
+                return float(np.interp(math.log(level.stated_pressure), logarithms, temperatures))
+        if not level.fluid.is_liquid:
+            return None
+        ends = [
+            e for way in self._wiring.ways if way.fluid and self.of(way) is level for e in way.ends
+        ]
+        enthalpies = known[[end.nodes["enthalpy"] for end in ends]]
+        if np.isnan(enthalpies).all():
+            return None
+        return float(level.fluid.temperature(level.pressure, np.nanmean(enthalpies)))
+
+    def _from_air(self, level: Level, known: Floats, stopped: set[Way]) -> float | None:
+        """Colder than the coldest air that it is to cool, or warmer than the warmest to heat."""
+        wiring, airs = self._wiring, dict[Duty | None, list[float]]()
+        ways = [way for way in wiring.ways if way.fluid and self.of(way) is level]
+        others = [other for way in ways for other in partners(wiring, way)]
+        # A liquid does for the air what the refrigerant on its other side has done for it.
+        served = {self._duties.get(other) for other in others} - {None}
+        for way in [each for each in ways if each not in stopped] or ways:
+            for other in partners(wiring, way):
+                if other.fluid is None and other.inlets:
+                    dry_bulb = np.nan_to_num(known[other.inlets[0].nodes["dry_bulb"]], nan=_ROOM)
+                    is_served = level.fluid.is_liquid and len(served) == 1
+                    duty = next(iter(served)) if is_served else self._duties.get(way)
+                    airs.setdefault(duty, []).append(float(dry_bulb))
+        if "evaporator" in airs:
+            return min(airs["evaporator"]) - _BELOW_AIR
+        if "condenser" in airs:
+            above = _ABOVE_AIR_TRANSCRITICAL if level.fluid.is_transcritical else _ABOVE_AIR
+            return max(airs["condenser"]) + above
+        is_driven = any(self.of(way, -1) is level for way in self._cuts)
+        return None if is_driven or None not in airs else sum(airs[None]) / len(airs[None])

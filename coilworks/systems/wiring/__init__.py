@@ -1,0 +1,1 @@
+"""A model seen as a network: what is connected to what, and what each part is there for."""
