@@ -90,10 +90,12 @@ from .studies.sizing.study import size as size
 from .studies.sweeps.study import sweep as sweep
 from .systems.frost.result import FrostResult as FrostResult
 from .systems.model import Model as Model
+from .systems.model import NetworkCase as NetworkCase
 from .systems.rating import rate as rate
-from .systems.ready.case import SystemCase as SystemCase
 from .systems.ready.result import SystemResult as SystemResult
+from .systems.ready.system import SystemCase as SystemCase
 from .systems.results.coil import CoilResult as CoilResult
+from .systems.results.network import NetworkResult as NetworkResult
 from .systems.rig.rig import CoilCase as CoilCase
 from .units import from_si as from_si
 from .units import to_si as to_si

@@ -8,10 +8,12 @@ from coilworks.errors import InputError
 if TYPE_CHECKING:
     from collections.abc import Mapping
 
+    from coilworks.cases.loading import AnyCase
+
 _FOLDER = Path(__file__).parent / "bundled"
 
 
-def example_case(name: str, changes: "Mapping[str, Any] | None" = None) -> Any:
+def example_case(name: str, changes: "Mapping[str, Any] | None" = None) -> "AnyCase":
     """A bundled case, such as "reference_evaporator", with any dotted keys changed."""
     from coilworks.cases.loading import load_case
 

@@ -12,20 +12,25 @@ from coilworks.errors import InputError
 from coilworks.files.documents import is_json, parse_json, parse_toml
 from coilworks.files.output import write_toml
 from coilworks.files.text import MAX_FILE_BYTES, FilePath, decode, file_name, read_bytes, unfenced
-from coilworks.inputs.base import tidy_key
+from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.quantities import whole_number
 from coilworks.systems.assembly import CASE_FORMAT, Case
+from coilworks.systems.model import Model, NetworkCase, as_case
+from coilworks.systems.network.tables import STUDY_TABLES
+from coilworks.systems.ready.system import SystemCase
 from coilworks.systems.rig.rig import CoilCase
 from coilworks.units import quoted
 
-STUDY_TABLES = ("optimize", "size", "calibrate")
+AnyCase = CoilCase | SystemCase | NetworkCase
+
+NETWORK_TABLES = ("components", "network")
 SYSTEM_TABLES = ("refrigerant", "compressor")
 MAX_RESULT_BYTES = 400 * 2**20
 _RESULT_START = re.compile(rb'\{\s*"format":\s*\d+,\s*"kind":')
 
 
-def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> Any:
-    """The CoilCase or SystemCase in a case file or a saved result.
+def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> AnyCase:
+    """The case in a case file or a saved result.
 
     ``changes`` sets dotted keys first, as in ``{"air.dry_bulb": "30 degC"}``. A key replaces its
     alternatives, and None removes it.
@@ -33,10 +38,10 @@ def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> Any:
     return case_from_table(read_case_table(path, changes)[0])
 
 
-def save_case(case: Case, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
-    """Write a case as one TOML file in SI, never over one of ``inputs``. It loads back equal."""
-    if not isinstance(case, Case):
-        raise InputError(f"case = {quoted(case)}: give a CoilCase or a SystemCase")
+def save_case(case: Case | Model, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+    """Write a case or a model as one TOML file in SI, never over one of ``inputs``."""
+    if not isinstance(case := as_case(case), Case):
+        raise InputError(f"case = {quoted(case)}: give a CoilCase, a SystemCase or a network")
     write_toml(path, {"format": CASE_FORMAT} | case.to_table(), inputs=inputs)
 
 
@@ -71,6 +76,8 @@ def parse_case(content: bytes, name: str) -> dict[str, Any]:
         raise InputError(f"{name} is empty; `coilworks example` lists cases to start from")
     check_format(table)
     if is_saved_result(table):
+        if not table["inputs"]:
+            raise InputError(f"{name} is the result of a model that only Python can build")
         table = table["inputs"]
         check_format(table)
     elif {"case", "status"} <= table.keys():
@@ -92,18 +99,18 @@ def resolved(
     """A table with the changes made and its named files read. ``files`` gains their paths."""
     changes = {key: anchored(value, Path(), str(key)) for key, value in (changes or {}).items()}
     check_format(changes)
-    merged = _case_type(table).merge(anchored(table, folder), changes)
+    merged = case_type(table).merge(anchored(table, folder), changes)
     return inlined(merged, files)
 
 
-def case_from_table(table: Mapping[str, Any]) -> Any:
-    """The CoilCase or SystemCase for a raw table. The tables of studies are passed over."""
+def case_from_table(table: Mapping[str, Any]) -> AnyCase:
+    """The case for a raw table. The tables of studies are passed over."""
     check_format(table)
     kept = {key: value for key, value in table.items() if tidy_key(key) not in STUDY_TABLES}
     for key in kept:
         if near := difflib.get_close_matches(tidy_key(key)[:80], STUDY_TABLES, 1, 0.74):
             raise InputError(f"{quoted(key)}: unknown key; did you mean {near[0]!r}?")
-    return _case_type(table).from_table(kept)
+    return case_type(table).from_table(kept)
 
 
 def check_format(table: Mapping[str, Any]) -> None:
@@ -120,9 +127,9 @@ def check_format(table: Mapping[str, Any]) -> None:
         )
 
 
-def _case_type(table: Mapping[str, Any]) -> type[Case]:
-    if set(SYSTEM_TABLES).isdisjoint(map(tidy_key, table)):
-        return CoilCase
-    from coilworks.systems.ready.case import SystemCase
-
-    return SystemCase
+def case_type(table: Mapping[str, Any]) -> type[AnyCase]:
+    """The kind of case that a raw table is."""
+    keys = set(map(tidy_key, table))
+    if not keys.isdisjoint(NETWORK_TABLES):
+        return NetworkCase
+    return CoilCase if keys.isdisjoint(SYSTEM_TABLES) else SystemCase

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import tidy_key
+from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.problems import suggestion
 from coilworks.units import quoted
 
@@ -33,8 +33,8 @@ def _compressor_map(file: Path, keywords: dict[str, Any]) -> Any:
     return read_compressor_map(file, **keywords).to_table()
 
 
-# By the last two parts of the key, at any depth.
-_READERS = {("circuiting", "matrix"): _matrix, ("compressor", "map"): _compressor_map}
+# By the last part of the key, within any table.
+_READERS = {"matrix": _matrix, "map": _compressor_map}
 
 _Place = tuple[str, ...]
 
@@ -61,7 +61,7 @@ def inlined(table: dict[str, Any], files: list[Path]) -> dict[str, Any]:
             if not isinstance(entry.get("sheet", ""), str):
                 raise InputError(f"sheet = {quoted(entry['sheet'])}: give its name, in quotes")
             files.append(_found(Path(), file) if isinstance(file, str) else Path(file))
-            return _READERS[place[-2], place[-1]](files[-1], entry)
+            return _READERS[place[-1]](files[-1], entry)
         except InputError as error:
             problems.append(f"{'.'.join(place)}: {error}")
             return None
@@ -73,7 +73,7 @@ def inlined(table: dict[str, Any], files: list[Path]) -> dict[str, Any]:
 
 
 def _replaced(value: Any, place: _Place, replace: Callable[[_Place, dict[str, Any]], Any]) -> Any:
-    if place[-2:] in _READERS:
+    if place[1:] and place[-1] in _READERS and place[:-1] != ("components",):
         entry = {"file": value} if isinstance(value, str | os.PathLike) else value
         if isinstance(entry, Mapping) and "file" in map(tidy_key, entry):
             return replace(place, {tidy_key(key): item for key, item in entry.items()})

@@ -11,6 +11,7 @@ from coilworks.files.documents import is_json, parse_json
 from coilworks.files.output import write_atomic
 from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.systems.assembly import CASE_FORMAT
+from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.result import Result
 from coilworks.units import quoted
 
@@ -19,7 +20,9 @@ _KINDS = {
     "coil": "coilworks.systems.results.coil:CoilResult",
     "frost": "coilworks.systems.frost.result:FrostResult",
     "system": "coilworks.systems.ready.result:SystemResult",
-    "system_frost": "coilworks.systems.frost.system:SystemFrostResult",
+    "system_frost": "coilworks.systems.ready.result:SystemFrostResult",
+    "network": "coilworks.systems.results.network:NetworkResult",
+    "network_frost": "coilworks.systems.frost.result:NetworkFrostResult",
 }
 
 
@@ -34,16 +37,26 @@ def save_result(result: Result, path: FilePath, inputs: Iterable[FilePath] = ())
             f"a {type(result).__name__} cannot be saved; give the result of rating a coil, a "
             "frost run or a system"
         )
-    if result.case is None:
+    if result.solver is None:
         raise InputError("this result is part of another and has no inputs; save the whole one")
     document = {
         "format": CASE_FORMAT,
         "kind": kind,
         "coilworks": version("coilworks"),
-        "inputs": result.case.to_table(),
+        "inputs": _inputs(result),
         "result": result.to_dict(details=True),
     }
     write_atomic(path, json.dumps(document, allow_nan=False) + "\n", inputs=inputs)
+
+
+def _inputs(result: Result) -> dict[str, Any]:
+    """A network with a user's own components keeps its results, but no file can hold its inputs."""
+    if isinstance(result, NetworkResult) and (
+        result.case is None or getattr(getattr(result.case, "network", None), "python", None)
+    ):
+        return {}
+    table: dict[str, Any] = result.case.to_table()
+    return table
 
 
 def load_result(path: FilePath) -> Any:
@@ -58,7 +71,8 @@ def load_result(path: FilePath) -> Any:
         kind = document["kind"]
         if not isinstance(kind, str) or kind not in _KINDS:
             raise InputError(f"kind = {quoted(kind)}: this coilworks reads {', '.join(_KINDS)}")
-        case = case_from_table(document["inputs"])
+        is_of_a_model = kind.startswith("network") and not document["inputs"]
+        case = None if is_of_a_model else case_from_table(document["inputs"])
         return pkgutil.resolve_name(_KINDS[kind]).from_dict(document["result"], case=case)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

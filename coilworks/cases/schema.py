@@ -5,13 +5,16 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
-from coilworks.cases.loading import STUDY_TABLES, SYSTEM_TABLES
+from coilworks.cases.loading import NETWORK_TABLES, SYSTEM_TABLES
 from coilworks.inputs.base import OTHER_SPELLINGS, Input
 from coilworks.inputs.circuiting import Circuiting
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.systems.assembly import CASE_FORMAT, Case
-from coilworks.systems.ready.case import SystemCase
+from coilworks.systems.model import NetworkCase
+from coilworks.systems.network.kinds import KINDS, ConductanceCoilTable
+from coilworks.systems.network.tables import STUDY_TABLES
+from coilworks.systems.ready.system import SystemCase
 from coilworks.systems.rig.rig import CoilCase
 
 _SIZED = ("rows", "tubes_per_row", "tube_length")  # a case with [size] may leave these out
@@ -23,17 +26,38 @@ _FILE_KEYS = {
 
 def case_schema() -> dict[str, Any]:
     """Keys, types and choices, for editors. Units and geometry are checked on loading."""
-    references, definitions = models_json_schema(
-        [(CoilCase, "validation"), (SystemCase, "validation")], schema_generator=_CaseFileSchema
+    tables: list[type[Input]] = [CoilCase, SystemCase, NetworkCase, ConductanceCoilTable]
+    tables += dict.fromkeys(KINDS.values())
+    found, definitions = models_json_schema(
+        [(each, "validation") for each in tables],
+        schema_generator=_CaseFileSchema,
     )
+    references = {kind: reference for (kind, _), reference in found.items()}
+    also = {"compressor": KINDS["map_compressor"], "lumped_coil": ConductanceCoilTable}
+    definitions["$defs"]["NetworkCase"]["properties"]["components"]["additionalProperties"] = {
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"enum": list(KINDS)}},
+        "allOf": [
+            {
+                "if": {"properties": {"kind": {"const": name}}},
+                "then": {"anyOf": [references[e] for e in (table, also.get(name)) if e]},
+            }
+            for name, table in KINDS.items()
+        ],
+    }
     return {
         "$schema": _CaseFileSchema.schema_dialect,
         "title": f"coilworks case, format {CASE_FORMAT}",
         "description": "A quantity is a number in SI, or a string with a number and its unit.",
         "type": "object",
-        "if": {"anyOf": [{"required": [name]} for name in SYSTEM_TABLES]},
-        "then": references[SystemCase, "validation"],
-        "else": references[CoilCase, "validation"],
+        "if": {"anyOf": [{"required": [name]} for name in NETWORK_TABLES]},
+        "then": references[NetworkCase],
+        "else": {
+            "if": {"anyOf": [{"required": [name]} for name in SYSTEM_TABLES]},
+            "then": references[SystemCase],
+            "else": references[CoilCase],
+        },
         **definitions,
     }
 

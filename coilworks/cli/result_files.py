@@ -24,6 +24,7 @@ class Rows(StrEnum):
     ROW = "row"
     TIME = "time"
     STATE = "state"
+    AIR = "air"
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,10 @@ class ResultFiles:
         if self.table is not None:
             if self.by is Rows.TIME and case.frost is None:
                 raise InputError("--by time: this case has no [frost]; choose segment, tube or row")
-            if self.by is Rows.STATE and not hasattr(case, "exchangers"):
-                raise InputError("--by state: this is not a system; choose segment, tube or row")
+            if self.by in (Rows.STATE, Rows.AIR) and hasattr(case, "coil"):
+                raise InputError(
+                    f"--by {self.by}: this is not a system; choose segment, tube or row"
+                )
         if self.save is not None and self.case_count > 1:
             raise InputError("--save holds one result; rate one case at a time, or use --table")
         if self.save is not None and self.save.lower().endswith(".toml"):
@@ -72,21 +75,8 @@ class ResultFiles:
 
         from coilworks.files.output import write_table
 
-        frames = [self._frame(result).reset_index() for _, result in results]
+        frames = [result.to_dataframe(self.by.value).reset_index() for _, result in results]
         if self.case_count > 1:
             for (name, _), frame in zip(results, frames, strict=True):
                 frame.insert(0, "case", name)
         write_table(path, pandas.concat(frames), inputs=self.inputs)
-
-    def _frame(self, result: Any) -> Any:
-        import pandas
-
-        if self.by is Rows.TIME:
-            return result.history_table()
-        if self.by is Rows.STATE:
-            return result.to_dataframe()
-        if not hasattr(result.case, "exchangers"):
-            return result.to_dataframe(self.by.value)
-        coils = {name: getattr(result, name) for name in result.case.exchangers()}
-        frames = {name: coil.to_dataframe(self.by.value) for name, coil in coils.items()}
-        return pandas.concat(frames, names=["coil"])

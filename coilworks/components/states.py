@@ -111,7 +111,10 @@ class FluidState(Gauge):
 
     def reported(self, values: Values) -> Mapping[str, float | None]:
         """Quality applies inside the dome, superheat above it and subcooling below it."""
-        return dome_figures(values, self)
+        found = dome_figures(values, self)
+        if values[self.pressure] >= values.medium(self.fluid).critical_pressure:
+            found |= dict.fromkeys(("dew_temperature", "bubble_temperature"))
+        return found
 
     def guess(self, start: Start) -> None:
         fluid = start.medium(self.fluid)

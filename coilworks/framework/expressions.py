@@ -188,14 +188,18 @@ class Expression(Term):
         return list(self.elements())[int(place)]
 
     def __repr__(self) -> str:
-        return f"<{self.written(lambda each: repr(each)[1:].partition(' ')[0])}>"
+        def name_of(term: Term) -> str | None:
+            return None if isinstance(term, Expression) else repr(term)[1:].partition(" ")[0]
 
-    def written(self, name_of: Callable[[Any], str]) -> str:
-        """The expression as text, with ``name_of`` each of its quantities."""
+        return f"<{self.written(name_of)}>"
+
+    def written(self, name_of: Callable[[Term], str | None]) -> str:
+        """The expression as text. ``name_of`` gives None for a part that is to be written out."""
 
         def word(operand: Any) -> str:
-            if not isinstance(operand, Expression):
-                return name_of(operand) if isinstance(operand, Term) else f"({operand!r})"
+            name = name_of(operand) if isinstance(operand, Term) else f"({operand!r})"
+            if name is not None:
+                return name
             text = operand.written(name_of)
             return f"({text})" if operand.operation in OPERATORS else text
 

@@ -51,7 +51,7 @@ def links_along(chain: Sequence[Any]) -> Iterator[tuple[Port, Port]]:
     places = [(n + side, not side) for n in range(len(chain) - 1) for side in (0, 1)]
     choices = [_ends(chain[number], is_outlet) for number, is_outlet in places]
     sure = {type(next(iter(each.values()))) for each in choices if len(_kinds(each)) == 1}
-    ports = []
+    ports: list[Port] = []
     for (number, is_outlet), named in zip(places, choices, strict=True):
         fitting = {name: port for name, port in named.items() if type(port) in sure} or named
         if len(fitting) != 1:
@@ -80,7 +80,10 @@ def _ends(item: Any, is_outlet: bool) -> dict[str, Port]:
         if item.is_inlet != is_outlet:
             return {"": item}
         # In mid-chain, a tank's outlet is reached by the tank's inlet.
-        others = _ends(item.owner, is_outlet) if item.owner is not None else {}
+        owner: Any = item.owner
+        while getattr(owner, "shape", ()) and owner._parent is not None:
+            owner = owner._parent  # One of an array of branches.
+        others = _ends(owner, is_outlet) if owner is not None else {}
         return {name: each for name, each in others.items() if type(each) is type(item)}
     port = getattr(item, "outlet" if is_outlet else "inlet", None)
     if isinstance(port, Port):

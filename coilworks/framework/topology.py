@@ -84,7 +84,7 @@ class Topology:
     def owner_of(self, port: Port) -> Component:
         """The component that declares a port."""
         position = self._positions(port.slots.ravel()[-1])
-        return self._by_slot[(self._ends - self._shifts).searchsorted(position, side="right")]
+        return self._by_slot[int((self._ends - self._shifts).searchsorted(position, side="right"))]
 
     def _place(self, components: list[Component]) -> None:
         self._by_slot = sorted(

@@ -1,8 +1,6 @@
 """The base of all inputs: one frozen, validated object for both Python and case files."""
 
 import json
-import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, ClassVar, Literal, Self, get_args, get_origin
@@ -10,6 +8,7 @@ from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from coilworks.errors import InputError
+from coilworks.inputs.keys import tidy_key, tidy_term
 from coilworks.inputs.problems import (
     NestedProblems,
     Problem,
@@ -121,7 +120,7 @@ class Input(BaseModel):
         merged: dict[str, Any] = {}
         for key, value in (table._given() if isinstance(table, Input) else table).items():
             # A key given twice keeps its second spelling, for validation to report.
-            name = tidy_key(key)
+            name = tidy_term(key)
             merged[name + " " if name in merged else name] = value
         direct: dict[str, Any] = {}
         nested: dict[str, dict[str, Any]] = {}
@@ -161,8 +160,13 @@ class Input(BaseModel):
             if kind is None or name not in kind.model_fields:
                 remedy = suggestion(name, kind.model_fields) if kind else "drop its last part"
                 raise InputError(f"{quoted(key)}: unknown key; {remedy}")
-            parts, kind = _type_parts(kind, name), kind._table_type(name)
-        return next((part.unit for part in parts if isinstance(part, Quantity)), None)
+            marker, kind = kind.marker_of(name), kind._table_type(name)
+        return marker.unit if marker else None
+
+    @classmethod
+    def marker_of(cls, name: str) -> Quantity | None:
+        """The unit and the range of one of this table's own keys."""
+        return next((part for part in _type_parts(cls, name) if isinstance(part, Quantity)), None)
 
     @classmethod
     def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -252,6 +256,23 @@ class Input(BaseModel):
         classes = (part for part in parts if isinstance(part, type))
         return next((kind for kind in classes if issubclass(kind, Input)), None)
 
+    def entries(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+        """Every table and every value within, defaults included, under its dotted key."""
+        for name, value in self:
+            if name in type(self).model_fields:
+                yield prefix + name, value
+                if isinstance(value, Input):
+                    yield from value.entries(f"{prefix}{name}.")
+
+    @classmethod
+    def value_keys(cls, prefix: str = "") -> Iterator[str]:
+        """The dotted key of every value that such a table may hold."""
+        for name in cls.model_fields:
+            if inner := cls._table_type(name):
+                yield from inner.value_keys(f"{prefix}{name}.")
+            else:
+                yield prefix + name
+
     def _given(self) -> dict[str, Any]:
         names = (name for name in type(self).model_fields if name in self.model_fields_set)
         return {name: getattr(self, name) for name in names}
@@ -260,11 +281,6 @@ class Input(BaseModel):
 def numbers_in(table: Input) -> dict[str, Any]:
     """The keys of a table that hold one quantity, with their values."""
     return {key: value for key, value in table if isinstance(value, float)}
-
-
-def tidy_key(key: object) -> str:
-    """A key or a choice in its usual spelling. Full-width letters become plain ones."""
-    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().lower())
 
 
 def _printable(key: str) -> str:

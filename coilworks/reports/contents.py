@@ -10,7 +10,7 @@ from coilworks.reports.figures import kinds_of, plot
 from coilworks.reports.input_lists import input_sections
 from coilworks.reports.quantities import Shown
 from coilworks.reports.study_tables import calibration_tables, figure_row, search_sections
-from coilworks.reports.subjects import coils_of, rating_of
+from coilworks.reports.subjects import coils_of, rating_of, refrigerants_of
 from coilworks.reports.tables import Table, readable
 from coilworks.studies.calibration.result import Calibration
 from coilworks.studies.circuits.result import CircuitSearch
@@ -19,6 +19,7 @@ from coilworks.studies.sizing.study import SizingResult
 from coilworks.systems.frost.result import FrostOutcome
 from coilworks.systems.ready.result import SystemResult
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.result import Section
 from coilworks.units import UnitSystem
 
@@ -27,6 +28,8 @@ _TITLES = {
     "FrostResult": "Frost run",
     "SystemResult": "System rating",
     "SystemFrostResult": "Frost run of a system",
+    "NetworkResult": "Network rating",
+    "NetworkFrostResult": "Frost run of a network",
     "SizingResult": "Coil sizing",
     "OptimizationResult": "Optimisation",
     "TradeOffResult": "Trade-off",
@@ -34,6 +37,7 @@ _TITLES = {
 }
 _HEADLINES = {
     "heat_rate": "Heat rate",
+    "capacity": "Capacity",
     "cooling_capacity": "Cooling capacity",
     "heating_capacity": "Heating capacity",
     "compressor_power": "Compressor power",
@@ -46,6 +50,7 @@ _HEADLINES = {
     "fluid_pressure_drop": "Fluid pressure drop",
     "evaporating_temperature": "Evaporating",
     "charge": "Charge",
+    "total_power": "Total power",
 }
 _MOST_HEADLINES = 6
 _MOST_VECTOR_TUBES = 1200  # Beyond this, a bitmap is smaller and quicker.
@@ -55,6 +60,8 @@ _CAPTIONS = {
     "circuits": "The fluid along each circuit.",
     "psychrometric": "The air's process, with lines of relative humidity.",
     "ph": "The cycle, numbered as in the table of state points, with isotherms.",
+    "schematic": "The components and the state behind each. An exchanger stands in both of its "
+    "streams.",
     "history": "The course of the {}.",
     "trade_off": "The best design at each limit.",
     "parity": "The model against the measurements.",
@@ -75,10 +82,13 @@ class Contents:
         self.solver = getattr(self.rating, "solver", None)
 
     def _headlines(self) -> list[tuple[str, str, str]]:
-        if not coils_of(self.result):
+        if not isinstance(self.rating, CoilResult | NetworkResult):
             return []
-        found = {name: rest for name, *rest in self.rating.measures() if rest[0] is not None}
+        found: dict[str, Any] = {
+            name: rest for name, *rest in self.rating.measures() if rest[0] is not None
+        }
         if isinstance(self.rating, SystemResult):
+            del found["capacity"], found["total_power"]
             found.pop(
                 "cooling_capacity" if self.rating.mode == "heating" else "heating_capacity", None
             )
@@ -96,27 +106,40 @@ class Contents:
 
     def _chapters(self) -> Iterator[Chapter]:
         rating, units, coils = self.rating, self.units, coils_of(self.result)
-        if rating is not self.result or not coils:
+        is_rating = isinstance(rating, CoilResult | NetworkResult)
+        if rating is not self.result or not is_rating:
             yield self._study()
-        own = list(rating.sections(units))[:2] if coils else []
+        own = list(rating.sections(units))[:2] if is_rating else []
         if isinstance(rating, FrostOutcome):
             (ending, rows), history = own.pop(0), tables.frost_table(rating, units)
             picture = self._picture(rating, "history", "run")
             yield Chapter("Frost", f"{ending}.", [("", rows)], [picture], [history])
         figures: list[Section] = [("", own[0][1])] if own else []
         when = " at the end of the run" * isinstance(rating, FrostOutcome)
-        if isinstance(rating, SystemResult):
-            lead, states = (
-                f"{rating.refrigerant}, {rating.mode}.",
-                tables.state_table(rating, units),
-            )
-            pictures = [self._picture(rating, "ph")] if "ph" in kinds_of(rating) else []
-            yield Chapter(f"System{when}", lead, figures, pictures, [states])
+        if isinstance(rating, NetworkResult):
+            yield self._network(rating, f"System{when}", figures)
+            others = {n: each for n, each in rating.components.items() if n not in coils}
+            sections = [s for n, each in others.items() for s in each.sections(units, readable(n))]
+            if sections and not isinstance(rating, SystemResult):
+                yield Chapter(f"Components{when}", sections=sections)
         elif len(coils) > 1:
             sections = figures + self._fan(rating)
             yield Chapter(f"Both slabs{when}", sections=sections, streams=self._streams(rating))
         for name, coil in coils.items():
             yield self._coil(coil, readable(name) + when, figures if coil is rating else [])
+
+    def _network(self, network: NetworkResult, title: str, figures: list[Section]) -> Chapter:
+        units, fluids = self.units, dict.fromkeys(each.fluid for each in network.states)
+        words = [readable(listed(fluids)), getattr(network, "mode", "")]
+        pictures = [self._picture(network, e) for e in kinds_of(network) if e == "schematic"]
+        for fluid in refrigerants_of(network):
+            pictures.append(
+                embedded(plot(network, "ph", fluid=fluid, units=units), _CAPTIONS["ph"])
+            )
+        lead = ", ".join(filter(None, words))
+        return Chapter(
+            title, lead and f"{lead}.", figures, pictures, tables.state_tables(network, units)
+        )
 
     def _study(self) -> Chapter:
         result, chapter = self.result, Chapter("Outcome")

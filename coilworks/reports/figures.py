@@ -16,13 +16,21 @@ from coilworks.reports.optimization_figures import figure_of
 from coilworks.reports.ph_diagram import ph_diagram
 from coilworks.reports.psychrometric_chart import psychrometric_chart
 from coilworks.reports.quantities import checked_quantity
-from coilworks.reports.subjects import check_result, chosen_coil, coils_of, rating_of
+from coilworks.reports.schematic import schematic
+from coilworks.reports.subjects import (
+    check_result,
+    chosen_coil,
+    coils_of,
+    rating_of,
+    refrigerants_of,
+)
 from coilworks.studies.calibration.result import Calibration
 from coilworks.studies.circuits.result import CircuitSearch
 from coilworks.studies.optimization.result import OptimizationResult, TradeOffResult
 from coilworks.systems.frost.result import FrostOutcome
 from coilworks.systems.ready.result import SystemResult
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.network import NetworkResult
 from coilworks.units import UnitSystem, display, quoted
 
 _OF_TUBES = {"end_view": end_view, "face_map": face_map, "circuits": circuit_profiles}
@@ -34,16 +42,19 @@ def plot(
     *,
     quantity: str | None = None,
     coil: str | None = None,
+    fluid: str | None = None,
     units: UnitSystem = "si",
 ) -> Figure:
     """A picture of a result, as a matplotlib figure. Save it with its ``savefig``.
 
     Args:
         result: Any result, fresh or loaded. A study also gives the pictures of its rating.
-        kind: "end_view", "face_map", "circuits", "psychrometric", "ph", "history", "trade_off"
-            or "parity". By default the first of these that applies.
+        kind: "end_view", "face_map", "circuits", "psychrometric", "ph", "schematic", "history",
+            "trade_off" or "parity". By default a network's schematic, or else the first
+            of these that applies.
         quantity: What the first three show: a column of the segment table, such as "quality".
         coil: Which of several coils: "evaporator", "condenser", "second_coil" and so on.
+        fluid: Which refrigerant's p-h diagram. By default there is a panel for each.
         units: "si" or "ip".
     """
     check_result(result)
@@ -51,7 +62,11 @@ def plot(
     kinds = kinds_of(result, coil)
     if not kinds:
         raise InputError(f"a {type(result).__name__} has no pictures")
-    kind = kinds[0] if kind is None else kind
+    if kind is None:
+        is_network = "schematic" in kinds and not isinstance(rating_of(result), SystemResult)
+        kind = "schematic" if is_network and coil is None and quantity is None else kinds[0]
+    if fluid is not None and kind != "ph":
+        raise InputError(f"fluid = {quoted(fluid)}: only a p-h diagram takes one")
     if kind not in kinds:
         raise InputError(f"kind = {quoted(kind)}: for this result, choose {listed(kinds, 'or')}")
     if kind in _OF_TUBES:
@@ -61,7 +76,7 @@ def plot(
     elif quantity is not None:
         raise InputError(f"quantity = {quoted(quantity)}: only {listed(_OF_TUBES)} take one")
     else:
-        figure = _chart(result, kind, coil, units)
+        figure = _chart(result, kind, coil, fluid, units)
     # A notebook shows figures by itself only once pyplot has been used.
     vars(figure)["_repr_png_"] = partial(style.rendered, figure, "png")
     return figure
@@ -72,9 +87,13 @@ def kinds_of(result: Any, coil: str | None = None) -> list[str]:
     chosen = chosen_coil(result, coil) if coils_of(result) else None
     if chosen is None and coil is not None:
         raise InputError(f"coil = {quoted(coil)}: this result holds no coil; leave it out")
+    rating = rating_of(result)
+    is_whole = coil is None and isinstance(rating, NetworkResult)
+    has_dome = chosen is not None and not get_fluid(chosen.layout["fluid"]).is_liquid
     applies = dict.fromkeys(_OF_TUBES, bool(chosen and chosen.tubes)) | {
         "psychrometric": chosen is not None,
-        "ph": chosen is not None and not get_fluid(chosen.layout["fluid"]).is_liquid,
+        "ph": bool(refrigerants_of(rating)) if is_whole else has_dome,
+        "schematic": is_whole and bool(rating.states or rating.air_states),
         "history": isinstance(result, FrostOutcome | OptimizationResult | CircuitSearch),
         "trade_off": isinstance(result, TradeOffResult),
         "parity": isinstance(result, Calibration),
@@ -82,14 +101,21 @@ def kinds_of(result: Any, coil: str | None = None) -> list[str]:
     return [kind for kind, does in applies.items() if does]
 
 
-def _chart(result: Any, kind: str, coil: str | None, units: UnitSystem) -> Figure:
+def _chart(
+    result: Any, kind: str, coil: str | None, fluid: str | None, units: UnitSystem
+) -> Figure:
     rating = rating_of(result)
+    if kind == "schematic":
+        return schematic(rating, units)
+    if kind == "ph" and coil is None and isinstance(rating, NetworkResult):
+        fluids = refrigerants_of(rating)
+        if fluid is not None and get_fluid(fluid).name not in fluids:
+            raise InputError(f"fluid = {quoted(fluid)}: choose {listed(fluids, 'or')}")
+        return ph_diagram(rating, units, fluids if fluid is None else [get_fluid(fluid).name])
     if kind in ("psychrometric", "ph"):
-        # With no coil named, two slabs show as one, and a system shows its cycle.
-        wholes = SystemResult | CoilResult if kind == "ph" else CoilResult
-        subject: Any = (
-            rating if coil is None and isinstance(rating, wholes) else chosen_coil(result, coil)
-        )
+        # With no coil named, two slabs show as one.
+        is_whole = coil is None and isinstance(rating, CoilResult)
+        subject = rating if is_whole else chosen_coil(result, coil)
         return ph_diagram(subject, units) if kind == "ph" else psychrometric_chart(subject, units)
     if isinstance(result, FrostOutcome):
         return histories.frost_history(result, units)

@@ -20,6 +20,7 @@ _FROST_SERIES = {
     "frost_mass": "Frost mass",
     "max_frost_thickness": "Thickest frost",
     "air_out.dry_bulb": "Outlet air",
+    "capacity": "Capacity",
     "heating_capacity": "Heating capacity",
     "cop": "COP",
     "evaporating_temperature": "Evaporating",

@@ -4,8 +4,12 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coilworks.inputs.base import Input
+from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.machines import CompressorDesign, ValveDesign
 from coilworks.inputs.surfaces import Fins, Tubing
+from coilworks.systems.network.component_table import ComponentTable
+from coilworks.systems.network.kinds import NOT_OF_A_FAN, OwnTable
+from coilworks.systems.network.tables import NetworkTables
 from coilworks.systems.results.result import Section
 from coilworks.units import UnitSystem, display
 
@@ -16,6 +20,9 @@ _PERCENT = ("relative_humidity", "capacity_loss", "blockage", "opening")
 
 def input_sections(table: Input, units: UnitSystem, path: str = "") -> Iterator[Section]:
     """Each table that was given, with rows of key, value and a remark on defaults."""
+    if isinstance(table, NetworkTables):
+        yield from _network_sections(table, units)
+        return
     rows, inner = [], {}
     for name in type(table).model_fields:
         value, is_given = getattr(table, name), name in table.model_fields_set
@@ -37,8 +44,29 @@ def input_sections(table: Input, units: UnitSystem, path: str = "") -> Iterator[
             yield from input_sections(each, units, f"{path}.{name}".lstrip("."))
 
 
+def _network_sections(case: NetworkTables, units: UnitSystem) -> Iterator[Section]:
+    network = case.network
+    rows = [("connect", each, "") for each in network.connect]
+    rows += [(key, ", ".join(e), "") for key in ("useful", "free") if (e := getattr(network, key))]
+    yield "network", rows
+    if fixed := [(key, each, case.key_unit(key)) for key, each in network.fix.items()]:
+        yield "network.fix", [(k, _text(e, u, _kind("", k, u), units), "") for k, e, u in fixed]
+    for name, table in case.components.items():
+        if isinstance(table, OwnTable):
+            yield name, [("class", type(table.component).__name__, "")]
+        else:
+            yield from input_sections(table, units, name)
+    if case.frost:
+        yield from input_sections(case.frost, units, "frost")
+
+
 def _applies(table: Input, name: str) -> bool:
     """Whether a default has any effect: a plain fin has no louvers."""
+    if isinstance(table, ComponentTable) and not isinstance(table, CoilDesign):
+        value = getattr(table, name)
+        return (
+            name not in NOT_OF_A_FAN and value not in (0, 1) and getattr(table, "diameter", 1) != 0
+        )
     if isinstance(table, Fins):
         owner = {"wave": "wavy", "louver": "louver", "slit": "slit"}.get(name.partition("_")[0])
         return table.type != "none" and owner in (None, table.type)

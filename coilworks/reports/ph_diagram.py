@@ -1,7 +1,7 @@
 """A cycle, or the refrigerant's way through one coil, on a pressure-enthalpy diagram."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,9 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormat
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.reports import style
 from coilworks.reports.quantities import QUANTITIES
-from coilworks.systems.ready.result import SystemResult
+from coilworks.reports.subjects import point_labels
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.network import NetworkResult
 from coilworks.units import UnitSystem, to_si
 
 _ENTHALPY, _PRESSURE, _TEMPERATURE = (
@@ -22,22 +23,35 @@ _DOME_TOP = 0.97  # of the critical pressure; the fitted dome is not exact above
 _Convert = Callable[[Any, Any], tuple[Any, Any]]
 
 
-def ph_diagram(result: SystemResult | CoilResult, units: UnitSystem) -> Figure:
-    """A system's points are numbered as its ``states`` are."""
-    states: list[Any]
-    if isinstance(result, SystemResult):
-        fluid, states = get_fluid(result.refrigerant), result.states
+def ph_diagram(
+    result: NetworkResult | CoilResult, units: UnitSystem, fluids: Sequence[str] = ()
+) -> Figure:
+    """A panel for each of a network's ``fluids``, with its points numbered as its states are."""
+    figure, panels = style.panels(max(len(fluids), 1), style.PAGE_WIDTH, 4.4, 1)
+    if isinstance(result, CoilResult):
+        ends = [result.fluid_in, result.fluid_out]
+        _draw(panels[0], get_fluid(result.layout["fluid"]), ends, [(0, 1)], ["In", "Out"], units)
+        return figure
+    labels = point_labels(result)
+    for axes, name in zip(panels, fluids, strict=True):
+        states = [each for each in result.states if each.fluid == name and each.mass_flow]
         index = {state.name: number for number, state in enumerate(states)}
-        links = [(index[name], n) for n, state in enumerate(states) for name in state.upstream]
-        names = [str(number + 1) for number in range(len(states))]
-    else:
-        fluid, states = get_fluid(result.layout["fluid"]), [result.fluid_in, result.fluid_out]
-        links, names = [(0, 1)], ["In", "Out"]
+        links = [(index[e], index[s.name]) for s in states for e in s.upstream if e in index]
+        _draw(axes, get_fluid(name), states, links, [labels[each] for each in index], units)
+    return figure
 
+
+def _draw(
+    axes: Any,
+    fluid: Fluid,
+    states: Sequence[Any],
+    links: list[tuple[int, int]],
+    names: list[str],
+    units: UnitSystem,
+) -> None:
     def shown(enthalpy: Any, pressure: Any) -> tuple[Any, Any]:
         return _ENTHALPY.numbers(enthalpy, units), _PRESSURE.numbers(pressure, units)
 
-    figure, (axes,) = style.panels(1, style.PAGE_WIDTH, 4.4)
     enthalpies, pressures = np.array([(each.enthalpy, each.pressure) for each in states]).T
     low = max(0.55 * pressures.min(), fluid.min_pressure)
     high = max(1.25 * pressures.max(), 1.2 * fluid.critical_pressure)
@@ -56,7 +70,6 @@ def ph_diagram(result: SystemResult | CoilResult, units: UnitSystem) -> Figure:
     _draw_cycle(axes, points, links, names)
     title = style.plain(fluid.name)
     axes.text(0.015, 0.97, title, transform=axes.transAxes, va="top", weight="bold", c=style.INK)
-    return figure
 
 
 def _draw_dome(axes: Any, fluid: Fluid, low: float, shown: _Convert) -> Any:

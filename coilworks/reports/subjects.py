@@ -4,10 +4,11 @@ from typing import Any
 
 from coilworks.errors import InputError
 from coilworks.inputs.problems import listed
+from coilworks.properties.fluid import get_fluid
 from coilworks.studies.calibration.result import Calibration
 from coilworks.studies.circuits.result import CircuitSearch
-from coilworks.systems.ready.result import SystemResult
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.result import Result
 from coilworks.units import quoted
 
@@ -28,8 +29,8 @@ def rating_of(result: Any) -> Any:
 def coils_of(result: Any) -> dict[str, CoilResult]:
     """Each coil, under the name of its table in the case."""
     rating = rating_of(result)
-    if isinstance(rating, SystemResult):
-        return {name: each for name, each in vars(rating).items() if isinstance(each, CoilResult)}
+    if isinstance(rating, NetworkResult):
+        return rating.coils
     if isinstance(rating, CoilResult):
         return dict(zip(("coil", "second_coil"), rating.slabs or [rating], strict=False))
     return {}
@@ -43,3 +44,14 @@ def chosen_coil(result: Any, name: str | None) -> CoilResult:
     if not isinstance(name, str) or name not in coils:
         raise InputError(f"coil = {quoted(name)}: choose {listed(coils, 'or')}")
     return coils[name]
+
+
+def refrigerants_of(result: NetworkResult) -> list[str]:
+    fluids = dict.fromkeys(each.fluid for each in result.states if each.mass_flow)
+    return [name for name in fluids if not get_fluid(name).is_liquid]
+
+
+def point_labels(result: NetworkResult) -> dict[str, str]:
+    """The number that each point bears in pictures and tables."""
+    labels = {each.name: str(number) for number, each in enumerate(result.states, 1)}
+    return labels | {each.name: f"A{number}" for number, each in enumerate(result.air_states, 1)}

@@ -16,6 +16,7 @@ from coilworks.units import UnitSystem
 
 _FIGURES = {
     "heat_rate": Shown("Heat rate", "W"),
+    "capacity": Shown("Capacity", "W"),
     "cooling_capacity": Shown("Cooling capacity", "W"),
     "heating_capacity": Shown("Heating capacity", "W"),
     "compressor_power": Shown("Compressor power", "W", "power"),
@@ -46,6 +47,8 @@ class SweepContents:
             for values in [[_found(each, json_key(name, shown.unit)) for each in outcomes]]
             if any(value is not None for value in values)
         }
+        if _FIGURES["cooling_capacity"] in figures:
+            figures.pop(_FIGURES["capacity"], None)
         statuses = [each["status"] for each in outcomes]
         lead = f"{statuses.count('ok')} of {len(outcomes)} are solved."
         chapter = Chapter("Points", f"{lead} Each changes the inputs that are listed below.")

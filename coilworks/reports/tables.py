@@ -10,10 +10,11 @@ import numpy as np
 from coilworks.reports.circuit_profiles import branches_of
 from coilworks.reports.histories import TIME, frost_series
 from coilworks.reports.quantities import QUANTITIES, Shown, column_name
+from coilworks.reports.subjects import point_labels
 from coilworks.systems.frost.result import FrostOutcome
-from coilworks.systems.ready.result import SystemResult
 from coilworks.systems.results.coil import CoilResult
 from coilworks.systems.results.coil_tables import row_columns
+from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.records import Record
 from coilworks.units import UnitSystem
 from coilworks.units.table import IP_AIR_DATUM
@@ -118,9 +119,24 @@ def coil_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
     ]
 
 
-def state_table(system: SystemResult, units: UnitSystem) -> Table:
-    names = [f"{n}\N{EN SPACE}{readable(each.name)}" for n, each in enumerate(system.states, 1)]
-    return record_table("State points", {"Point": names}, system.states, units)
+def state_tables(network: NetworkResult, units: UnitSystem) -> list[Table]:
+    """One for each fluid, and one for the air."""
+    labels = point_labels(network)
+    groups: dict[str, list[Any]] = {}
+    for each in network.states:
+        groups.setdefault(each.fluid, []).append(each)
+    titles = [f"State points of {fluid}" if len(groups) > 1 else "State points" for fluid in groups]
+    found = dict(zip(titles, groups.values(), strict=True)) | {"Air": network.air_states}
+    return [
+        record_table(
+            title,
+            {"Point": [f"{labels[each.name]}\N{EN SPACE}{readable(each.name)}" for each in points]},
+            points,
+            units,
+        )
+        for title, points in found.items()
+        if points
+    ]
 
 
 def frost_table(result: FrostOutcome, units: UnitSystem) -> Table:

@@ -53,9 +53,8 @@ def _symptoms(
 ) -> Iterator[str]:
     topology, unknowns = equations.topology, equations.unknowns
     for node in (each.exhausted for each in attempts if each.exhausted is not None):
-        yield (
-            f"{topology.name(node)} would fall below zero, as if the pressure cannot drive this flow."
-        )
+        name = topology.name(node)
+        yield f"{name} would fall below zero, as if the pressure cannot drive this flow."
     ended, began = best.values[unknowns], start[unknowns]
     at_a_bound = (ended <= topology.lower[unknowns]) | (ended >= topology.upper[unknowns])
     for node in unknowns[at_a_bound & (ended != began)]:

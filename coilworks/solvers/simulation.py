@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from coilworks.errors import InputError, SolveError, StructureError
-from coilworks.framework.quantity import Floats, Quantity
+from coilworks.framework.expressions import Term
+from coilworks.framework.quantity import Floats
 from coilworks.solvers.model import SolvableModel
 from coilworks.solvers.solution import Solution
 
@@ -19,7 +20,7 @@ class Simulation:
     """
 
     def __init__(
-        self, model: SolvableModel, inputs: Mapping[str, Quantity], outputs: Mapping[str, Quantity]
+        self, model: SolvableModel, inputs: Mapping[str, Term], outputs: Mapping[str, Term]
     ) -> None:
         self.model = model
         self.inputs, self.outputs = dict(inputs), dict(outputs)

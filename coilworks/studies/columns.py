@@ -1,11 +1,10 @@
 """Which columns of a table are keys of a case, and which are only labels."""
 
 import difflib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from coilworks.errors import InputError
 from coilworks.files.tables import Column, Table
-from coilworks.inputs.base import Input
 from coilworks.inputs.problems import listed
 from coilworks.systems.assembly import Case
 from coilworks.units import from_si, quoted
@@ -18,10 +17,10 @@ def is_condition(case: Case, table: Table, column: Column, others: Collection[st
     """
     if column.key == "title":
         return False
-    keys = list(_keys(type(case)))
+    keys = list(case.settable_keys())
     where = f"{table.source}, column {quoted(column.header)}"
     if (key := column.key.replace("-", "_")) in keys:
-        unit = case.unit_of(key)
+        unit = case.key_unit(key)
         if unit and column.unit:
             check_unit(column.unit, unit, where)
         return True
@@ -49,11 +48,3 @@ def check_unit(given: str, si_unit: str, where: str) -> None:
         from_si(1.0, si_unit, given)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-
-
-def _keys(kind: type[Input], prefix: str = "") -> Iterator[str]:
-    for name in kind.model_fields:
-        if inner := kind._table_type(name):
-            yield from _keys(inner, f"{prefix}{name}.")
-        else:
-            yield prefix + name

@@ -1,24 +1,23 @@
 """A case, and the model that is assembled from it."""
 
-import difflib
 import time
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar, cast
 
 from pydantic import Field
 
-from coilworks.errors import InputError
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import Problem
 from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
-from coilworks.systems.model import Model
-from coilworks.systems.results.records import json_key
+from coilworks.systems.frost.run import Frosting
 from coilworks.systems.results.result import Result
+from coilworks.systems.wired import WiredModel
 
 CASE_FORMAT = 1
 
@@ -47,9 +46,17 @@ class Case(Input):
         began = time.perf_counter()
         assembly = self.assemble()
         assembling = time.perf_counter() - began
-        result = assembly.rate(warn=warn)
+        result = assembly.rate(warn=warn, progress=progress)
         solver = replace(result.solver, build_time=result.solver.build_time + assembling)
         return replace(result, solver=solver)
+
+    def settable_keys(self) -> Iterable[str]:
+        """The dotted keys that a study may give a value."""
+        return self.value_keys()
+
+    def key_unit(self, key: str) -> str | None:
+        """The SI unit of such a key, or None if it is not a quantity."""
+        return self.unit_of(key)
 
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
@@ -64,7 +71,7 @@ CaseType = TypeVar("CaseType", bound=Case)
 ResultType = TypeVar("ResultType", bound=Result)
 
 
-class Assembly(Model, ABC, Generic[CaseType, ResultType]):
+class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
     """A model that answers to the words of its case file and of its result.
 
     Studies know a coil or a system only through this interface.
@@ -83,7 +90,7 @@ class Assembly(Model, ABC, Generic[CaseType, ResultType]):
         """The keys of the case that can change with no rebuild, such as "coil.fins.pitch"."""
 
     @abstractmethod
-    def outputs(self) -> dict[str, Quantity]:
+    def outputs(self) -> Mapping[str, Term]:
         """What can be read, fixed or constrained, such as "heat_rate" or "air_out.dry_bulb"."""
 
     @abstractmethod
@@ -93,26 +100,9 @@ class Assembly(Model, ABC, Generic[CaseType, ResultType]):
     def check_case(self, case: CaseType) -> None:
         """Raise an InputError for faults that take fluid properties or several tables to see."""
 
-    def quantity(self, key: str) -> Quantity:
-        """The quantity for a key of the case or of the result, with or without its unit suffix."""
-        known = self._inputs | self._outputs
-        spelled = {json_key(name, each.unit).lower(): each for name, each in self._outputs.items()}
-        name = key.strip().lower()
-        if found := known.get(name) or spelled.get(name):
-            return found
-        nearest = difflib.get_close_matches(name, known, n=3, cutoff=0.5)
-        raise InputError(
-            f"{key!r} is not a continuous quantity of this case. "
-            + (
-                f"Did you mean {' or '.join(nearest)}?"
-                if nearest
-                else f"Choose from {list(known)}."
-            )
-        )
-
     def update(self, case: CaseType) -> bool:
         """Take on another case if it differs only in ``inputs()``. Otherwise return False."""
-        old, new = dict(_flatten(self.case)), dict(_flatten(case))
+        old, new = _values(self.case), _values(case)
         changed = [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]
         if type(case) is not type(self.case) or not all(
             key in self._inputs and isinstance(new.get(key), float) for key in changed
@@ -124,21 +114,20 @@ class Assembly(Model, ABC, Generic[CaseType, ResultType]):
         self.case = case
         return True
 
-    def rate(self, start: Result | Solution | None = None, *, warn: bool = True) -> ResultType:
-        """Solve, from an earlier result of this assembly if one is given."""
-        result = self.result(
-            self.solve(start.solution if isinstance(start, Result) else start, warn=False)
-        )
-        if warn:
-            issue_warnings(result.warnings)
-        return result
+    def rate(
+        self, start: Result | Solution | None = None, *, warn: bool = True, progress: bool = False
+    ) -> ResultType:
+        """Solve, from an earlier result of this assembly if one is given; or run in time."""
+        if (frost := getattr(self.case, "frost", None)) is not None:
+            return cast(ResultType, self.run_frost(frost, warn, progress))
+        return cast(ResultType, rated(self, self.result, start, warn))
 
     def result(self, solution: Solution) -> ResultType:
         return self.read(solution, self.case_at(solution))
 
     def case_at(self, solution: Solution) -> CaseType:
         """The case that gives a solution, after inputs were fixed at other values or freed."""
-        stated = dict(_flatten(self.case))
+        stated = _values(self.case)
         found = solution[Quantity.join(list(self._inputs.values()))].tolist()
         changes = {
             key: value
@@ -158,16 +147,21 @@ class Assembly(Model, ABC, Generic[CaseType, ResultType]):
         return self.inputs()
 
     @cached_property
-    def _outputs(self) -> dict[str, Quantity]:
+    def _outputs(self) -> Mapping[str, Term]:
         return self.outputs()
 
 
-def _flatten(table: Input, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Every value of a table, defaults included, under its dotted key."""
-    for name in type(table).model_fields:
-        value = getattr(table, name)
-        if isinstance(value, Input):
-            yield prefix + name, type(value)
-            yield from _flatten(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
+def rated(
+    model: WiredModel,
+    read: Callable[[Solution], Result],
+    start: Result | Solution | None,
+    warn: bool,
+) -> Result:
+    result = read(model.solve(start.solution if isinstance(start, Result) else start, warn=False))
+    if warn:
+        issue_warnings(result.warnings)
+    return result
+
+
+def _values(case: Case) -> dict[str, Any]:
+    return {key: type(each) if isinstance(each, Input) else each for key, each in case.entries()}

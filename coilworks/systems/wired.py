@@ -1,27 +1,25 @@
 """A model that knows itself as a network: its keys, its totals and how to start it."""
 
-import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
 from coilworks.errors import InputError, NotConvergedError
 from coilworks.framework.component import Component
-from coilworks.framework.expressions import Term
+from coilworks.framework.expressions import Expression, Term
 from coilworks.framework.graph import Flattened, Specification
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.topology import Topology
 from coilworks.framework.values import Values
-from coilworks.inputs.base import tidy_key
+from coilworks.inputs.keys import is_arithmetic, tidy_key
 from coilworks.inputs.problems import listed
 from coilworks.solvers.isws import Attempt
 from coilworks.solvers.model import SolvableModel
 from coilworks.solvers.search import Search
-from coilworks.systems.results.records import json_key
 from coilworks.systems.start.cold import solve_cold
 from coilworks.systems.start.network import NetworkStart
 from coilworks.systems.wiring.conventions import Conventions, needs_conventions, resist_parallel_air
-from coilworks.systems.wiring.keys import is_arithmetic, keys_of, member, parsed, prefixed
+from coilworks.systems.wiring.keys import find_term, in_components, keys_of, prefixed
 from coilworks.systems.wiring.totals import TOTALS, evaporators, totals_of
 from coilworks.systems.wiring.ways import Wiring, component_names
 from coilworks.units import quoted
@@ -53,12 +51,14 @@ class _Study:
 
 
 class WiredModel(SolvableModel):
-    """``useful`` lists the components whose heat counts as capacity; by default, the evaporators."""
+    """``useful`` lists the components whose heat is the capacity; by default the evaporators."""
 
     def __init__(self, *components: Component) -> None:
         super().__init__(*components)
         self.useful: Sequence[Component | str] = ()
         self._study: _Study | None = None
+        self._spelt: dict[Hashable, str] = {}
+        """The keys that were asked for, of terms that are no quantity of a component."""
 
     def flattened(self) -> Flattened:
         flattened = super().flattened()
@@ -82,26 +82,10 @@ class WiredModel(SolvableModel):
 
         A key may end in its unit, as in JSON. An expression joins keys with + - * / and **.
         """
-        if is_arithmetic(key):
-            term: Term = parsed(key, self.quantity)
-            return term
-        if found := self._lookup(name := tidy_key(key)):
-            return found
-        known = self._known_keys()
-        plain = name.removeprefix("components.")
-        spelt = {json_key(each, term.unit).lower(): term for each, term in known.items()}
-        if found := spelt.get(plain) or (plain != name and self._lookup(plain)):
-            return found
-        nearest = difflib.get_close_matches(name[:200], known, n=3, cutoff=0.6)
-        heads = dict.fromkeys(each.partition(".")[0] for each in known)
-        raise InputError(
-            f"{quoted(key)} is not a continuous quantity of this case. "
-            + (
-                f"Did you mean {' or '.join(nearest)}?"
-                if nearest
-                else f"Begin with {listed(heads, 'or')}."
-            )
-        )
+        found = find_term(key, self._lookup, self._known_keys)
+        if isinstance(found, Expression) and not is_arithmetic(key):
+            self._spelt[found.identity] = tidy_key(key)
+        return found
 
     def term(self, item: Any) -> Term:
         return self.quantity(item) if isinstance(item, str) else super().term(item)
@@ -113,10 +97,11 @@ class WiredModel(SolvableModel):
             raise InputError(f"{quoted(name)} is not a component; choose {listed(found, 'or')}")
         return found[tidy_key(name)]
 
-    def totals(self) -> dict[str, Term]:
+    def figures(self) -> dict[str, Term]:
         """The capacity, the powers, the COP and the charge."""
-        study = self._studied()
-        useful = tuple(self.component(e) if isinstance(e, str) else e for e in self.useful)
+        study, listing = self._studied(), self.useful
+        given = [listing] if isinstance(listing, str | Component) else listing
+        useful = tuple(self.component(each) if isinstance(each, str) else each for each in given)
         if useful not in study.totals:
             study.totals[useful] = totals_of(study.wiring, useful)
         return study.totals[useful]
@@ -131,15 +116,22 @@ class WiredModel(SolvableModel):
         ]
         if sum(gains) < -1e-6:
             yield (
-                "The evaporator takes up no heat, because the refrigerant reaches it too warm or as "
-                "a vapour. Raise the high-side pressure or the charge."
+                "The evaporator takes up no heat, because the refrigerant reaches it too warm or "
+                "as a vapour. Raise the high-side pressure or the charge."
             )
 
     def key_of(self, topology: Topology, node: int) -> str | None:
+        """Of the keys of a node in a system, one that was fixed or freed, or else the plainest."""
+        if self._study is None or self._study.model.topology is not topology:
+            return None
+        known = {} if self._study.is_plain else self._known_keys()
+        held = {key: each for key, each in known.items() if topology.holds(each)}
+        keys = [key for key, each in held.items() if topology.nodes(each) == node]
+        if keys:
+            return min(keys, key=lambda key: (not self.is_changed(held[key]), key.count(".")))
         for identity, quantity in self._formulas.items():
             if topology.nodes(quantity).flat[0] == node:
-                named = (key for key, each in self.totals().items() if each.identity == identity)
-                return next(named, quantity.declaration.name)
+                return self._spelt.get(identity, quantity.declaration.name)
         return None
 
     def _studied(self) -> _Study:
@@ -152,15 +144,11 @@ class WiredModel(SolvableModel):
 
     def _lookup(self, key: str) -> Term | None:
         if key in TOTALS:
-            return self.totals().get(key)
-        components = self._components()
-        for cut in (place for place in range(len(key))[::-1] if key[place] == "."):
-            if key[:cut] in components:
-                return member(components[key[:cut]], key[cut + 1 :], self._medium)
-        return None
+            return self.figures().get(key)
+        return in_components(key, self._components().get, self._medium)
 
     def _known_keys(self) -> dict[str, Term]:
-        found = dict(self.totals())
+        found = dict(self.figures())
         for each, name in self.wiring.names.items():
             if each not in self.wiring.implied:
                 found |= prefixed(tidy_key(name), keys_of(each))

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import coilworks as cw
-from coilworks.systems.frost.run import FrostRig
+from coilworks.systems.rig.rig import CoilRig
 
 SMALL = cw.example_case("frosting_freezer").with_values(
     {
@@ -160,7 +160,7 @@ def test_blockage_ends_the_run_before_the_gap_closes():
     [(KeyboardInterrupt(), "interrupted"), (cw.SolveError("No solution here."), "unsolved")],
 )
 def test_a_run_that_is_cut_short_keeps_its_history(failure, ending, result):
-    class Failing(FrostRig):
+    class Failing(CoilRig):
         solves = 0
 
         def solve(self, *arguments, **options):

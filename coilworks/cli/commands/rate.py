@@ -40,7 +40,7 @@ def rate(
         Rows, typer.Option("--by", case_sensitive=False, help="What a line of --table stands for.")
     ] = Rows.TUBE,
 ) -> None:
-    """Solve coils, frost runs or systems."""
+    """Solve coils, frost runs, systems or networks."""
     # Every case is read first, so that all the inputs are known before an output is checked.
     inputs: list[Path] = []
     outcomes = [Outcome(name) for name in cases]

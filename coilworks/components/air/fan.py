@@ -8,6 +8,7 @@ from typing import Any
 import casadi
 
 from coilworks.components.ports import AirTwoPort
+from coilworks.components.states import AirState
 from coilworks.errors import InputError, StructureError
 from coilworks.framework.declarations import Check, Parameter, Variable, output
 from coilworks.framework.quantity import Quantity
@@ -214,6 +215,7 @@ class AirDuct(_WarmedAir):
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
         self.is_constant = values.get("rated_volume_flow") is None
+        self.air_out = AirState.at(self.outlet)
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield self.outlet.dry_bulb, self.warmed(self.heat_gain)

@@ -8,6 +8,7 @@ from pyomo.core.base.block import BlockData, declare_custom_block
 from pyomo.core.expr.numeric_expr import NumericExpression
 
 from coilworks.errors import InputError
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.solvers.model import SolvableModel, issue_warnings
 from coilworks.solvers.pyomo.solver import register
@@ -15,7 +16,7 @@ from coilworks.solvers.simulation import Simulation
 from coilworks.solvers.solution import Solution
 from coilworks.units import to_si
 
-Selection = Iterable[str | Quantity] | Mapping[str, str | Quantity]
+Selection = Iterable[str | Term] | Mapping[str, str | Term]
 
 SimulationBlock: Any  # declare_custom_block defines it
 
@@ -73,13 +74,13 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
         inputs: Selection = (),
         outputs: Selection,
         bounds: Mapping[str, tuple[Any, Any]] | None = None,
-        given: Mapping[str | Quantity, Any] | None = None,
+        given: Mapping[str | Term, Any] | None = None,
     ) -> None:
         """Put a model into this block. The model is never changed, so blocks may share one.
 
         Args:
-            inputs, outputs: Quantities, or the keys of an assembly such as "coil.fins.pitch", in a
-                list or in a dict that names them. Inputs start at the model's values.
+            inputs, outputs: Quantities, expressions or keys such as "coil.fins.pitch", in a list
+                or in a dict that names them. Inputs start at the model's values.
             bounds: The lower and upper bounds of some of them, as numbers, strings with units
                 or None.
             given: Further inputs, each set to a value or to an expression of your own variables.
@@ -93,7 +94,7 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
         varied, read = _selected(model, inputs), _selected(model, outputs)
         if not read:
             raise InputError("outputs is empty. Name at least one result of the model.")
-        driven: dict[str, Quantity] = {}
+        driven: dict[str, Term] = {}
         values = []
         for key, value in (given or {}).items():
             quantity = _quantity(model, key)
@@ -138,46 +139,43 @@ class SimulationBlockData(BlockData):  # type: ignore[misc]
         return solution
 
     def result(self) -> Any:
-        """An assembly's full result at the present values of the inputs."""
+        """The model's full result at the present values of the inputs."""
         solution, simulation = self.solution, self.simulation
-        if not hasattr(simulation.model, "result"):
-            raise InputError(f"{self.name} holds a plain Model. Read {self.name}.solution instead.")
         with simulation.holding([pyo.value(each) for each in self.arguments()]):
-            return simulation.model.result(solution)
+            return simulation.model.result(solution)  # type: ignore[attr-defined]
 
 
 SimulationBlock.__doc__ = SimulationBlockData.__doc__  # noqa: F821
 
 
-def _in_si(value: Any, quantity: Quantity, name: str) -> Any:
+def _in_si(value: Any, quantity: Term, name: str) -> Any:
     return to_si(value, quantity.unit, field=name) if isinstance(value, str) else value
 
 
-def _selected(model: SolvableModel, selection: Selection) -> dict[str, Quantity]:
-    if isinstance(selection, str | Quantity):
+def _selected(model: SolvableModel, selection: Selection) -> dict[str, Term]:
+    if isinstance(selection, str | Term):
         selection = [selection]
     if isinstance(selection, Mapping):
         return {name: _quantity(model, each) for name, each in selection.items()}
     found = {}
     for each in selection:
         quantity = _quantity(model, each)
-        name = each if isinstance(each, str) else quantity.declaration.name
+        plain = quantity.declaration.name if isinstance(quantity, Quantity) else repr(each)[1:-1]
+        name = each if isinstance(each, str) else plain
         if name in found:
             raise InputError(f"Two quantities are called {name}. Name them in a dict.")
         found[name] = quantity
     return found
 
 
-def _quantity(model: Any, key: Any) -> Quantity:
-    found = model.quantity(key) if isinstance(key, str) and hasattr(model, "quantity") else key
-    if not isinstance(found, Quantity):
-        raise InputError(
-            f"{key!r} is not a quantity. Give one of a component, such as coil.heat_rate; only "
-            "an assembly, from case.assemble(), answers to keys."
-        )
+def _quantity(model: SolvableModel, key: Any) -> Term:
+    found = model.term(key) if isinstance(key, str) else key
+    if not isinstance(found, Term):
+        raise InputError(f"{key!r} is not a quantity. Give one such as coil.heat_rate, or its key.")
     if found.shape:
         raise InputError(f"{found!r} is an array. Give its elements one by one, as quantity[0].")
-    model.flattened().topology.nodes(found)  # Refuses a quantity of another model.
+    if isinstance(found, Quantity):
+        model.flattened().topology.nodes(found)  # Refuses a quantity of another model.
     return found
 
 

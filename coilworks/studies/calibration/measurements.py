@@ -4,6 +4,7 @@ import numbers
 import random
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,10 @@ class Measurements:
     ) -> None:
         given = assembly.inputs()  # What the case gives, such as a fan's speed, is not a reading.
         self._all_units = {n: each.unit for n, each in assembly.outputs().items() if n not in given}
+        for key in {each.key for each in table.columns} - {*assembly.case.settable_keys(), *given}:
+            with suppress(InputError):  # A network also has a figure at each port.
+                if "let." in key and key not in self._all_units:
+                    self._all_units[key] = assembly.quantity(key).unit
         self._names = {name: name for name in self._all_units}
         self._names |= {json_key(n, unit).lower(): n for n, unit in self._all_units.items()}
         self._measured: dict[str, str] = {}

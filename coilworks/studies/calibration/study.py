@@ -19,8 +19,10 @@ from coilworks.studies.calibration.fit import Fit, FittedInput, Predictor
 from coilworks.studies.calibration.measurements import Measurements
 from coilworks.studies.calibration.result import Calibration, Comparison, Estimate
 from coilworks.studies.calibration.statistics import FitStatistics
+from coilworks.studies.case_source import in_keys
 from coilworks.studies.rater import runs_in_time
 from coilworks.systems.assembly import Assembly, Case
+from coilworks.systems.model import Model, as_case
 from coilworks.units import quoted, to_si
 
 _FACTOR_RANGE = (0.05, 20.0)
@@ -28,7 +30,7 @@ _HIGH_CORRELATION = 0.95
 
 
 def calibrate(
-    case: Case,
+    case: Case | Model,
     measurements: Any,
     parameters: str | Sequence[str] | Mapping[str, Any],
     *,
@@ -38,7 +40,7 @@ def calibrate(
     seed: int = 0,
     warn: bool = True,
 ) -> Calibration:
-    """Fit inputs of a coil or a system to measurements, by least squares with exact gradients.
+    """Fit inputs of a case or a model to measurements, by least squares with exact gradients.
 
     Args:
         measurements: A CSV or XLSX file, a DataFrame or a list of dicts. Its columns are keys of
@@ -51,8 +53,11 @@ def calibrate(
         uncertainty: By output, for rows that give none, as in ``{"heat_rate": "2 %"}``.
         warn: Whether to issue the result's warnings as Python warnings too.
     """
+    parameters, case = in_keys(case, parameters), as_case(case)
     if not isinstance(case, Case):
-        raise InputError(f"case = {quoted(case)}: give a case, such as load_case returns")
+        raise InputError(
+            f"case = {quoted(case)}: give a case, such as load_case returns, or a model"
+        )
     if runs_in_time(case):
         raise InputError("frost: a run in time cannot be calibrated; remove the [frost] table")
     if not 0 < (confidence := to_si(confidence, "1", field="confidence")) < 1:

@@ -8,30 +8,29 @@ from pydantic import TypeAdapter, ValidationError
 from coilworks.errors import InputError
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import input_error, problems_in
-from coilworks.units import quoted
+from coilworks.systems.assembly import Case
+from coilworks.systems.network.tables import NetworkTables
+from coilworks.units import quoted, to_si
 
 
 def part_of(case: Input, key: str) -> Any:
     """The table or the value under a dotted key, or None."""
-    part: Any = case
-    for name in filter(None, key.split(".")):
-        is_known = isinstance(part, Input) and name in type(part).model_fields
-        part = getattr(part, name) if is_known else None
-    return part
+    return dict(case.entries()).get(key) if key else case
 
 
-def unit_of(case: Input, key: str) -> str:
-    table, _, name = key.rpartition(".")
-    return part_of(case, table).unit_of(name) or "1"
+def unit_of(case: Case, key: str) -> str:
+    return case.key_unit(key) or "1"
 
 
-def read_value(case: Input, key: str, value: Any, field: str) -> Any:
+def read_value(case: Case, key: str, value: Any, field: str) -> Any:
     """A value for a key, in SI and checked by itself, whatever the rest of the case."""
     table, _, name = key.rpartition(".")
     owner = part_of(case, table)
+    if isinstance(case, NetworkTables) and key in case.network.fix:
+        return to_si(value, unit_of(case, key), field=field)
     try:
         if not isinstance(owner, Input):
-            case.unit_of(key)
+            case.key_unit(key)
             raise InputError(f"the case has no table {quoted(table)}; add it first")
         owner.unit_of(name)
         # The table knows the other spellings of a word, such as "louvre".

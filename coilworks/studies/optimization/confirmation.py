@@ -42,7 +42,8 @@ def confirmed(plan: Plan, design: Design, limits: Sequence[Limit]) -> dict[str, 
         results[name] = {key: rating.solution[assembly.quantity(key)] for key in plan.outputs()}
         for key, cold in results[name].items():
             warm = design.results[name][key]
-            size = max(abs(warm), assembly.quantity(key).declaration.nominal or 0.0)
+            declared = getattr(assembly.quantity(key), "declaration", None)
+            size = max(abs(warm), getattr(declared, "nominal", None) or 0.0)
             if abs(cold - warm) > _AGREEMENT * size + 1e-12:
                 raise SolveError(
                     f"A cold rating does not confirm the optimum: {key} is {cold:.6g}, not "

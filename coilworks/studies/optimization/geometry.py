@@ -10,12 +10,8 @@ CLEARANCE = 1.02
 """A pitch is at least this much of what it must clear."""
 
 
-def coils_of(table: Input, prefix: str = "") -> Iterator[tuple[str, CoilDesign]]:
-    for name, value in table:
-        if isinstance(value, CoilDesign):
-            yield prefix + name, value
-        elif isinstance(value, Input):
-            yield from coils_of(value, f"{prefix}{name}.")
+def coils_of(case: Input) -> Iterator[tuple[str, CoilDesign]]:
+    return ((key, each) for key, each in case.entries() if isinstance(each, CoilDesign))
 
 
 def with_walls_held(case: Input, changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """The [optimize] table. Its values keep their units until they meet a case."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, OneOf, tidy_key
+from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.keys import dotted, tidy_key
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count, Quantity, as_list
 from coilworks.units import quoted
@@ -20,28 +21,6 @@ def optimize_table(table: Mapping[str, Any]) -> Mapping[str, Any] | None:
     if not isinstance(found, Mapping | None):
         raise InputError(f"optimize = {quoted(found)}: give a table, starting with [optimize]")
     return None if found is None else {tidy_key(key): value for key, value in found.items()}
-
-
-def dotted(table: Any, is_leaf: Callable[[Mapping[str, Any]], bool] = lambda _: False) -> Any:
-    """TOML and ``--set`` nest a dotted key. This undoes that, and the last for a key stands."""
-    if not isinstance(table, Mapping):
-        return table
-    found: dict[str, Any] = {}
-    for key, value in table.items():
-        name = tidy_key(key)
-        if isinstance(value, Mapping) and value and not is_leaf(value):
-            entries = {f"{name}.{inner}": each for inner, each in dotted(value, is_leaf).items()}
-        else:
-            entries = {name: value}
-        for full, new in entries.items():
-            old = found.get(full)
-            if isinstance(old, Mapping) and isinstance(new, Mapping):
-                found[full] = {**old, **new}
-            elif new is None and old is not None:
-                del found[full]
-            else:
-                found[full] = new
-    return found
 
 
 def _holds_values(table: Mapping[str, Any]) -> bool:

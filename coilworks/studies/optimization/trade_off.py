@@ -15,6 +15,7 @@ from coilworks.studies.optimization.result import FrontPoint, Measure, TradeOffR
 from coilworks.studies.optimization.search import Search
 from coilworks.studies.optimization.study import plan_for
 from coilworks.systems.assembly import Case
+from coilworks.systems.model import Model
 from coilworks.systems.progress import progress_bar
 
 # The second aim's own optimum leaves one feasible design, where the slope has no bound.
@@ -22,7 +23,7 @@ _MARGIN = 0.01
 
 
 def trade_off(
-    case: Case | str | PathLike[str],
+    case: Case | Model | str | PathLike[str],
     *,
     against: str | None = None,
     prefer: Literal["low", "high"] | None = None,

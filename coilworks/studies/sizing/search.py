@@ -6,11 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from coilworks.errors import SolveError
-from coilworks.handbook.design import RowDesign
-from coilworks.inputs.coil import MAX_SEGMENTS
+from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
 from coilworks.solvers.solution import Solution
 from coilworks.studies.sizing.problem import Requirement, SizingProblem
-from coilworks.systems.rig.rig import CoilCase
 
 _GROWTH = 1.35  # of the length, in one step towards a requirement
 _LONGEST_STRETCH = 2.5  # of the face that a layout is shaped for; beyond it more tubes are better
@@ -25,7 +23,7 @@ _FRICTION_EXPONENT = 2.75  # more circuits are both slower and shorter
 class Trial:
     """A coil that was rated. ``fault`` says what it fails, and is empty if it meets everything."""
 
-    case: CoilCase
+    coil: CoilDesign
     limited_by: str
     """The key of [size] that sets its length, or that it fails."""
     fault: str = ""
@@ -46,7 +44,7 @@ def _some(count: int, thing: str) -> str:
 class SizeSearch:
     def __init__(self, problem: SizingProblem, show: Callable[[str], None]) -> None:
         self.problem, self.show, self.settings = problem, show, problem.settings
-        self.kept, self.pitch = problem.kept, problem.base.coil.transverse_pitch
+        self.kept, self.pitch = problem.kept, problem.coil.transverse_pitch
         self.longest = self.kept.get("tube_length") or (
             math.floor(1000 * self.settings.max_tube_length + 1e-9) / 1000
         )
@@ -81,7 +79,7 @@ class SizeSearch:
         height = "coil.tubes_per_row" if "tubes_per_row" in self.kept else "size.max_height"
         return f"{length} and {height}"
 
-    def best(self, first: RowDesign) -> Trial:
+    def best(self, first: Any) -> Trial:
         """From the first design's rows, go deeper or shallower for as long as metal is saved."""
         most = self.kept.get("rows") or self.settings.max_rows
         start = self.kept.get("rows") or min(first.rows, most)
@@ -108,7 +106,7 @@ class SizeSearch:
             )
         return best
 
-    def _with_rows(self, rows: int, first: RowDesign) -> Trial:
+    def _with_rows(self, rows: int, first: Any) -> Trial:
         """Circuits follow the fluid's friction, and more tubes cure a coil that grows too long."""
         least, limit = self.problem.least_face_area, self.settings.max_fluid_pressure_drop
         area = min(least * max(first.required_rows / rows, 1.0), _LARGEST_FACE * least)
@@ -116,7 +114,7 @@ class SizeSearch:
         layout = self._layout(rows, area, circuits)
         while layout not in tried and len(tried) < _LAYOUTS:
             trial = tried[layout] = self._trim(rows, *layout, area)
-            face, circuits = trial.case.coil.face_area, layout[1]
+            face, circuits = trial.coil.face_area, layout[1]
             load = trial.fluid_pressure_drop / (limit or trial.usual_drop)
             suited = circuits * load ** (1 / _FRICTION_EXPONENT)
             if not trial.limited_by:  # It has no solution, most often for its friction.
@@ -136,7 +134,7 @@ class SizeSearch:
     def _layout(self, rows: int, area: float, circuits: int) -> tuple[int, int]:
         """Tubes in a row and circuits: near the shape wanted, and with equal circuits if it can."""
         kept, most = self.kept, self.most_tubes
-        most = min(most, max(MAX_SEGMENTS // (rows * self.problem.base.coil.segments), 1))
+        most = min(most, max(MAX_SEGMENTS // (rows * self.problem.coil.segments), 1))
         fewest = min(math.ceil(area / (self.longest * self.pitch) - 1e-9), most)
         ideal = math.sqrt(area / self.settings.aspect_ratio) / self.pitch
         ideal = fewest if "tube_length" in kept else min(max(ideal, fewest), most)
@@ -169,17 +167,17 @@ class SizeSearch:
         length = self.kept.get("tube_length") or whole_millimetres(shortest * (1 + 1e-9))
         largest = min(_LONGEST_STRETCH * area, _LARGEST_FACE * problem.least_face_area)
         longest = min(self.longest, whole_millimetres(largest / (tubes * self.pitch)))
-        case = problem.case_of(rows, tubes, circuits, length)
+        design = problem.coil_of(rows, tubes, circuits, length)
         limited_by, fault = "max_face_velocity", ""
         try:
-            coil = _Stretch(case)
+            coil = _Stretch(problem, design, longest)
             for need in problem.requirements * 2:  # Meeting one may, rarely, undo another.
                 if not coil.meets(need):
                     limited_by = need.name
                     if not coil.stretch(need, longest):
                         break
         except SolveError as error:
-            return Trial(case, "", f"{name}, the rating fails ({str(error).rstrip('.')})")
+            return Trial(design, "", f"{name}, the rating fails ({str(error).rstrip('.')})")
         name += f", {coil.length:.3f} m long"
         drop, limit = coil.value("fluid_pressure_drop"), self.settings.max_fluid_pressure_drop
         for need in problem.requirements[::-1]:
@@ -192,27 +190,37 @@ class SizeSearch:
         if limit and drop > limit and not fault:
             limited_by = "max_fluid_pressure_drop"
             fault = f"{name}, size.{limited_by} = {limit:.5g} Pa is missed at {drop:.5g} Pa"
-        case = problem.case_of(rows, tubes, circuits, coil.length)
+        design = problem.coil_of(rows, tubes, circuits, coil.length)
         usual = _USUAL_SHARE * coil.value("fluid_out.pressure")
-        usual = _USUAL_LIQUID_DROP if coil.rig.feeds[0].fluid.is_liquid else usual
-        return Trial(case, limited_by, fault, coil.value("metal_mass"), drop, usual)
+        usual = _USUAL_LIQUID_DROP if math.isnan(coil.value("fluid_out.dew_temperature")) else usual
+        return Trial(design, limited_by, fault, coil.value("metal_mass"), drop, usual)
 
 
 class _Stretch:
     """One layout's model, solved at a length that only grows."""
 
-    def __init__(self, case: CoilCase) -> None:
-        self.rig, self.length = case.assemble(), case.coil.tube_length
-        self.solution: Solution = self.rig.solve(warn=False)
+    def __init__(self, problem: SizingProblem, coil: CoilDesign, longest: float) -> None:
+        self.rig, self.length = problem.case_with(coil).assemble(), coil.tube_length
+        self._prefix = problem.prefix
+        self._tube_length = self.rig.quantity(f"{problem.table_name}.tube_length")
+        while True:
+            try:
+                self.solution: Solution = self.rig.solve(warn=False)
+                return
+            except SolveError:
+                if not problem.may_fail_if_short or self.length >= longest:
+                    raise
+                self.length = min(whole_millimetres(_GROWTH * self.length), longest)
+                self.rig.fix(self._tube_length, self.length)
 
     def value(self, key: str) -> Any:
-        return self.solution[self.rig.quantity(key)]
+        return self.solution[self.rig.quantity(self._prefix + key)]
 
     def meets(self, need: Requirement) -> bool:
         return need.is_met(self.value(need.key))
 
     def _move(self, length: float) -> None:
-        self.rig.fix(self.rig.coil.tube_length, length)
+        self.rig.fix(self._tube_length, length)
         self.solution, self.length = self.rig.solve(self.solution, warn=False), length
 
     def stretch(self, need: Requirement, longest: float) -> bool:
@@ -232,13 +240,13 @@ class _Stretch:
 
     def _freed_length(self, need: Requirement) -> float:
         """The length that just meets a requirement; the present one if that solve fails."""
-        rig, target = self.rig, self.rig.quantity(need.key)
+        rig, target = self.rig, self.rig.quantity(self._prefix + need.key)
         rig.fix(target, need.value)
-        rig.free(rig.coil.tube_length)
+        rig.free(self._tube_length)
         try:
-            return float(rig.solve(self.solution, warn=False)[rig.coil.tube_length])
+            return float(rig.solve(self.solution, warn=False)[self._tube_length])
         except SolveError:
             return self.length
         finally:
             rig.free(target)
-            rig.fix(rig.coil.tube_length, self.length)
+            rig.fix(self._tube_length, self.length)

@@ -8,7 +8,7 @@ from pydantic import Field
 from coilworks.inputs.air import HUMIDITY
 from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.problems import Problem
-from coilworks.inputs.quantities import Count, Fraction, Power, Quantity
+from coilworks.inputs.quantities import Count, Fraction, Power, Quantity, Temperature
 
 _AirTemperature = Annotated[float, Quantity("K", 213.15, 373.15)]
 _Drop = Annotated[float, Quantity("delta_Pa", positive=True)]
@@ -34,9 +34,13 @@ class LeavingAir(Input):
 class SizeSettings(Input):
     """What a coil must at least do, and the limits that it must keep within."""
 
+    coil: str | None = Field(default=None, description="In a system, the coil to size, by name.")
     load: Power | None = Field(default=None, description="Total heat, to cool or to heat.")
     sensible_load: Power | None = Field(default=None, description="Sensible heat.")
     leaving_air: LeavingAir | None = None
+    saturation_temperature: Temperature | None = Field(
+        default=None, description="In a system, the lowest to evaporate or highest to condense at."
+    )
     max_face_velocity: Annotated[float, Quantity("m/s", 0.05, 20)] | None = Field(
         default=None, description="By default air.face_velocity, or else 2.5 m/s."
     )
@@ -55,7 +59,10 @@ class SizeSettings(Input):
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().key_problems(table)
-        if {"load", "sensible_load", "leaving_air"}.isdisjoint(table):
+        if "saturation_temperature" in table:
+            if "coil" not in table:
+                yield Problem("saturation_temperature", "needs a system, and size.coil to name one")
+        elif {"load", "sensible_load", "leaving_air"}.isdisjoint(table):
             yield Problem("", "give load, sensible_load or leaving_air")
 
     def problems(self) -> Iterator[Problem]:

@@ -5,14 +5,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from coilworks.cases.loading import case_type
 from coilworks.errors import InputError, SolveError
 from coilworks.files.text import FilePath
 from coilworks.solvers.model import issue_warnings
 from coilworks.studies.case_source import table_of
-from coilworks.studies.sizing.problem import SizingProblem
+from coilworks.studies.sizing.in_system import CoilInSystem
+from coilworks.studies.sizing.lone_coil import LoneCoil
 from coilworks.studies.sizing.search import SizeSearch
 from coilworks.systems.assembly import Case
+from coilworks.systems.model import Model, as_case
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.records import Record, measured, transient
 from coilworks.systems.results.result import Result
 from coilworks.systems.rig.rig import CoilCase
@@ -45,7 +49,7 @@ class SizingResult(Dimensions, Result):
     """The key of [size] that sets the face."""
     trials: int
     first_design: FirstDesignRecord
-    rating: CoilResult
+    rating: CoilResult | NetworkResult
     row_by_row: Any = transient()
     """All that ``handbook.design_row_by_row`` returned, with the row table."""
 
@@ -56,19 +60,23 @@ class SizingResult(Dimensions, Result):
 
 
 def size(
-    case: Case | Mapping[str, Any] | FilePath | None = None, *, warn: bool = True, **values: Any
+    case: Case | Model | Mapping[str, Any] | FilePath | None = None,
+    *,
+    warn: bool = True,
+    **values: Any,
 ) -> SizingResult:
     """Find the coil that meets a load, within limits on its face velocity and pressure drops.
 
     Args:
-        case: A case file, a bundled case's name, a table with the same keys, or a CoilCase.
+        case: A case file, a bundled case's name, a table with the same keys, a case or a model.
         values: The tables ``coil``, ``air``, ``fluid`` and ``fan``, and any keys of [size], such
-            as ``load`` and ``max_air_pressure_drop``. They replace those of ``case``.
+            as ``load`` and ``max_air_pressure_drop``. They replace those of ``case``. In a
+            system, ``coil`` is the name of the coil to size.
 
     Raises:
         SolveError: The load is out of reach, or the limits conflict.
     """
-    if isinstance(case, Case):
+    if isinstance(case := as_case(case), Case):
         table = {name: getattr(case, name) for name in case.model_fields_set}
     elif isinstance(case, str | os.PathLike):
         table = table_of(case)
@@ -76,8 +84,9 @@ def size(
         table = dict(case or {})
     else:
         raise InputError(f"case = {quoted(case)}: give a case file, a table or a CoilCase")
-    changes = {key if key in _TABLES else f"size.{key}": value for key, value in values.items()}
-    result = size_table(CoilCase.merge(table, changes))
+    tables = () if case_type(table) is not CoilCase else _TABLES
+    changes = {key if key in tables else f"size.{key}": value for key, value in values.items()}
+    result = size_table(case_type(table).merge(table, changes))
     if warn:
         issue_warnings(result.warnings)
     return result
@@ -87,25 +96,28 @@ def size_table(
     table: Mapping[str, Any], show: Callable[[str], None] = lambda state: None
 ) -> SizingResult:
     """Size the coil of a raw case table. ``show`` is told of each layout that is tried."""
-    problem = SizingProblem(table)
+    table = case_type(table).merge(table, {})
+    if (settings := table.pop("size", None)) is None:
+        raise InputError("there is no [size] table; `coilworks example size_dx_coil` has one")
+    problem = (LoneCoil if case_type(table) is CoilCase else CoilInSystem)(table, settings)
     search = SizeSearch(problem, show)
     first = problem.first_design()
     best = search.best(first)
 
     # Rated afresh, as a user will: a warm solve could have followed another root.
-    rig = best.case.assemble()
+    coil, sized = best.coil, problem.case_with(best.coil)
+    rig = sized.assemble()
     rating = rig.rate(warn=False)
     limit = problem.settings.max_fluid_pressure_drop
-    missed = [
-        e.name for e in problem.requirements if not e.is_met(rating.solution[rig.quantity(e.key)])
-    ]
-    missed += ["max_fluid_pressure_drop"] * bool(limit and rating.fluid_pressure_drop > limit)
+    found = rating.solution
+    missed = [e.name for e in problem.requirements if not e.is_met(found[problem.prefix + e.key])]
+    if limit and found[f"{problem.prefix}fluid_pressure_drop"] > limit:
+        missed.append("max_fluid_pressure_drop")
     if missed:
         raise SolveError(
             f"the sized coil misses size.{missed[0]} when rated afresh, so its flow has more than "
             "one steady state; give the fluid's flow, or fewer circuits"
         )
-    coil = best.case.coil
     return SizingResult(
         rows=coil.rows,
         tubes_per_row=coil.tubes_per_row,
@@ -119,8 +131,8 @@ def size_table(
             **{name: getattr(first, name) for name in FirstDesignRecord.__dataclass_fields__}
         ),
         rating=rating,
-        row_by_row=first,
+        row_by_row=first if isinstance(problem, LoneCoil) else None,
         warnings=list(rating.warnings),
         solver=rating.solver,
-        case=best.case,
+        case=sized,
     )

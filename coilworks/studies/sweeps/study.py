@@ -16,11 +16,13 @@ from coilworks.files.output import check_writable, write_table
 from coilworks.files.text import FilePath, file_name
 from coilworks.solvers.model import issue_warnings
 from coilworks.studies import interrupts
+from coilworks.studies.case_source import in_keys
 from coilworks.studies.executors import SOLVER_LOCK, Dispatcher, WorkerLostError, open_executor
 from coilworks.studies.journal import Journal
 from coilworks.studies.rater import Rater, holds_functions
 from coilworks.studies.sweeps.points import read_points
 from coilworks.systems.assembly import Case
+from coilworks.systems.model import Model, as_case
 from coilworks.systems.progress import progress_bar
 from coilworks.systems.results.records import json_key
 from coilworks.units import UnitSystem, display, quoted
@@ -37,7 +39,7 @@ _RATERS: dict[str, Rater] = {}
 
 
 def sweep(
-    case: Case,
+    case: Case | Model,
     points: Any = None,
     *,
     grid: Mapping[str, Any] | None = None,
@@ -49,7 +51,7 @@ def sweep(
     progress: bool = False,
     warn: bool = True,
 ) -> "pandas.DataFrame":
-    """Rate a case at many points. A point that fails is a row with its reason.
+    """Rate a case or a model at many points. A point that fails is a row with its reason.
 
     Rows are saved as they finish, so the same call resumes a run that was stopped.
 
@@ -66,6 +68,7 @@ def sweep(
     """
     import pandas
 
+    grid, case = in_keys(case, grid), as_case(case)
     with SweepRun(case, points, grid, output=output, units=units, restart=restart) as run:
         run.solve(executor, workers, progress)
         rows = run.rows()
@@ -85,7 +88,7 @@ class SweepRun:
 
     def __init__(
         self,
-        case: Case,
+        case: Any,
         points: Any,
         grid: Mapping[str, Any] | None,
         *,
@@ -96,7 +99,9 @@ class SweepRun:
         restart: bool = False,
     ) -> None:
         if not isinstance(case, Case):
-            raise InputError(f"case = {quoted(case)}: give a case, such as load_case returns")
+            raise InputError(
+                f"case = {quoted(case)}: give a case, such as load_case returns, or a model"
+            )
         display(None, "1", units)  # Refuses unknown units now, not after the work.
         self.case, self._units, self._keep_lists = case, units, keep_lists
         self.points, files = read_points(case, points, grid)
@@ -194,13 +199,17 @@ class SweepRun:
     def _flattened(self, record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
         for name, value in record.items():
             key = prefix + name
-            if isinstance(value, dict):
+            if key == "components":  # A column is NAME.key.
+                yield from self._flattened(value)
+            elif isinstance(value, dict):
                 yield from self._flattened(value, f"{key}.") if name != "correlations" else ()
             elif self._units == "ip" and key in self._measures:
                 plain, unit, kind = self._measures[key]
                 number, label = display(value, unit, "ip", kind=kind)
                 yield f"{plain} [{label}]" if label else plain, number
-            elif not isinstance(value, list) and (value is not None or key in self._measures):
+            elif name == "kind" or isinstance(value, list):
+                continue
+            elif value is not None or key in self._measures:
                 yield key, value
 
     def _open_journal(self, restart: bool) -> Journal | None:

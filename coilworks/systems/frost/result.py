@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.records import Record, measured
 from coilworks.systems.results.result import Result, Section
 from coilworks.systems.results.streams import AirRecord
@@ -76,4 +77,24 @@ class FrostResult(FrostOutcome, CoilResult):
 
     def to_dataframe(self, by: Any = "tube") -> "pandas.DataFrame":
         """A table by "segment", "tube" or "row" at the end, or by "time" over the run."""
+        return self.history_table() if by == "time" else super().to_dataframe(by)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkFrostPoint(FrostPoint):
+    """The first frosting coil and the network at one time."""
+
+    capacity: float = measured("W")
+    compressor_power: float | None = measured("W", "power")
+    cop: float | None = measured("1")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class NetworkFrostResult(FrostOutcome, NetworkResult):
+    """The network at the end of a frost run, and the ``history`` that led there."""
+
+    history: list[NetworkFrostPoint]  # type: ignore[assignment]
+
+    def to_dataframe(self, by: str = "state") -> "pandas.DataFrame":
+        """A table at the end, or by "time" the history."""
         return self.history_table() if by == "time" else super().to_dataframe(by)

@@ -2,51 +2,42 @@
 
 import re
 import time
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from coilworks.components.coil.frost_coil import FrostCoil
 from coilworks.correlations.frost import DENSEST_FITTED, EMPIRICAL_DENSITIES
-from coilworks.errors import InputError
-from coilworks.framework.quantity import Quantity
-from coilworks.inputs.coil import CoilDesign
+from coilworks.framework.expressions import Term
+from coilworks.inputs.frost import FrostSettings
 from coilworks.properties.moist_air import FREEZING_POINT
-from coilworks.solvers.model import issue_warnings
+from coilworks.solvers.model import SolvableModel, issue_warnings
 from coilworks.solvers.solution import Solution
-from coilworks.systems.assembly import Assembly
-from coilworks.systems.frost.result import FrostPoint, FrostResult
+from coilworks.systems.frost.result import FrostPoint
 from coilworks.systems.frost.steps import FrostStepper, Instant
 from coilworks.systems.progress import progress_bar
 from coilworks.systems.results.coil import CoilResult
 from coilworks.systems.results.result import Result
 from coilworks.systems.results.streams import AirRecord
-from coilworks.systems.rig.rig import CoilCase, CoilRig
-
-if TYPE_CHECKING:
-    from coilworks.systems.ready.case import SystemCase
 
 _NUMBER = re.compile(r"(?<!\w)[-+]?\d[\d.,]*(e[-+]?\d+)?")
 _RANGE = re.compile(r"(.* outside its range):.*? in (\w+)")
 _NOTABLE_SHARE = 0.25  # of the frost, beyond a correlation's range
 
 
-def run_frost(case: "CoilCase | SystemCase", *, warn: bool = True, progress: bool = False) -> Any:
-    """Follow a case with a [frost] table in time."""
-    if getattr(case, "frost", None) is None:
-        raise InputError('frost: missing; give at least its duration, as in duration = "5 h"')
-    if isinstance(case, CoilCase):
-        return FrostRig(case).rate(warn=warn, progress=progress)
-    from coilworks.systems.frost.system import frosting
+class Frosting(SolvableModel, ABC):
+    """A model that can run in time if it has FrostCoils. ``solve`` gives the clean coils."""
 
-    return frosting(case.assembly_type)(case).rate(warn=warn, progress=progress)
+    @abstractmethod
+    def result(self, solution: Solution) -> Any:
+        """The ordinary result of one instant."""
 
-
-class Frosting(Assembly[Any, Any]):
-    """An assembly with FrostCoils. ``rate`` runs it in time; ``solve`` gives the clean coils."""
+    @abstractmethod
+    def case_at(self, solution: Solution) -> Any:
+        """The case that gives a solution."""
 
     @abstractmethod
     def frosting_coils(self) -> list[FrostCoil]:
@@ -57,7 +48,7 @@ class Frosting(Assembly[Any, Any]):
         return self.frosting_coils()
 
     @abstractmethod
-    def frost_capacity(self) -> Quantity:
+    def frost_capacity(self) -> Term:
         """The heat rate whose loss may end the run."""
 
     @abstractmethod
@@ -67,11 +58,9 @@ class Frosting(Assembly[Any, Any]):
     def frost_point(self, solution: Solution, **coil: Any) -> FrostPoint:
         return FrostPoint(**coil)
 
-    def rate(
-        self, start: Result | Solution | None = None, *, warn: bool = True, progress: bool = False
-    ) -> Any:
-        """Run from a clean coil, whatever ``start`` is. Ctrl-C keeps the history so far."""
-        began, settings = time.perf_counter(), self.case.frost
+    def run_frost(self, settings: FrostSettings, warn: bool, progress: bool) -> Any:
+        """Run from clean coils. Ctrl-C keeps the history so far."""
+        began = time.perf_counter()
         stepper = FrostStepper(self, self.frosting_coils(), self.frost_capacity(), settings)
         history: list[FrostPoint] = []
         notes: dict[str, tuple[float, str]] = {}
@@ -123,32 +112,6 @@ class Frosting(Assembly[Any, Any]):
             air_in=AirRecord.read(solution, coils[0].air_in),
             air_out=AirRecord.read(solution, coils[-1].air_out),
         )
-
-
-class FrostRig(Frosting, CoilRig):
-    """The model of a CoilCase with a [frost] table."""
-
-    def make_coil(self, design: CoilDesign, **options: Any) -> FrostCoil:
-        return FrostCoil(design, **options)
-
-    def check_case(self, case: CoilCase) -> None:
-        super().check_case(case)
-        if case.air.has_flow and case.air.dry_air_flow(case.coil.face_area) == 0:
-            raise InputError("air: no frost forms with no flow; give a flow, or remove [frost]")
-
-    def frosting_coils(self) -> list[FrostCoil]:
-        return [coil for coil in self.coils if isinstance(coil, FrostCoil)]
-
-    def frost_capacity(self) -> Quantity:
-        return self.quantity("heat_rate")
-
-    def frost_result(self, last: CoilResult, **outcome: Any) -> FrostResult:
-        slabs = [
-            with_frost_columns(slab, coil, last.solution)
-            for slab, coil in zip(last.slabs or [last], self.frosting_coils(), strict=True)
-        ]
-        last = replace(last, segments=slabs[0].segments, slabs=slabs if last.slabs else [])
-        return FrostResult(**fields_of(last), **outcome)
 
 
 def fields_of(result: Result) -> dict[str, Any]:

@@ -15,6 +15,7 @@ import numpy as np
 from coilworks.components.coil.frost_coil import FrostCoil
 from coilworks.components.coil.frost_growth import Exposure, FrostLayers
 from coilworks.errors import SolveError
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.inputs.frost import FrostSettings
 from coilworks.solvers.model import SolvableModel
@@ -61,7 +62,7 @@ class FrostStepper:
         self,
         model: SolvableModel,
         coils: Sequence[FrostCoil],
-        capacity: Quantity,
+        capacity: Term,
         settings: FrostSettings,
     ) -> None:
         self.model, self.coils, self.capacity, self.settings = model, coils, capacity, settings

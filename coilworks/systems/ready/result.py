@@ -1,38 +1,36 @@
-"""The result of rating a system."""
+"""The result of a ready layout: that of its network, with the figures that such a unit has."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import Field, dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from coilworks.components.piping.line import Line
-from coilworks.framework.values import Values
+from coilworks.framework.expressions import Term
 from coilworks.solvers.solution import Solution
+from coilworks.systems.frost.result import FrostOutcome, FrostPoint
 from coilworks.systems.results.coil import CoilResult
-from coilworks.systems.results.records import Record, measured
-from coilworks.systems.results.result import Result, solved
+from coilworks.systems.results.network import NetworkResult
+from coilworks.systems.results.records import measured
+from coilworks.systems.results.result import Result, Section, sections_of
+from coilworks.systems.rig.air_path import AirPath
+from coilworks.units import UnitSystem
 
 if TYPE_CHECKING:
     import pandas
 
-    from coilworks.systems.ready.system import System
-
-
-@dataclass(frozen=True, kw_only=True)
-class StatePoint(Record):
-    """The refrigerant between two components, named as "compressor outlet" is."""
-
-    name: str
-    upstream: list[str]
-    """The points that the flow comes from: a p-h diagram draws a line from each."""
-    mass_flow: float = measured("kg/s")
-    pressure: float = measured("Pa")
-    enthalpy: float = measured("J/kg")
-    temperature: float = measured("K")
-    entropy: float = measured("J/(kg*K)")
-    quality: float | None = measured("1")
+_COILS = ("evaporator", "second_evaporator", "condenser")
+_OF_COMPONENTS = {
+    "compressor_speed": ("compressor", "speed"),
+    "compressor_heat_loss": ("compressor", "heat_loss"),
+    "valve_opening": ("valve", "opening"),
+    "second_valve_opening": ("second_valve", "opening"),
+    "receiver_level": ("receiver", "level"),
+    "suction_exchanger_heat_rate": ("suction_exchanger", "heat_rate"),
+    "separator_heat_rate": ("separator", "heat_rate"),
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class SystemResult(Result):
+class SystemResult(NetworkResult):
     """Capacities are those of the coils, and both are positive. ``net`` figures allow for fans.
 
     Cooling capacity + compressor or pump power + line heat gain = heating capacity + compressor
@@ -78,80 +76,90 @@ class SystemResult(Result):
     evaporator: CoilResult
     second_evaporator: CoilResult | None = None
     condenser: CoilResult | None = None
-    states: list[StatePoint] = field(default_factory=list)
-    """In the order of flow, from the outlet of the compressor or the pump."""
+    capacity: float = measured("W", default=None)
 
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """The state points in SI units. Each coil has tables of its own."""
-        import pandas
+    def __post_init__(self) -> None:
+        """A saved result holds each coil once, and one from before networks has no components."""
+        filled: dict[str, Any] = {
+            "components": self.components
+            | {name: coil for name in _COILS if (coil := getattr(self, name))},
+            "capacity": self.capacity or getattr(self, f"{self.mode}_capacity", None),
+            "charges": self.charges or {self.refrigerant: self.charge},
+            "states": [
+                each
+                if each.fluid
+                else replace(each, fluid=self.refrigerant, component=each.name.rpartition(" ")[0])
+                for each in self.states
+            ],
+        }
+        vars(self).update(filled)
 
-        frame = pandas.DataFrame([each.to_dict() for each in self.states])
-        return frame.drop(columns="upstream").astype({"quality": float}).set_index("name")
+    def to_dict(self, *, details: bool = False) -> dict[str, Any]:
+        data = super().to_dict(details=details)
+        for name in _COILS if details else ():
+            data["components"].pop(name, None)
+        return data
+
+    def sections(self, units: UnitSystem = "si", heading: str = "") -> Iterator[Section]:
+        """The unit's own figures say all that its compressor and its valve would."""
+        for title, rows in sections_of(self, units, heading):
+            yield title, [row for row in rows if row[0] != "Capacity"]
+
+    @classmethod
+    def _fields(cls) -> Sequence[Field[Any]]:
+        first = [*Result.__annotations__, *SystemResult.__annotations__]
+        return sorted(fields(cls), key=lambda e: first.index(e.name) if e.name in first else 1e9)
 
 
-def read_system(system: "System", solution: Solution, case: Any) -> SystemResult:
-    parts, outputs, fluid = system.parts, system._outputs, system.fluid
-    found: dict[str, Any] = {}
-    for name, declared in SystemResult.__dataclass_fields__.items():
-        if "unit" in declared.metadata:
-            quantity = outputs.get(_KEYS.get(name, name))
-            found[name] = None if quantity is None else solution[quantity]
-    for name, path in system.air_paths.items():
-        found[name] = CoilResult(**system.read_coil(parts[name], solution), fan=path.read(solution))
+@dataclass(frozen=True, kw_only=True)
+class SystemFrostPoint(FrostPoint):
+    """The evaporator and the system at one time."""
 
+    cooling_capacity: float = measured("W")
+    heating_capacity: float | None = measured("W")
+    compressor_power: float | None = measured("W", "power")
+    cop: float | None = measured("1")
+    evaporating_temperature: float = measured("K")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SystemFrostResult(FrostOutcome, SystemResult):
+    """The system at the end of a frost run, and the ``history`` that led there."""
+
+    history: list[SystemFrostPoint]  # type: ignore[assignment]
+
+    def to_dataframe(self, by: str = "state") -> "pandas.DataFrame":
+        """A table at the end, or by "time" the history."""
+        return self.history_table() if by == "time" else super().to_dataframe(by)
+
+
+def read_system(
+    network: Mapping[str, Any],
+    outputs: Mapping[str, Term],
+    paths: Mapping[str, AirPath],
+    solution: Solution,
+) -> dict[str, Any]:
+    """The fields of a SystemResult that those of its ``network`` do not hold."""
+    components = network["components"]
+    found: dict[str, Any] = {
+        each.name: solution[outputs[each.name]] if each.name in outputs else None
+        for each in fields(SystemResult)
+        if "unit" in each.metadata and each.name not in network
+    }
+    for name, (component, figure) in _OF_COMPONENTS.items():
+        found[name] = getattr(components.get(component), figure, None)
+    for name, path in paths.items():
+        found[name] = replace(components[name], fan=path.read(solution))
     found["superheat"] = found["evaporator"].fluid_out.superheat
-    if "condenser" in parts:
+    if "condenser" in paths:
         found["subcooling"] = found["condenser"].fluid_out.subcooling
-        if found["condenser"].fluid_in.pressure >= fluid.critical_pressure:
+        entering = paths["condenser"].coils[0].fluid_in
+        if solution[entering.pressure] >= solution.medium(entering.fluid).critical_pressure:
             found["condensing_temperature"] = None
-        table = system.case.compressor
-        if table and table.map and table.speed is None and table.map.rated_speed is None:
-            found["compressor_speed"] = None
     else:
         found["net_cop"] = None
-    for valve in ("valve", "second_valve"):
-        if valve in parts and not solution[parts[valve].diameter]:
-            found[f"{valve}_opening"] = None
-    if found["receiver_level"] is not None:
-        found["receiver_level"] = min(max(found["receiver_level"], 0.0), 1.0)
-    if not any(path.fan for path in system.air_paths.values()):
+    if not any(path.fan for path in paths.values()):
         found["fan_power"] = None
-    if lines := [part for part in system._parts if isinstance(part, Line)]:
-        found["line_heat_gain"] = sum(solution[line.heat_gain] for line in lines)
-    return SystemResult(
-        **found,
-        refrigerant=fluid.name,
-        mode=case.mode,
-        states=_state_points(system, solution),
-        **solved(solution, case),
-    )
-
-
-_KEYS = {
-    "second_valve_opening": "second_valve.opening",
-    "receiver_level": "receiver.level",
-    "compressor_heat_loss": "compressor.heat_loss",
-    "suction_exchanger_heat_rate": "suction_exchanger.heat_rate",
-    "separator_heat_rate": "separator.heat_rate",
-}
-
-
-def _state_points(system: "System", values: Values) -> list[StatePoint]:
-    fluid, points = system.fluid, []
-    for name, port, upstream in system.outlets:
-        pressure, enthalpy = values[port.pressure], values[port.enthalpy]
-        quality = fluid.quality(pressure, enthalpy)
-        is_mixed = pressure < fluid.critical_pressure and -1e-9 <= quality <= 1 + 1e-9
-        points.append(
-            StatePoint(
-                name=name,
-                upstream=list(upstream),
-                mass_flow=values[port.mass_flow],
-                pressure=pressure,
-                enthalpy=enthalpy,
-                temperature=fluid.temperature(pressure, enthalpy),
-                entropy=fluid.entropy(pressure, enthalpy),
-                quality=min(max(quality, 0.0), 1.0) if is_mixed else None,
-            )
-        )
-    return points
+    if lines := [each for name, each in components.items() if name.endswith("_line")]:
+        found["line_heat_gain"] = sum(each.heat_gain for each in lines)
+    return found | {"refrigerant": network["states"][0].fluid}

@@ -1,12 +1,15 @@
 """Results as plain, typed records. One declaration gives the attribute, JSON key and summary."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields
 from types import UnionType
 from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 
 from coilworks.errors import InputError
+
+Measure = tuple[str, Any, str, str | None]
+"""A number's dotted name, its value, its SI unit and its kind of display unit."""
 
 _SUFFIXES = {"1": "", "delta_K": "_K", "delta_Pa": "_Pa", "1/s": "_rev_s"}
 
@@ -17,9 +20,9 @@ def json_key(name: str, unit: str) -> str:
     return name + _SUFFIXES.get(unit, "_" + plain.replace("/", "_"))
 
 
-def measured(unit: str, kind: str | None = None, *, key: str | None = None) -> Any:
+def measured(unit: str, kind: str | None = None, *, key: str | None = None, **options: Any) -> Any:
     """Declare a number in a record. ``kind`` picks its display unit, as in ``units.display``."""
-    return field(metadata={"unit": unit, "kind": kind, "key": key})
+    return field(metadata={"unit": unit, "kind": kind, "key": key}, **options)
 
 
 def detail(**options: Any) -> Any:
@@ -40,7 +43,7 @@ class Record:
         """Strict JSON data, with each key ending in its unit."""
         return {
             _key(each): _plain(getattr(self, each.name), details)
-            for each in fields(self)
+            for each in self._fields()
             if not each.metadata.get("transient") and (details or not each.metadata.get("detail"))
         }
 
@@ -59,14 +62,19 @@ class Record:
                 f"This is not a whole {cls.__name__} ({error}). Save the result again."
             ) from None
 
-    def measures(self, prefix: str = "") -> Iterator[tuple[str, Any, str, str | None]]:
-        """Each number as (dotted name, value, unit, display kind), those of inner records too."""
-        for each in fields(self):
+    def measures(self, prefix: str = "") -> Iterator[Measure]:
+        """Each number, those of inner records too."""
+        for each in self._fields():
             value = getattr(self, each.name)
             if "unit" in each.metadata:
                 yield prefix + each.name, value, each.metadata["unit"], each.metadata["kind"]
             elif isinstance(value, Record):
                 yield from value.measures(f"{prefix}{each.name}.")
+
+    @classmethod
+    def _fields(cls) -> Sequence[Field[Any]]:
+        """In the order in which they are shown."""
+        return fields(cls)
 
 
 def _key(declared: Field[Any]) -> str:

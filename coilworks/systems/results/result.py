@@ -1,12 +1,12 @@
 """What every rating returns, and how it shows in a terminal and a notebook."""
 
 import html
-from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from coilworks.solvers.solution import Solution
-from coilworks.systems.results.records import Record, transient
+from coilworks.systems.results.records import Measure, Record, transient
 from coilworks.units import UnitSystem, display
 
 Section = tuple[str, list[tuple[str, str, str]]]
@@ -40,7 +40,7 @@ class Result(Record):
 
     def sections(self, units: UnitSystem = "si", heading: str = "") -> Iterator[Section]:
         """The summary: this record's own numbers, then those of each record inside it."""
-        yield from _sections(self, units, heading)
+        yield from sections_of(self, units, heading)
 
     def summary(self, units: UnitSystem = "si") -> str:
         """The main figures as text, in SI ("si") or inch-pound ("ip") units."""
@@ -89,20 +89,25 @@ def format_number(value: float) -> str:
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
 
 
-def _sections(record: Record, units: UnitSystem, heading: str) -> Iterator[Section]:
+def sections_of(record: Record, units: UnitSystem, heading: str) -> Iterator[Section]:
+    if rows := rows_of((each for each in record.measures() if "." not in each[0]), units):
+        yield heading, rows
+    for each in record._fields():
+        if isinstance(inner := getattr(record, each.name), Record):
+            name = label_of(each.name)
+            yield from sections_of(inner, units, f"{heading}: {name.lower()}" if heading else name)
+
+
+def rows_of(measures: Iterable[Measure], units: UnitSystem) -> list[tuple[str, str, str]]:
     rows = []
-    for name, value, unit, kind in record.measures():
-        if "." not in name and value is not None:
+    for name, value, unit, kind in measures:
+        if value is not None:
             number, label = display(value, unit, units, kind=kind)
             number *= abs(number) > _NOTHING
-            rows.append((_label(name), format_number(number), "" if label == "1" else label))
-    if rows:
-        yield heading, rows
-    for each in fields(record):
-        if isinstance(inner := getattr(record, each.name), Record):
-            title = f"{heading}: {_label(each.name).lower()}" if heading else _label(each.name)
-            yield from _sections(inner, units, title)
+            rows.append((label_of(name), format_number(number), "" if label == "1" else label))
+    return rows
 
 
-def _label(name: str) -> str:
-    return _LABELS.get(name) or name.replace("_", " ").capitalize()
+def label_of(name: str) -> str:
+    text = name.replace("_", " ").replace(".", " ")
+    return _LABELS.get(name) or text[:1].upper() + text[1:]

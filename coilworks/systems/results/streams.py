@@ -47,9 +47,10 @@ class FluidRecord(Record):
     def read(cls, values: Values, state: FluidState, index: Any = (), **others: Any) -> Self:
         """The state at a gauge, or at one ``index`` of an array of gauges."""
         names = "mass_flow", "pressure", "enthalpy", "temperature"
-        found = {name: values[getattr(state, name)[index]] for name in names}
+        found: dict[str, Any] = {name: values[getattr(state, name)[index]] for name in names}
         found["mass_flow"] = flow_or_zero(found["mass_flow"])
-        return cls(**found | dome_figures(values, state, index), **others)
+        found.update(dome_figures(values, state, index))
+        return cls(**found, **others)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,87 +1,78 @@
 """The way that air takes from an [air] table through an optional fan and duct and its coils."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
 from coilworks.components.air.fan import AirDuct, Fan
 from coilworks.components.coil.coil import Coil
-from coilworks.components.states import AirState
+from coilworks.components.states import AirSource
 from coilworks.framework.component import Component
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.inputs.air import AirInlet
 from coilworks.inputs.fan import FanDesign
-from coilworks.systems.keys import air_inputs, air_source, prefixed, results_of
 from coilworks.systems.results.fan import FanRecord
 from coilworks.systems.results.streams import AirRecord
+from coilworks.systems.wiring.keys import prefixed, results_of
+from coilworks.systems.wiring.table_keys import air_inputs, air_source, fan_inputs
 
 _TYPICAL_VELOCITY = 2.0  # m/s
 _FRICTION_EXPONENT = 1.7
 
 
+@dataclass(frozen=True)
 class AirPath:
-    """Wires source, fan, coils and duct into a model. Its keys begin with "air." and "fan.".
+    """A source, its coils, and any fan with its duct. Its keys begin with "air." and "fan."."""
 
-    Check the tables first with ``air_flow_problems``. Give ``air.face_velocity`` and
-    ``air.profile`` to the first coil when making it.
+    air: AirInlet
+    source: AirSource
+    coils: Sequence[Any]
+    fan: Fan | None = None
+    duct: AirDuct = None  # type: ignore[assignment]
 
-    Args:
-        name: Begins the names of the parts in messages, as in "evaporator_fan".
-    """
-
-    def __init__(
-        self,
-        model: Component,
-        air: AirInlet,
-        coils: Sequence[Any],
-        fan: FanDesign | None = None,
-        name: str = "",
-    ) -> None:
-        prefix = f"{name}_" if name else ""
-        self.air, self.coils = air, list(coils)
-        self.source = model.add(air_source(air), f"{prefix}air")
-        self.parts: list[Component] = [self.source]
-        """All that the path adds to the model, which ``guess`` and ``guess_downstream`` see to."""
-        self.fan: Fan | None = None
-        self.leaving: AirState = self.coils[-1].air_out
-        passages = [coil.air for coil in self.coils]
-        if fan is None:
-            model.connect(self.source, *passages)
-            return
-        self.fan = model.add(Fan(fan, find_speed=air.has_flow), f"{prefix}fan")
+    @classmethod
+    def wired(
+        cls, model: Component, air: AirInlet, coils: Sequence[Any], design: FanDesign | None
+    ) -> Self:
+        """Give ``air.face_velocity`` and ``air.profile`` to the first coil when making it."""
+        source, passages = model.add(air_source(air), "air"), [coil.air for coil in coils]
+        if design is None:
+            model.connect(source, *passages)
+            return cls(air, source, coils)
+        fan = model.add(Fan(design, find_speed=air.has_flow), "fan")
         duct = AirDuct(
-            rated_pressure_drop=fan.duct_pressure_drop,
-            rated_volume_flow=fan.duct_volume_flow,
-            rated_density=self.fan.rated_density,
+            name="duct",
+            rated_pressure_drop=design.duct_pressure_drop,
+            rated_volume_flow=design.duct_volume_flow,
+            rated_density=fan.rated_density,
         )
-        self.duct = model.add(duct, f"{prefix}duct")
-        self.leaving = model.add(AirState.at(duct.outlet), f"{prefix}supply_air")
-        self.parts += [self.fan, duct, self.leaving]
-        passages.insert(0 if fan.position == "blow_through" else len(passages), self.fan)
-        model.connect(self.source, *passages, duct)
-        self.fan.overcomes(*self.coils, duct)
+        passages.insert(0 if design.position == "blow_through" else len(passages), fan)
+        model.connect(source, *passages, duct)
+        fan.overcomes(*coils, duct)
+        return cls(air, source, coils, fan, duct)
+
+    @property
+    def parts(self) -> list[Component]:
+        """All but the coils, which ``guess`` and ``guess_downstream`` see to."""
+        return [self.source, self.fan, self.duct] if self.fan else [self.source]
 
     def inputs(self) -> dict[str, Quantity]:
         found = prefixed("air", air_inputs(self.air, self.source, self.coils[0]))
         if self.fan is None:
             return found
-        design = self.fan.design
-        names = ["efficiency", "heat_fraction", "rated_density"]
-        if design.curve is not None and not self.air.has_flow:
-            is_absolute = design.rated_speed is not None and design.speed_ratio is None
-            names.append("speed" if is_absolute else "speed_ratio")
-        found |= {f"fan.{name}": getattr(self.fan, name) for name in names}
+        found |= prefixed("fan", fan_inputs(self.fan))
         found["fan.duct_pressure_drop"] = self.duct.rated_pressure_drop
-        if design.duct_volume_flow is not None:
+        if not self.duct.is_constant:
             found["fan.duct_volume_flow"] = self.duct.rated_volume_flow
         return found
 
     def outputs(self) -> dict[str, Quantity]:
         if self.fan is None:
             return {}
-        found = results_of(self.fan) | prefixed("air_out", results_of(self.leaving))
+        found = results_of(self.fan) | prefixed("air_out", results_of(self.duct.air_out))
         found["pressure_rise"] = self.fan.pressure_rise
         if self.fan.design.curve is not None:
             found["speed_ratio"] = self.fan.speed_ratio
@@ -100,7 +91,7 @@ class AirPath:
             speed_ratio=None if fan.design.curve is None else values[fan.speed_ratio],
             power=values[fan.power],
             heat=values[fan.heat],
-            air_out=AirRecord.read(values, self.leaving),
+            air_out=AirRecord.read(values, self.duct.air_out),
         )
 
     def guess(self, start: Start) -> None:

@@ -1,13 +1,17 @@
 """A coil on a test rig: given air and fluid at its inlets."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any, Literal, cast
 
 from pydantic import Field
 
 from coilworks.components.coil.coil import Coil
+from coilworks.components.coil.frost_coil import FrostCoil
 from coilworks.components.coil.lumped_coil import coil_for
 from coilworks.components.coil.pipework import Pipework
+from coilworks.errors import InputError
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.handbook.fluid_conditions import medium_for
@@ -22,12 +26,16 @@ from coilworks.solvers.isws import Attempt
 from coilworks.solvers.search import Search
 from coilworks.solvers.solution import Solution
 from coilworks.systems.assembly import Assembly, Case
-from coilworks.systems.keys import coil_outputs, design_inputs, prefixed
+from coilworks.systems.frost.result import FrostResult
+from coilworks.systems.frost.run import fields_of, with_frost_columns
+from coilworks.systems.model import Model
 from coilworks.systems.results.coil import CoilResult, read_coil
 from coilworks.systems.results.result import solved
 from coilworks.systems.rig.air_path import AirPath
 from coilworks.systems.rig.fluid_feed import FluidFeed
 from coilworks.systems.rig.slabs import SlabTotals, read_slabs
+from coilworks.systems.wiring.keys import prefixed
+from coilworks.systems.wiring.table_keys import coil_outputs, design_inputs
 
 
 class SecondFluid(FluidInlet):
@@ -54,18 +62,11 @@ class CoilCase(Case):
     )
 
     def assemble(self) -> "CoilRig":
-        if self.frost is None:
-            return CoilRig(self)
-        from coilworks.systems.frost.run import FrostRig
+        return CoilRig(self)
 
-        return FrostRig(self)
-
-    def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
-        if self.frost is None:
-            return super().rate(warn=warn)
-        from coilworks.systems.frost.run import run_frost
-
-        return run_frost(self, warn=warn, progress=progress)
+    def rate(self, *, warn: bool = True, progress: bool = False) -> CoilResult:
+        """Solve the case; with a [frost] table the result is a FrostResult."""
+        return cast(CoilResult, super().rate(warn=warn, progress=progress))
 
     def problems(self) -> Iterator[Problem]:
         yield from air_flow_problems(self.air, self.fan)
@@ -78,7 +79,7 @@ class CoilCase(Case):
             )
 
 
-class CoilRig(Assembly[CoilCase, CoilResult]):
+class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
     """The model of a CoilCase: ``air`` and ``fluid`` are its sources, and ``coil`` its coil."""
 
     def __init__(self, case: CoilCase) -> None:
@@ -97,7 +98,7 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
             self.second_coil = self.make_coil(case.second_coil, profile=case.air.profile)
             self.coils.append(self.second_coil)
             self.totals = SlabTotals(self.coils)
-        self.air_path = AirPath(self, case.air, self.coils, case.fan)
+        self.air_path = AirPath.wired(self, case.air, self.coils, case.fan)
         self.air, self.fan = self.air_path.source, self.air_path.fan
 
         streams: list[tuple[Coil, Pipework]] = [(c, each) for c in self.coils for each in c.fluids]
@@ -113,7 +114,7 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
 
     def make_coil(self, design: CoilDesign, **options: Any) -> Coil:
         """A rig for another kind of coil overrides this."""
-        return coil_for(design, **options)
+        return (FrostCoil if self.case.frost else coil_for)(design, **options)
 
     def check_case(self, case: CoilCase) -> None:
         if case.fan is None or case.air.has_flow:
@@ -121,6 +122,8 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
         medium_for(case.fluid, "fluid")
         if case.second_fluid:
             medium_for(case.second_fluid, "second_fluid")
+        if case.frost and case.air.has_flow and case.air.dry_air_flow(case.coil.face_area) == 0:
+            raise InputError("air: no frost forms with no flow; give a flow, or remove [frost]")
 
     def update(self, case: CoilCase) -> bool:
         """A fluid that needs other properties, or another default pressure, needs a new rig."""
@@ -153,6 +156,20 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
             found = read_slabs(self.totals, self.feeds, solution)
         return CoilResult(**found, fan=self.air_path.read(solution), **solved(solution, case))
 
+    def frosting_coils(self) -> list[FrostCoil]:
+        return [coil for coil in self.coils if isinstance(coil, FrostCoil)]
+
+    def frost_capacity(self) -> Term:
+        return self.quantity("heat_rate")
+
+    def frost_result(self, last: CoilResult, **outcome: Any) -> FrostResult:
+        slabs = [
+            with_frost_columns(slab, coil, last.solution)
+            for slab, coil in zip(last.slabs or [last], self.frosting_coils(), strict=True)
+        ]
+        last = replace(last, segments=slabs[0].segments, slabs=slabs if last.slabs else [])
+        return FrostResult(**fields_of(last), **outcome)
+
     def guess(self, start: Start) -> None:
         self.air_path.guess(start)
         for feed in self.feeds:
@@ -164,6 +181,12 @@ class CoilRig(Assembly[CoilCase, CoilResult]):
         for part in self._parts:
             if part not in placed:
                 part.guess(start)
+
+    def _lookup(self, key: str) -> Term | None:
+        return self._known_keys().get(key)
+
+    def _known_keys(self) -> dict[str, Term]:
+        return {**self._inputs, **self._outputs}
 
     def _solve_cold(self, search: Search) -> Attempt:
         attempt = super()._solve_cold(search)

@@ -9,10 +9,10 @@ from coilworks.framework.declarations import Total, output
 from coilworks.framework.quantity import Quantity, members_of
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Values
-from coilworks.systems.keys import prefixed, results_of
 from coilworks.systems.results.coil import CoilResult, read_coil
 from coilworks.systems.results.streams import FluidRecord
 from coilworks.systems.rig.fluid_feed import FluidFeed
+from coilworks.systems.wiring.keys import prefixed, results_of
 
 
 class SlabTotals(Component):

@@ -1,13 +1,14 @@
 """A cold solve of a network, and what its failure may claim.
 
-"No solution" needs evidence: a root of the real equations that breaks a fatal check, or an operating
-point of the real network at a limit, short of a condition that only passing the limit would meet.
+"No solution" needs evidence: a root of the real equations that breaks a fatal check, or a state of
+the real network at a limit, short of a condition that only passing the limit would meet.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -61,9 +62,8 @@ def _solve(start: NetworkStart, search: Search) -> Attempt:
     evidence = trial.refused.faults[0] if trial.refused else _beyond_a_limit(trial)
     if evidence is None and (attempt := trial.last_resort()):
         return attempt
-    evidence = (
-        _too_low_to_condense(trial) or evidence or (trial.refused and trial.refused.faults[0])
-    )
+    fault = trial.refused.faults[0] if trial.refused else None
+    evidence = _too_low_to_condense(trial) or evidence or fault
     if evidence:
         raise NoSolutionError(f"No solution. {_with_the_charge(trial, evidence)}")
     raise NotConvergedError(_whereabouts(trial))
@@ -87,8 +87,9 @@ class _Limit:
 
 def _limits(trial: Trial) -> Iterator[_Limit]:
     """Those that the small copy has come up against, from its best run on."""
-    wiring = trial.start.wiring
-    for fit in sorted(trial.fits[::-1], key=lambda each: round(each.misfit, 2)):
+    wiring, latest_first = trial.start.wiring, trial.fits[::-1]
+    latest_first.sort(key=lambda each: round(each.misfit, 2))
+    for fit in latest_first:
         values = fit.values
         for circuit in wiring.circuits:
             largest = max(values[end.flow] for way in circuit for end in way.ends)
@@ -98,16 +99,16 @@ def _limits(trial: Trial) -> Iterator[_Limit]:
                     low, high = (way.ends[end].nodes["pressure"] for end in (0, -1))
                     if values[high] > (1 - _NEAR_A_PRESSURE) * fluid.max_pressure:
                         words = (
-                            f"The discharge of {name} would rise above {fluid.max_pressure / 1e3:.5g} "
-                            f"kPa, where the properties of {fluid.name} end (its critical pressure "
-                            f"is {fluid.critical_pressure / 1e3:.5g} kPa). The condenser is too small "
-                            "or its air too warm, or the charge or the subcooling is too high."
+                            f"The discharge of {name} would rise above {_kpa(fluid.max_pressure)}, "
+                            f"where the properties of {fluid.name} end (its critical pressure is "
+                            f"{_kpa(fluid.critical_pressure)}). The condenser is too small or its "
+                            "air too warm, or the charge or the subcooling is too high."
                         )
                         yield _Limit(high, 0.999 * fluid.max_pressure, 1.0, way.next()[0], words)
                     if values[low] < (1 + _NEAR_A_PRESSURE) * fluid.min_pressure:
                         words = (
-                            f"The suction of {name} would fall below {fluid.min_pressure / 1e3:.4g} "
-                            f"kPa, where the properties of {fluid.name} end. The evaporator is "
+                            f"The suction of {name} would fall below {_kpa(fluid.min_pressure)}, "
+                            f"where the properties of {fluid.name} end. The evaporator is "
                             "starved or too small, or its air too cold."
                         )
                         yield _Limit(low, 1.001 * fluid.min_pressure, -1.0, way, words)
@@ -121,8 +122,12 @@ def _limits(trial: Trial) -> Iterator[_Limit]:
                     yield _Limit(flow, max(_TRICKLE * largest, NO_FLOW), -1.0, way, words)
 
 
+def _kpa(pressure: float) -> str:
+    return f"{pressure / 1e3:.5g} kPa"
+
+
 def _beyond_a_limit(trial: Trial) -> str | None:
-    """Hold the network at a limit in place of one condition, and see what meeting that would take."""
+    """Hold the network at a limit in place of one condition, and see what meeting that takes."""
     given, topology = trial.given, trial.start.model.topology
     limits: dict[int, _Limit] = {}
     for limit in _limits(trial):
@@ -140,8 +145,8 @@ def _beyond_a_limit(trial: Trial) -> str | None:
                 asked, found = given.values[node], point.values[node]
                 if (asked - found) * slope.item() * limit.sign > 0:
                     return (
-                        f"{limit.words} At that limit {topology.name(node)} = {asked:.6g} cannot be "
-                        f"reached; the closest is {found:.6g} (SI units)."
+                        f"{limit.words} At that limit {topology.name(node)} = {asked:.6g} cannot "
+                        f"be reached; the closest is {found:.6g} (SI units)."
                     )
     return None
 
@@ -153,7 +158,7 @@ def _conditions(trial: Trial, near: Way) -> list[int]:
     found: list[int] = []
     for way in (near, *near.reach()):
         if wiring.role(way) == "valve" or way.fluid:
-            nodes = [
+            nodes: list[Any] = [
                 topology.nodes_of.get(part, []) for part in way.element._walk() if not part.shape
             ]
             found += [n for each in nodes for n in each if is_condition[n] and given.imposed[n]]
@@ -185,8 +190,8 @@ def _too_low_to_condense(trial: Trial) -> str | None:
         if fluid and pressure < fluid.critical_pressure and fluid.dew_temperature(pressure) < air:
             return (
                 f"{topology.name(node)} = {pressure / 1e3:.5g} kPa is too low. {fluid.name} "
-                f"condenses at {fluid.dew_temperature(pressure) - 273.15:.1f} °C there, and the air "
-                f"is at {air - 273.15:.1f} °C. Raise the pressure."
+                f"condenses at {fluid.dew_temperature(pressure) - 273.15:.1f} °C there, and the "
+                f"air is at {air - 273.15:.1f} °C. Raise the pressure."
             )
     return None
 
@@ -204,9 +209,9 @@ def _with_the_charge(trial: Trial, evidence: str) -> str:
         if point := Trial(trial.start, usual).root(1):
             asked, needed = given.values[node], point.values[node]
             return (
-                f"The charge is too {'low' if asked < needed else 'high'}: {topology.name(node)} is "
-                f"{asked:.4g} kg, and {_USUAL_SUBCOOLING:g} K of subcooling takes {needed:.4g} kg in "
-                f"the coils, lines and vessels given. As it is: {evidence}"
+                f"The charge is too {'low' if asked < needed else 'high'}: {topology.name(node)} "
+                f"is {asked:.4g} kg, and {_USUAL_SUBCOOLING:g} K of subcooling takes {needed:.4g} "
+                f"kg in the coils, lines and vessels given. As it is: {evidence}"
             )
     return evidence
 
@@ -220,12 +225,12 @@ def _whereabouts(trial: Trial) -> str:
     if not is_number.all():
         return (
             f"At the starting values {equations.describe_row(int(np.argmin(is_number)))} is not a "
-            "number. Use casadi functions in equations (math.exp gives NaN on a symbol), keep roots "
-            "and logarithms defined, or give a guess with model.free(quantity, guess)."
+            "number. Use casadi functions in equations (math.exp gives NaN on a symbol), keep "
+            "roots and logarithms defined, or give a guess with model.free(quantity, guess)."
         )
     state = "solved, but the real one did not follow" if best.is_root else "found no root either"
     return (
         f"A copy of the network with lumped coils {state}. Check that each condition can be met by "
-        "something that is free to move, solve with milder conditions and pass that solution as the "
-        "start, or give a guess with model.free(quantity, guess)."
+        "something that is free to move, solve with milder conditions and pass that solution as "
+        "the start, or give a guess with model.free(quantity, guess)."
     )

@@ -70,7 +70,7 @@ class FirstGuess:
         return values
 
     def _spread(self, values: Floats, ways: list[Way]) -> None:
-        """Let the components guess in the order of flow, round and round, from the exchangers on."""
+        """Let the components guess in flow order, round and round, from the exchangers on."""
         start, order = self._start(values), self._in_flow_order(ways)
         for way in ways:
             for end in way.ends:

@@ -1,7 +1,7 @@
 """The keys of a network, such as "evaporator.air_out.dry_bulb", and the quantity behind each."""
 
 import ast
-import re
+import difflib
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -14,13 +14,18 @@ from coilworks.errors import InputError
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Declaration, Medium, Output, Total
 from coilworks.framework.expressions import FUNCTIONS, Expression, Term, combine
+from coilworks.framework.layout import layout_of
 from coilworks.framework.passages import named_ports
 from coilworks.framework.quantity import Port, Quantity, members_of
+from coilworks.inputs.keys import is_arithmetic, tidy_key
+from coilworks.inputs.problems import listed
+from coilworks.systems.results.records import json_key
 from coilworks.units import quoted
 
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _LONGEST_EXPRESSION = 2000
-_ARITHMETIC = re.compile(r"[+*/^(]|\s-|-\s|^-")
+WHOLE_NUMBERS = {"rows", "tube.fin_count", "fins.slit_count"}
+"""The keys of a coil that change its structure."""
 
 
 def prefixed(prefix: str, quantities: Mapping[str, Any]) -> dict[str, Any]:
@@ -60,7 +65,9 @@ def keys_of(component: Component) -> dict[str, Term]:
     """Its quantities by the keys of its table and of its results, and those of its gauges."""
     found = own_quantities(component)
     for name, each in members_of(type(component), DesignParameter).items():
-        found[each.key] = found.pop(name)
+        quantity = found.pop(name)
+        if each.key not in WHOLE_NUMBERS:
+            found[each.key] = quantity
     if isinstance(component, AirSource):
         found["mass_flow"] = component.dry_air_flow
     for name, gauge in gauges_of(component).items():
@@ -70,18 +77,21 @@ def keys_of(component: Component) -> dict[str, Term]:
 
 def member(component: Component, key: str, medium_of: Callable[[Quantity], Any]) -> Term | None:
     """The quantity for a key within a component. At a port it may be any figure of a gauge."""
-    found = keys_of(component).get(key) or own_quantities(component).get(key)
+    if key in layout_of(type(component)).columns and key != "fluid":
+        declared: Term = getattr(component, key)
+        return declared
+    found = {name.lower(): each for name, each in keys_of(component).items()}.get(key)
     if found is not None:
         return found
     head, _, last = key.rpartition(".")
     if port := named_ports(component).get(head):
-        return _at_port(port, last, medium_of)
+        return at_port(port, last, medium_of)
     head, _, rest = key.partition(".")
     part = vars(component).get(head) if rest and head[:1] != "_" else None
     return member(part, rest, medium_of) if isinstance(part, Component) else None
 
 
-def _at_port(port: Port, name: str, medium_of: Callable[[Quantity], Any]) -> Term | None:
+def at_port(port: Port, name: str, medium_of: Callable[[Quantity], Any]) -> Term | None:
     names = [each for each in port.columns if each != "fluid"]
     if name in names:
         found: Term = getattr(port, name)
@@ -130,11 +140,37 @@ class _State:
     temperature = property(FluidState.temperature.formula)
 
 
-def is_arithmetic(text: str) -> bool:
-    return bool(_ARITHMETIC.search(text.strip()))
+def find_term(
+    key: str, lookup: Callable[[str], Term | None], known: Callable[[], Mapping[str, Term]]
+) -> Term:
+    """The term for a key, which may end in its unit as in JSON, or for an expression of keys."""
+    if is_arithmetic(key):
+        return _parsed(key, lambda each: find_term(each, lookup, known))
+    name = tidy_key(key).removeprefix("components.")
+    if found := lookup(name):
+        return found
+    terms = known()
+    if found := {json_key(k, each.unit).lower(): each for k, each in terms.items()}.get(name):
+        return found
+    nearest = difflib.get_close_matches(name[:200], terms, n=3, cutoff=0.6)
+    heads = dict.fromkeys(each.partition(".")[0] for each in terms)
+    raise InputError(
+        f"{quoted(key)} is not a continuous quantity of this case. "
+        + (f"Did you mean {' or '.join(nearest)}?" if nearest else f"Choose from {listed(heads)}.")
+    )
 
 
-def parsed(text: str, quantity: Callable[[str], Term]) -> Any:
+def in_components(
+    key: str, component: Callable[[str], Component | None], medium_of: Callable[[Quantity], Any]
+) -> Term | None:
+    """The term for NAME.key, where the name of a part of a composite has dots of its own."""
+    for cut in (place for place in range(len(key))[::-1] if key[place] == "."):
+        if (owner := component(key[:cut])) is not None:
+            return member(owner, key[cut + 1 :], medium_of)
+    return None
+
+
+def _parsed(text: str, quantity: Callable[[str], Term]) -> Term:
     """Keys and numbers joined by + - * / ** and a few functions. Nothing in it is run as code."""
 
     def term(node: ast.expr) -> Any:
@@ -148,6 +184,7 @@ def parsed(text: str, quantity: Callable[[str], Term]) -> Any:
             case ast.BinOp() if type(node.op) in _OPERATORS:
                 return combine(_OPERATORS[type(node.op)], term(node.left), term(node.right))
             case ast.Call(func=ast.Name(id=name), keywords=[]) if name in FUNCTIONS:
+                FUNCTIONS[name](*(casadi.SX.sym("any") for _ in node.args))  # Counts them.
                 return combine(name, *map(term, node.args))
         raise SyntaxError
 
@@ -156,7 +193,6 @@ def parsed(text: str, quantity: Callable[[str], Term]) -> Any:
             raise SyntaxError
         found = term(ast.parse(text.strip().replace("^", "**"), mode="eval").body)
         if isinstance(found, Term):
-            found.evaluate(lambda slot: casadi.SX.sym("any"))  # Counts a function's arguments.
             return found
     except (SyntaxError, RecursionError, TypeError, ArithmeticError, NotImplementedError):
         pass

@@ -8,11 +8,11 @@ from coilworks.framework.expressions import Expression, Term
 from coilworks.systems.wiring.duties import duties, partners
 from coilworks.systems.wiring.ways import Way, Wiring
 
-TOTALS = ("capacity", "compressor_power", "total_power", "cop", "charge")
+TOTALS = {"capacity": "W", "compressor_power": "W", "total_power": "W", "cop": "1", "charge": "kg"}
 
 
 def total(terms: Iterable[Term], unit: str) -> Term:
-    return Expression("+", *(list(terms) or [0.0]), unit=unit)
+    return Expression("+", *(tuple(terms) or (0.0,)), unit=unit)
 
 
 def totals_of(wiring: Wiring, useful: Sequence[Component]) -> dict[str, Term]:

@@ -1,15 +1,16 @@
-"""The case of a whole refrigeration system."""
+"""The tables of a ready layout: a DX unit, a heat pump or a pumped loop."""
 
 from collections.abc import Iterator, Mapping
 from itertools import permutations
-from typing import TYPE_CHECKING, Any, Literal, Self, cast
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, tidy_key
+from coilworks.inputs.base import Input
 from coilworks.inputs.coil import MAX_SEGMENTS
 from coilworks.inputs.frost import FrostSettings
+from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.machines import CompressorDesign, PumpDesign, ValveDesign
 from coilworks.inputs.problems import Problem, listed
 from coilworks.inputs.system_parts import (
@@ -23,9 +24,6 @@ from coilworks.inputs.system_parts import (
     SuctionExchangerDesign,
 )
 from coilworks.systems.assembly import Case
-
-if TYPE_CHECKING:
-    from coilworks.systems.ready.system import System
 
 HIGH_SIDE = ("condenser.subcooling", "condenser.pressure", "refrigerant.charge", "receiver.level")
 """One of these sets the pressure of the high side."""
@@ -60,11 +58,8 @@ def usual_key(key: str) -> str:
     return _OTHER_PLACES.get(key, key)
 
 
-class SystemCase(Case):
-    """A DX unit, a heat pump or a pumped loop at one operating point.
-
-    Coils are named for what they do at this point: in heating, ``evaporator`` is the outdoor coil.
-    """
+class SystemTables(Case):
+    """Coils are named for what they do: in heating, ``evaporator`` is the outdoor coil."""
 
     mode: Literal["cooling", "heating"] = Field(
         default="cooling", description="Heating reverses both coils, and gives the heating COP."
@@ -85,29 +80,6 @@ class SystemCase(Case):
     separator: SeparatorDesign | None = None
     room: RoomLoads | None = None
     frost: FrostSettings | None = Field(default=None, description="A run in time, with frost.")
-
-    @property
-    def assembly_type(self) -> "type[System]":
-        """The assembly that suits the tables, for a study that needs a subclass of it."""
-        from coilworks.systems.cycles import DXUnit, PumpedLoop, TwinEvaporatorUnit
-
-        if self.pump:
-            return PumpedLoop
-        return TwinEvaporatorUnit if self.second_evaporator else DXUnit
-
-    def assemble(self) -> "System":
-        if self.frost is None:
-            return self.assembly_type(self)
-        from coilworks.systems.frost.system import frosting
-
-        return cast("System", frosting(self.assembly_type)(self))
-
-    def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
-        if self.frost is None:
-            return super().rate(warn=warn)
-        from coilworks.systems.frost.run import run_frost
-
-        return run_frost(self, warn=warn, progress=progress)
 
     def reversed(self) -> Self:
         """The same unit with its four-way valve thrown: the coils swap roles, with their air."""

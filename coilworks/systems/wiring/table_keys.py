@@ -1,34 +1,20 @@
-"""Which quantity of a component stands behind each key of a case or a result."""
+"""The quantities behind the keys of the [coil], [air] and [fan] tables."""
 
 from typing import Any
 
+from coilworks.components.air.fan import Fan
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.parameters import DesignParameter
-from coilworks.components.states import AirSource, AirState, FluidState
-from coilworks.framework.component import Component
-from coilworks.framework.declarations import Declaration, Medium, Output, Total
+from coilworks.components.states import AirSource
 from coilworks.framework.quantity import Quantity, members_of
 from coilworks.inputs.air import AirInlet
+from coilworks.systems.wiring.keys import WHOLE_NUMBERS, prefixed, results_of
 
 _AIR_KEYS = {
     "mass_flow": "dry_air_flow",
     **{name: name for name in ("dry_bulb", "relative_humidity", "wet_bulb", "dew_point")},
     **{name: name for name in ("humidity_ratio", "volume_flow")},
 }
-
-
-def prefixed(prefix: str, quantities: dict[str, Quantity]) -> dict[str, Quantity]:
-    return {f"{prefix}.{key}": quantity for key, quantity in quantities.items()}
-
-
-def results_of(component: Component) -> dict[str, Quantity]:
-    """A component's outputs; for a gauge, its state as well."""
-    is_gauge = isinstance(component, AirState | FluidState)
-    return {
-        name: getattr(component, name)
-        for name, each in members_of(type(component), Declaration).items()
-        if isinstance(each, Output | Total) or (is_gauge and not isinstance(each, Medium))
-    }
 
 
 def design_inputs(coil: Coil) -> dict[str, Quantity]:
@@ -39,13 +25,12 @@ def design_inputs(coil: Coil) -> dict[str, Quantity]:
     }
     if not design.fin_conduction:
         del found["model.fin_conduction"]  # With none, the links between tubes are left out.
-    whole_numbers = {"rows", "tube.fin_count", "fins.slit_count"}
     unset = {f"model.{name}" for name, value in design.model if not isinstance(value, float)}
     if design.fins.type == "none" or len(set(design.fins.pitches(design.rows))) > 1:
         unset.add("fins.pitch")
     if design.fins.type == "none":
         unset.add("fins.thickness")
-    return {key: each for key, each in found.items() if key not in whole_numbers | unset}
+    return {key: each for key, each in found.items() if key not in WHOLE_NUMBERS | unset}
 
 
 def coil_outputs(coil: Coil) -> dict[str, Quantity]:
@@ -63,8 +48,17 @@ def air_source(air: AirInlet, **options: Any) -> AirSource:
     return AirSource(pressure=air.barometric_pressure, **given, **options)
 
 
-def air_inputs(air: AirInlet, source: AirSource, coil: Coil) -> dict[str, Quantity]:
+def air_inputs(air: AirInlet, source: AirSource, coil: Coil | None) -> dict[str, Quantity]:
     found = {key: getattr(source, name) for key, name in _AIR_KEYS.items()}
-    found["face_velocity"] = coil.face_velocity
+    if coil is not None:
+        found["face_velocity"] = coil.face_velocity
     given = {key: quantity for key, quantity in found.items() if getattr(air, key) is not None}
     return given if air.altitude is not None else given | {"pressure": source.pressure}
+
+
+def fan_inputs(fan: Fan) -> dict[str, Quantity]:
+    design, names = fan.design, ["efficiency", "heat_fraction", "rated_density"]
+    if design.curve is not None and not fan.finds_speed:
+        is_absolute = design.rated_speed is not None and design.speed_ratio is None
+        names.append("speed" if is_absolute else "speed_ratio")
+    return {name: getattr(fan, name) for name in names}

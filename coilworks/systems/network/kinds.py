@@ -1,0 +1,233 @@
+"""The kinds of component that a case file can name, each with its table."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from coilworks.components.air.fan import AirDuct, Fan
+from coilworks.components.air.junctions import AirBypass, AirMerge, AirSplit, MixingBox
+from coilworks.components.air.room import Room
+from coilworks.components.coil.coil import Coil
+from coilworks.components.coil.frost_coil import FrostCoil
+from coilworks.components.coil.lumped_coil import ConductanceCoil, LumpedCoil, coil_for
+from coilworks.components.exchangers.suction_line import SuctionLineExchanger
+from coilworks.components.exchangers.two_fluid import HeatExchanger
+from coilworks.components.machines.compressor import Compressor, MapCompressor
+from coilworks.components.machines.pump import Pump
+from coilworks.components.piping import valves, vessels
+from coilworks.components.piping.junctions import Merge, Split
+from coilworks.components.piping.line import Line
+from coilworks.components.piping.pipe import Pipe
+from coilworks.components.states import AirSource, AirState, FluidSource, FluidState
+from coilworks.framework.component import Component
+from coilworks.framework.expressions import Term
+from coilworks.inputs import machines, system_parts
+from coilworks.inputs.air import AirInlet
+from coilworks.inputs.base import Input
+from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.fan import FanDesign
+from coilworks.inputs.keys import tidy_key
+from coilworks.inputs.problems import NestedProblems, Problem, suggestion
+from coilworks.inputs.profile import Profile, read_profile
+from coilworks.inputs.quantities import Count, Quantity
+from coilworks.systems.network.component_table import ComponentTable, declared_table
+from coilworks.systems.wiring.table_keys import air_inputs, air_source, design_inputs, fan_inputs
+
+_Conductance = Annotated[float, Quantity("W/K", positive=True)]
+_COIL_TYPES: dict[str, Any] = {"coil": coil_for, "lumped_coil": LumpedCoil, "frost_coil": FrostCoil}
+NOT_OF_A_FAN = ("position", "duct_pressure_drop", "duct_volume_flow")
+
+
+class CoilOptions(Input):
+    """The keywords of a coil beside its design."""
+
+    reverse: bool = Field(default=False, description="Run the fluid backwards through it.")
+    profile: (
+        Annotated[Profile, PlainValidator(read_profile, list[float] | list[list[float]])] | None
+    ) = Field(default=None, description="As in [air], for a coil whose source gives none.")
+    inlet_tubes: tuple[tuple[Count, ...], ...] = Field(
+        default=(), description="For each further fluid in the slab, the tubes that it enters."
+    )
+    air_conductance: _Conductance | None = Field(default=None, description="Of a lumped coil.")
+    fluid_conductance: _Conductance | None = Field(default=None, description="Of a lumped coil.")
+
+
+class CoilTable(CoilOptions, CoilDesign, ComponentTable):
+    """A coil, with the keys of [coil]."""
+
+    component_type = Coil
+    kind: str = "coil"
+
+    @property
+    def is_lumped(self) -> bool:
+        return self.kind == "lumped_coil" or (self.kind == "coil" and self.model.method == "lumped")
+
+    def make(self, *, frosts: bool = False, **options: Any) -> Component:
+        given = {
+            name: each for name, each in self._given().items() if name in CoilOptions.model_fields
+        }
+        made: Component = (FrostCoil if frosts else _COIL_TYPES[self.kind])(self, **given | options)
+        return made
+
+    def inputs(self, component: Any) -> Mapping[str, Term]:
+        names = [n for n in ("air_conductance", "fluid_conductance") if getattr(self, n)]
+        return design_inputs(component) | {name: getattr(component, name) for name in names}
+
+    def lacking(self) -> Iterator[str]:
+        return iter(())
+
+    @property
+    def variant(self) -> Hashable:
+        return CoilTable, self.is_lumped, len(self.inlet_tubes)
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        for key in ("air_conductance", "fluid_conductance"):
+            if getattr(self, key) and not self.is_lumped:
+                yield Problem(key, 'needs kind = "lumped_coil"', getattr(self, key))
+
+
+class AirSourceTable(AirInlet, ComponentTable):
+    """Starts an air stream, with the keys of [air]."""
+
+    component_type = AirSource
+    kind: str = "air_source"
+
+    def make(self, **options: Any) -> Component:
+        return air_source(self, **options)
+
+    def inputs(self, component: Any) -> Mapping[str, Term]:
+        return air_inputs(self, component, None)
+
+    @classmethod
+    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
+        if "mass_flow" in table:
+            return table
+        return {"mass_flow" if key == "dry_air_flow" else key: each for key, each in table.items()}
+
+
+class FanTable(FanDesign, ComponentTable):
+    """A fan, with the keys of [fan] but for its position and its duct."""
+
+    component_type = Fan
+    kind: str = "fan"
+    find_speed: bool = Field(default=False, description="Something else sets the flow.")
+    overcomes: tuple[str, ...] | None = Field(
+        default=None, description="The coils and ducts that it works against; by default, its path."
+    )
+
+    def make(self, **options: Any) -> Component:
+        return Fan(self, find_speed=self.find_speed, **options)
+
+    def inputs(self, component: Any) -> Mapping[str, Term]:
+        return fan_inputs(component)
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        for key in (each for each in NOT_OF_A_FAN if each in table):
+            remedy = 'connect the fan where it sits, and add a component of kind = "air_duct"'
+            yield Problem(key, f"not a key in a network; {remedy}", table[key])
+        yield from super().key_problems({k: table[k] for k in table if k not in NOT_OF_A_FAN})
+
+
+class GaugeTable(ComponentTable):
+    at: str = Field(description="The port, such as suction_line.outlet.")
+
+    def make(self, *, port: Any = None, **options: Any) -> Component:
+        given = {k: e for k, e in self._given().items() if isinstance(e, float)} | options
+        gauge: Any = self.component_type
+        made: Component = gauge(**given) if port is None else gauge.at(port, **given)
+        return made
+
+
+class ChargeTable(ComponentTable):
+    """The refrigerant in some coils, lines and vessels, as its total."""
+
+    component_type = vessels.Charge
+    kind: str = "charge"
+    holders: tuple[str, ...] = Field(min_length=1, description="Their names.")
+    total: Annotated[float, Quantity("kg", high=1e5, positive=True)] | None = None
+
+    def make(self, *, holders: Any = None, **options: Any) -> Component:
+        return vessels.Charge(*holders or [Line()], total=self.total, **options)
+
+
+class _LineTable(ComponentTable):
+    def problems(self) -> Iterator[Problem]:
+        if not self.references() and "length" in self.model_fields_set:
+            yield from system_parts.LineDesign.problems(self)  # type: ignore[arg-type]
+
+
+class OwnTable(ComponentTable):
+    """A component of a model that no table describes. The case holds the object itself."""
+
+    kind: str = "python"
+    component: Any
+    obstacle: str
+    """Why it cannot be written to a file."""
+
+    def make(self, **options: Any) -> Component:
+        made: Component = self.component
+        return made
+
+    def lacking(self) -> Iterator[str]:
+        return iter(())
+
+
+_SETTINGS = [f"{end}_{n}" for end in ("inlet", "outlet") for n in ("pressure", "dew_temperature")]
+_SATURATION = "pressure", "temperature"
+_DECLARED = [
+    declared_table(Compressor, machines.CompressorDesign),
+    declared_table(MapCompressor, machines.CompressorDesign),
+    declared_table(Pump, machines.PumpDesign, ("mass_flow", "volume_flow", "pressure_rise")),
+    declared_table(valves.ElectronicValve, machines.ValveDesign),
+    declared_table(valves.ThermostaticValve, machines.ValveDesign),
+    declared_table(valves.FixedOrifice, machines.ValveDesign),
+    declared_table(valves.GasValve, machines.ValveDesign),
+    declared_table(valves.PressureRegulator, machines.ValveDesign, (*_SETTINGS, "opening")),
+    declared_table(Line, system_parts.LineDesign, base=_LineTable),
+    declared_table(Pipe, system_parts.LineDesign),
+    declared_table(vessels.Receiver, system_parts.ReceiverDesign),
+    declared_table(vessels.Accumulator, system_parts.ReceiverDesign),
+    declared_table(vessels.FlashTank, system_parts.SeparatorDesign, _SATURATION),
+    declared_table(vessels.Separator, system_parts.SeparatorDesign, _SATURATION),
+    declared_table(SuctionLineExchanger, system_parts.SuctionExchangerDesign),
+    declared_table(Room, system_parts.RoomLoads),
+    *(declared_table(each, base=GaugeTable) for each in (FluidState, AirState)),
+    *map(declared_table, (HeatExchanger, FluidSource, Split, Merge)),
+    *map(declared_table, (AirDuct, AirBypass, MixingBox, AirSplit, AirMerge)),
+]
+ConductanceCoilTable = declared_table(ConductanceCoil, name="lumped_coil")
+globals().update({each.__name__: each for each in _DECLARED})  # where pickle looks for them
+
+_OTHERS: list[type[ComponentTable]] = [AirSourceTable, FanTable, ChargeTable, *_DECLARED]
+KINDS: dict[str, type[ComponentTable]] = dict.fromkeys(_COIL_TYPES, CoilTable)
+KINDS |= {each.model_fields["kind"].default: each for each in _OTHERS}
+
+
+def table_type(table: Any) -> type[ComponentTable] | None:
+    """That of a table or of a raw one."""
+    if isinstance(table, ComponentTable):
+        return type(table)
+    keys = {tidy_key(key): e for key, e in table.items()} if isinstance(table, Mapping) else {}
+    kind = tidy_key(keys.get("kind"))
+    if kind == "lumped_coil" and "air_conductance" in keys and "rows" not in keys:
+        return ConductanceCoilTable
+    return KINDS.get("map_compressor" if kind == "compressor" and "map" in keys else kind)
+
+
+def read_component(table: Any) -> ComponentTable:
+    if isinstance(table, ComponentTable):
+        return table
+    if not isinstance(table, Mapping):
+        raise ValueError('give a table of keys, such as kind = "compressor"')
+    rest = {key: each for key, each in table.items() if tidy_key(key) != "kind"}
+    named = next((each for key, each in table.items() if key not in rest), None)
+    if (found := table_type(table)) is None:
+        remedy = f"unknown kind; {suggestion(tidy_key(named), KINDS)}"
+        lack = f"missing; choose from {', '.join(KINDS)}"
+        raise NestedProblems([Problem("kind", lack if named is None else remedy, named)])
+    kind = tidy_key(named) if found is CoilTable else found.model_fields["kind"].default
+    made: ComponentTable = found.__pydantic_validator__.validate_python({"kind": kind, **rest})
+    return made

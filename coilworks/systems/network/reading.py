@@ -1,0 +1,145 @@
+"""The figures of a solved network: of the whole, of each component and between components."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from coilworks.components.coil.coil import Coil
+from coilworks.components.coil.lumped_coil import LumpedCoil
+from coilworks.framework.declarations import Parameter
+from coilworks.framework.quantity import Quantity
+from coilworks.properties import moist_air
+from coilworks.solvers.solution import Solution
+from coilworks.systems.results.coil import CoilResult, read_coil
+from coilworks.systems.results.component import ComponentResult, Figure
+from coilworks.systems.results.network import AirPoint, StatePoint
+from coilworks.systems.results.streams import flow_or_zero
+from coilworks.systems.wired import WiredModel
+from coilworks.systems.wiring.keys import gauges_of, own_quantities
+from coilworks.systems.wiring.totals import TOTALS, refrigerant_charges
+from coilworks.systems.wiring.ways import End, Way, Wiring, kind_of
+
+_MAIN_AT_A_GAUGE = (
+    *("pressure", "temperature", "dew_temperature", "quality", "superheat", "subcooling"),
+    *("dry_bulb", "relative_humidity"),
+)
+_NO_POWER = 1e-3  # W
+
+
+def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
+    """The fields of a NetworkResult, but for those of every result."""
+    wiring, figures = model.wiring, model.figures()
+    found: dict[str, Any] = {n: solution[figures[n]] if n in figures else None for n in TOTALS}
+    if (found["compressor_power"] or 0.0) < _NO_POWER:
+        found["cop"] = None
+    points = list(_points(wiring, solution))
+    return found | {
+        "charges": {
+            fluid: sum(solution[each] for each in terms)
+            for fluid, terms in refrigerant_charges(wiring).items()
+        },
+        "components": {
+            name: _read_component(each, solution)
+            for each, name in wiring.names.items()
+            if each not in wiring.implied
+        },
+        "states": [each for each in points if isinstance(each, StatePoint)],
+        "air_states": [each for each in points if isinstance(each, AirPoint)],
+    }
+
+
+def _read_component(component: Any, solution: Solution) -> CoilResult | ComponentResult:
+    if isinstance(component, Coil | LumpedCoil):
+        return CoilResult(**read_coil(component, solution))  # type: ignore[arg-type]
+    holders = {"": component} | {f"{name}.": each for name, each in gauges_of(component).items()}
+    reported = {
+        getattr(holder, name).identity: value
+        for holder in holders.values()
+        if not holder.shape
+        for name, value in holder.reported(solution).items()
+    }
+    figures = {}
+    for prefix, holder in holders.items():
+        for name, term in own_quantities(holder).items():
+            declared = term.declaration if isinstance(term, Quantity) else None
+            if term.shape or not (shown := declared.shown if declared else True):
+                continue
+            value = reported[term.identity] if term.identity in reported else solution[term]
+            if value is not None and term.unit == "kg/s":
+                value = flow_or_zero(value)
+            is_usual = isinstance(declared, Parameter) and value == declared.default
+            figures[prefix + name] = Figure(
+                value if value is None or math.isfinite(value) else None,
+                term.unit,
+                shown if isinstance(shown, str) else None,
+                name in _MAIN_AT_A_GAUGE if prefix else not is_usual,
+            )
+    return ComponentResult(kind=kind_of(type(component)), figures=figures)
+
+
+def _points(wiring: Wiring, solution: Solution) -> Iterator[StatePoint | AirPoint]:
+    """One behind each outlet. A split that ``connect`` placed changes no state, and has none."""
+
+    def is_silent(way: Way) -> bool:
+        return way.element in wiring.implied and len(way.inlets) == 1
+
+    def feeds(way: Way) -> list[End]:
+        ends = [each.other for each in way.inlets if each.other]
+        return [fed for end in ends for fed in (feeds(end.way) if is_silent(end.way) else [end])]
+
+    def height(way: Way) -> float:
+        return float(solution[way.ends[-1].port.pressure])
+
+    for circuit in sorted(wiring.circuits, key=lambda each: not each[0].is_refrigerant):
+        for way in wiring.in_flow_order(circuit, height):
+            for end in () if is_silent(way) else way.outlets:
+                place: dict[str, Any] = {
+                    "name": _point_name(wiring, end),
+                    "upstream": [_point_name(wiring, each) for each in feeds(way)],
+                    "component": "" if way.element in wiring.implied else wiring.names[way.element],
+                    "passage": way.name,
+                }
+                yield (_state_point if way.fluid else _air_point)(end, solution, place)
+
+
+def _point_name(wiring: Wiring, end: End) -> str:
+    """Such as "tank vapour outlet"; and where branches merge, "compressor inlet"."""
+    if end.way.element in wiring.implied and end.other:
+        end = end.other
+    port = re.sub(r"\[(\d+)]", lambda index: f" {int(index[1]) + 1}", end.name)
+    words = re.split(r"[ ._]+", port.removeprefix("fluid.").replace("lets ", "let "))
+    side = "inlet" if end.port.is_inlet else "outlet"
+    owner = re.sub(r"[._]", " ", wiring.names[end.way.element])
+    return " ".join([owner, *words, *[side] * (side not in words)])
+
+
+def _state_point(end: End, solution: Solution, place: dict[str, Any]) -> StatePoint:
+    fluid, port = end.way.fluid, end.port
+    assert fluid is not None
+    pressure, enthalpy = solution[port.pressure], solution[port.enthalpy]
+    has_dome = not fluid.is_liquid and pressure < fluid.critical_pressure
+    quality = fluid.quality(pressure, enthalpy) if has_dome else math.nan
+    return StatePoint(
+        **place,
+        fluid=fluid.name,
+        mass_flow=flow_or_zero(solution[port.mass_flow]),
+        pressure=pressure,
+        enthalpy=enthalpy,
+        temperature=fluid.temperature(pressure, enthalpy),
+        entropy=None if fluid.is_liquid else fluid.entropy(pressure, enthalpy),
+        quality=min(max(quality, 0.0), 1.0) if -1e-9 <= quality <= 1 + 1e-9 else None,
+        dew_temperature=fluid.dew_temperature(pressure) if has_dome else None,
+    )
+
+
+def _air_point(end: End, solution: Solution, place: dict[str, Any]) -> AirPoint:
+    names = "dry_air_flow", "dry_bulb", "humidity_ratio", "pressure"
+    flow, *state = (solution[getattr(end.port, name)] for name in names)
+    return AirPoint(
+        **place,
+        dry_air_flow=flow_or_zero(flow),
+        dry_bulb=state[0],
+        humidity_ratio=state[1],
+        relative_humidity=min(float(moist_air.relative_humidity(*state)), 1.0),
+    )
