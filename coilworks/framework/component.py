@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
 
 import casadi
@@ -229,7 +230,7 @@ class Component:
         if isinstance(item, Quantity):
             return item
         term = as_term(item)
-        formulas = [self.add(Formula(each)) for each in term.elements()]
+        formulas = [self.add(_formula_in(term.unit)(each)) for each in term.elements()]
         declaration = Output(term.unit)
         declaration.name = repr(term)[1:-1]
         return Quantity(np.reshape([e.value.slots for e in formulas], term.shape), declaration)
@@ -282,13 +283,17 @@ class Component:
 class Formula(Component):
     """Holds the value of an expression, so that it can be fixed or shared."""
 
+    value: Quantity
+
     def __init__(self, term: Term) -> None:
         super().__init__(name="expression")
         self.term = term
 
-    @output(shown=False)
-    def value(self) -> Expr:
-        return symbolic(self.term)
-
     def is_repeatable(self) -> bool:
         return False
+
+
+@cache
+def _formula_in(unit: str) -> type[Formula]:
+    value = output(unit, shown=False)(lambda self: symbolic(self.term))
+    return type("Formula", (Formula,), {"value": value, "__module__": __name__})

@@ -95,6 +95,9 @@ class Network(Assembly[CaseType, ResultType], Model):  # type: ignore[misc]
         self.parts, self._sought = built.parts, built.sought
         self._as_built = self._outline()
 
+    def _is_told_in_keys(self) -> bool:
+        return True
+
     def _outline(self) -> tuple[Any, ...]:
         """Changes with anything but new values for the inputs."""
         fixed = {key: each.is_fixed for key, each in self._choices.items()}

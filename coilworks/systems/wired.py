@@ -124,15 +124,18 @@ class WiredModel(SolvableModel):
         """Of the keys of a node in a system, one that was fixed or freed, or else the plainest."""
         if self._study is None or self._study.model.topology is not topology:
             return None
-        known = {} if self._study.is_plain else self._known_keys()
+        known = self._known_keys() if self._is_told_in_keys() else {}
         held = {key: each for key, each in known.items() if topology.holds(each)}
         keys = [key for key, each in held.items() if topology.nodes(each) == node]
         if keys:
-            return min(keys, key=lambda key: (not self.is_changed(held[key]), key.count(".")))
+            return min(keys, key=lambda key: (not self.is_changed(held[key]), key.count(".") or 9))
         for identity, quantity in self._formulas.items():
             if topology.nodes(quantity).flat[0] == node:
                 return self._spelt.get(identity, quantity.declaration.name)
         return None
+
+    def _is_told_in_keys(self) -> bool:
+        return any(each.role for each in self._walk())
 
     def _studied(self) -> _Study:
         self.flattened()

@@ -63,7 +63,7 @@ def _solve(start: NetworkStart, search: Search) -> Attempt:
     if evidence is None and (attempt := trial.last_resort()):
         return attempt
     fault = trial.refused.faults[0] if trial.refused else None
-    evidence = _too_low_to_condense(trial) or evidence or fault
+    evidence = _too_low_to_condense(trial) or _too_warm_to_boil(trial) or evidence or fault
     if evidence:
         raise NoSolutionError(f"No solution. {_with_the_charge(trial, evidence)}")
     raise NotConvergedError(_whereabouts(trial))
@@ -193,6 +193,24 @@ def _too_low_to_condense(trial: Trial) -> str | None:
                 f"condenses at {fluid.dew_temperature(pressure) - 273.15:.1f} °C there, and the "
                 f"air is at {air - 273.15:.1f} °C. Raise the pressure."
             )
+    return None
+
+
+def _too_warm_to_boil(trial: Trial) -> str | None:
+    """A given pressure at which an evaporator is warmer than the air of its source."""
+    wiring, given = trial.start.wiring, trial.given
+    for way in (each for each, duty in trial.guess.duties.items() if duty == "evaporator"):
+        pressure, fluid = trial.guess.levels.of(way).stated_pressure, way.fluid
+        for air in (each for each in partners(wiring, way) if each.fluid is None):
+            node = air.inlets[0].nodes["dry_bulb"]
+            if fluid and given.fixed[node] and pressure < fluid.subcritical.max_pressure:
+                boiling, warmth = fluid.bubble_temperature(pressure), given.values[node]
+                if boiling > warmth:
+                    return (
+                        f"Nothing evaporates in {wiring.names[way.element]}: {fluid.name} boils at "
+                        f"{boiling - 273.15:.1f} °C at the pressure given, and the air is at "
+                        f"{warmth - 273.15:.1f} °C. Lower the pressure or the temperature."
+                    )
     return None
 
 

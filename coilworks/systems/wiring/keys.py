@@ -197,6 +197,6 @@ def _parsed(text: str, quantity: Callable[[str], Term]) -> Term:
     except (SyntaxError, RecursionError, TypeError, ArithmeticError, NotImplementedError):
         pass
     raise InputError(
-        f"{quoted(text)} is not an expression. Join keys and numbers in SI with + - * / ** and the "
-        f"functions {', '.join(FUNCTIONS)}."
+        f"{quoted(text)} is not a continuous quantity of this case, nor an expression. Join keys "
+        f"and numbers in SI with + - * / ** and the functions {', '.join(FUNCTIONS)}."
     )
