@@ -159,7 +159,8 @@ OTHERS = {
         },
         (
             "compressor -> recovery.hot -> condenser.fluid -> receiver -> subcooler.liquid",
-            "subcooler.liquid -> valve -> evaporator.cold -> subcooler.vapour -> line -> compressor",
+            "subcooler.liquid -> valve -> evaporator.cold -> subcooler.vapour -> line",
+            "line -> compressor",
             "tap -> recovery.cold",
         ),
     ),

@@ -37,7 +37,7 @@ def save_result(result: Result, path: FilePath, inputs: Iterable[FilePath] = ())
             f"a {type(result).__name__} cannot be saved; give the result of rating a coil, a "
             "frost run or a system"
         )
-    if result.solver is None:
+    if result.case is None and not isinstance(result, NetworkResult):
         raise InputError("this result is part of another and has no inputs; save the whole one")
     document = {
         "format": CASE_FORMAT,
@@ -51,9 +51,7 @@ def save_result(result: Result, path: FilePath, inputs: Iterable[FilePath] = ())
 
 def _inputs(result: Result) -> dict[str, Any]:
     """A network with a user's own components keeps its results, but no file can hold its inputs."""
-    if isinstance(result, NetworkResult) and (
-        result.case is None or getattr(getattr(result.case, "network", None), "python", None)
-    ):
+    if result.case is None or getattr(result.case, "needs_python", False):
         return {}
     table: dict[str, Any] = result.case.to_table()
     return table

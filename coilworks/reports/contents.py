@@ -59,7 +59,7 @@ _CAPTIONS = {
     "face_map": "The face of the coil.",
     "circuits": "The fluid along each circuit.",
     "psychrometric": "The air's process, with lines of relative humidity.",
-    "ph": "The cycle, numbered as in the table of state points, with isotherms.",
+    "ph": "The cycle, numbered as in the table of state points, with isotherms. Mixing is dashed.",
     "schematic": "The components and the state behind each. An exchanger stands in both of its "
     "streams.",
     "history": "The course of the {}.",

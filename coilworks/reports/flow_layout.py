@@ -1,20 +1,25 @@
 """Places the nodes of a flow diagram in steps along the flow and in lanes across it."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
 Place = tuple[float, float]
 """A step and a lane."""
+
+_APART = 0.04  # lanes
 
 
 class FlowLayout:
     """``feeds`` gives what feeds each node, with the nodes in the order of flow.
 
     A line that skips steps keeps a lane of its own on the way. One that leads back returns beside
-    the first lane.
+    the first lane. The lines from a ``parted`` node are different streams.
     """
 
-    def __init__(self, feeds: Mapping[Hashable, Sequence[Hashable]]) -> None:
+    def __init__(
+        self, feeds: Mapping[Hashable, Sequence[Hashable]], parted: Collection[Hashable]
+    ) -> None:
+        self._parted = parted
         self.steps: dict[Hashable, int] = {}
         self.returns: list[tuple[Hashable, Hashable]] = []
         self._links: list[tuple[Hashable, Hashable]] = []
@@ -42,7 +47,15 @@ class FlowLayout:
         free = 0
         for node in sorted(nodes, key=lambda each: (wanted[each], -self._branch_length(each))):
             self.lanes[node] = max(wanted[node], free)
-            free = self.lanes[node] + 1
+            free = self.lanes[node] + self._breadth(node)
+
+    def _breadth(self, node: Hashable) -> int:
+        """The lanes that its branches take, as far as they merge with no others."""
+        targets = [other for _, other in self._links]
+        own = [other for one, other in self._links if one == node and targets.count(other) == 1]
+        while len(own) == 1:
+            own = [b for a, b in self._links if a == own[0] and targets.count(b) == 1]
+        return max(sum(map(self._breadth, own)), 1)
 
     def _branch_length(self, node: Hashable) -> int:
         """The most nodes, not counting mere lines, that lie downstream in a row."""
@@ -67,8 +80,10 @@ class FlowLayout:
             joint = self.lanes[source] if next_lane > lane else self.lanes[target] - 1000
             joints = turning.setdefault(int(step), [])
             joints += [joint] * (lane != next_lane and joint not in joints)
-            turn = step + 0.56 - 0.12 * (joints.index(joint) if lane != next_lane else 0)
-            corners = [(step, lane), (turn, lane), (turn, next_lane), (step + 1, next_lane)]
+            turn = step + 0.46 + 0.12 * (joints.index(joint) if lane != next_lane else 0)
+            # Two outlets of one component are no tee, so they leave it side by side.
+            first = lane + _APART * (source in self._parted and next_lane > lane)
+            corners = [(step, first), (turn, first), (turn, next_lane), (step + 1, next_lane)]
             origin = source if source in self._nodes else source[0]  # type: ignore[index]
             yield origin, target if target in self._nodes else None, corners
         sources = list(dict.fromkeys(source for source, _ in self.returns))

@@ -82,6 +82,8 @@ def _kind(path: str, name: str, unit: str | None) -> str | None:
     table = path.rpartition(".")[2]
     if unit == "1":
         return "percent" if name in _PERCENT else name if name == "humidity_ratio" else None
+    if name == "displacement":
+        return name
     if unit == "m" and (name in ("altitude", "length", "head", "rise")):
         return "long_length"
     if unit == "m**3/s" and table in ("fluid", "second_fluid", "pump"):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, ScalarFormatter
+from scipy.sparse.csgraph import connected_components
 
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.reports import style
@@ -67,7 +68,7 @@ def _draw(
     _draw_isotherms(axes, fluid, (low, high), warmest, units, shown)
 
     points = np.column_stack(shown(enthalpies, pressures))
-    _draw_cycle(axes, points, links, names)
+    _draw_cycle(axes, points, links, names, [len(getattr(e, "upstream", ())) > 1 for e in states])
     title = style.plain(fluid.name)
     axes.text(0.015, 0.97, title, transform=axes.transAxes, va="top", weight="bold", c=style.INK)
 
@@ -130,11 +131,16 @@ def _isotherm(fluid: Fluid, temperature: float, low: float, high: float) -> list
     return [(h, p) for h, p in points if fluid.problem(p, h) is None]
 
 
-def _draw_cycle(axes: Any, points: Any, links: list[tuple[int, int]], names: list[str]) -> None:
+def _draw_cycle(
+    axes: Any, points: Any, links: list[tuple[int, int]], names: list[str], is_mixture: list[bool]
+) -> None:
     to_axes = axes.transScale + axes.transLimits
     places = to_axes.transform(points)
     arrow = {"arrowstyle": "-|>", "color": style.BLUE, "lw": 0, "mutation_scale": 15}
     for source, target in links:
+        if is_mixture[target]:
+            axes.plot(*points[[source, target]].T, "--", color=style.BLUE, lw=1, zorder=3)
+            continue
         axes.plot(*points[[source, target]].T, color=style.BLUE, lw=2, zorder=3)
         start, way = places[source], places[target] - places[source]
         if np.hypot(*way) > 0.1:
@@ -143,13 +149,15 @@ def _draw_cycle(axes: Any, points: Any, links: list[tuple[int, int]], names: lis
     axes.plot(*points.T, "o", color=style.BLUE, mfc="white", mew=1.5, zorder=4, gid="states")
 
     together = defaultdict(list)  # Points that almost coincide share a label.
-    for name, place in zip(names, places, strict=True):
-        together[int(np.argmax(np.hypot(*(places - place).T) < 0.03))].append(name)
+    are_near = (abs(places[:, None] - places) < (0.035, 0.03)).all(axis=2)
+    groups = connected_components(are_near)[1].tolist()
+    for name, group in zip(names, groups, strict=True):
+        together[groups.index(group)].append(name)
     middle = (places.min(axis=0) + places.max(axis=0)) / 2
-    for number, group in together.items():
+    for number, sharing in together.items():
         is_right, is_above = places[number] >= middle
         axes.annotate(
-            ", ".join(group),
+            ", ".join(sharing),
             points[number],
             (5 if is_right else -5, 5 if is_above else -5),
             textcoords="offset points",

@@ -20,7 +20,7 @@ from coilworks.systems.results.result import format_number
 from coilworks.units import UnitSystem, display
 
 # Inches for a step and for a lane.
-_DOWNWARD, _ACROSS = (0.42, 1.75), (0.82, 0.8)
+_DOWNWARD, _ACROSS = (0.45, 1.75), (0.84, 0.8)
 _RETURN_GAP, _DOT = 0.36, 0.085
 _SIZE = style.SMALL_SIZE - 1
 _BY_PRESSURE = LinearSegmentedColormap.from_list("pressure", [style.BLUE, "#8a4fa8", style.RED])
@@ -77,7 +77,8 @@ class _Stream:
             if each.component:
                 feeds.setdefault((each.component, each.passage), each.upstream)
             feeds[each.name] = [(each.component, each.passage)] if each.component else each.upstream
-        self._nodes, self._layout = list(feeds), (layout := FlowLayout(feeds))
+        self._nodes = list(feeds)
+        self._layout = layout = FlowLayout(feeds, [e for e in feeds if isinstance(e, tuple)])
         self._fluid = getattr(points[0], "fluid", "")
         self.is_loop = bool(layout.returns and self._fluid)
         step, lane = self._pitch = _DOWNWARD if self.is_loop else _ACROSS

@@ -1,11 +1,13 @@
 """The SI unit of a sum, a difference or a product. None stands for a bare number."""
 
 from collections.abc import Iterable
+from itertools import product
 
 from coilworks.units.reading import Unreadable, named_unit
 from coilworks.units.table import READABLE
 
 _DIFFERENCES = {"K": "delta_K", "Pa": "delta_Pa"}
+_PLAIN = ("kg", "W", "J", "m**2", "m**3", "Pa", "K")
 _BASES = ("m", "kg", "s", "K", "rad")
 
 
@@ -39,4 +41,7 @@ def product_of(*factors: tuple[str | None, float]) -> str:
             return _DIFFERENCES.get(name, name)
     if any(power % 1 for power in powers):
         return "1"
+    for top, bottom in product(_PLAIN, repeat=2):
+        if named_unit(f"{top}/{bottom}").powers == powers:
+            return f"{top}/{bottom}"
     return "*".join(f"{b}**{power:g}" for b, power in zip(_BASES, powers, strict=True) if power)

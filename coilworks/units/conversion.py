@@ -50,7 +50,7 @@ def display(
 
     `kind` chooses where the SI unit is not enough: air_pressure_drop, pressure_drop,
     temperature_difference, power and small_power (electrical), small_heat_rate, liquid_flow,
-    condensate, humidity_ratio, percent or long_length. None stays None.
+    condensate, humidity_ratio, percent, long_length or displacement. None stays None.
     """
     if system not in ("si", "ip"):
         raise InputError(f"units = {quoted(system)}: choose 'si' or 'ip'")

@@ -138,4 +138,5 @@ KINDS = {
     "humidity_ratio": ("g/kg", "gr/lb"),
     "percent": ("%", "%"),
     "long_length": ("m", "ft"),
+    "displacement": ("cm³", "in³"),
 }

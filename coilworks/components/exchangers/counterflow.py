@@ -26,7 +26,7 @@ from coilworks.framework.smoothing import Expr, clip
 from coilworks.framework.values import Start
 from coilworks.handbook.numerics import log_mean
 
-_ZONES, _CELLS = 5, 6
+_ZONES, _CELLS = 5, 10
 _CLOSEST = 1e-6  # K; once the streams are this near, further surface is idle.
 _PORTS = ("hot_inlet", "hot_outlet", "cold_inlet", "cold_outlet")
 # The void fraction is that of a typical channel, since a UA says nothing of the real one.

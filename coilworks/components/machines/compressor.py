@@ -32,7 +32,7 @@ class Compressor(CompressorBase):
     flow falls as the pressure ratio rises. The isentropic efficiency includes the motor's.
     """
 
-    displacement = Parameter("m**3", lower=0.0, proportional=True)
+    displacement = Parameter("m**3", lower=0.0, proportional=True, shown="displacement")
     volumetric_efficiency = Parameter("1", default=0.9, lower=0.0, upper=1.2, proportional=True)
     isentropic_efficiency = Parameter("1", default=0.7, lower=0.0, upper=1.0, proportional=True)
     clearance = Parameter("1", default=0.0, lower=0.0, upper=0.5, nominal=0.01)

@@ -22,6 +22,7 @@ from coilworks.systems.network.kinds import AirSourceTable, ChargeTable, GaugeTa
 from coilworks.systems.network.tables import NetworkTables
 from coilworks.systems.wired import WiredModel
 from coilworks.systems.wiring.conventions import LOOP_PRESSURE, air_drops, air_path
+from coilworks.systems.wiring.ways import ports_of
 from coilworks.units import quoted
 
 
@@ -58,6 +59,10 @@ class Builder:
         self.sought: list[Term] = [model.quantity(key) for key in network.free]
         for each in self.sought:
             model.free(each)
+        with located("network.connect"):
+            model.flattened()
+        with located("network.useful"):
+            model.figures()
 
     def _make(self, frosting: Collection[str]) -> None:
         tables = self.tables.components
@@ -98,11 +103,10 @@ class Builder:
         """A component, one of its passages or one of its ports."""
         if not port:
             return self.parts[name]
-        ports = {key.lower(): each for key, each in named_ports(self.parts[name]).items()}
-        if f"{port}.inlet" in ports:
-            return Passage(ports[f"{port}.inlet"], ports[f"{port}.outlet"])
-        if port in ports:
-            return ports[port]
+        ports = {tidy_key(key): each for key, each in ports_of(self.parts[name]).items()}
+        ends = [ports[key] for key in (f"{port}.inlet", f"{port}.outlet", port) if key in ports]
+        if ends:
+            return Passage(*ends) if ends[1:] else ends[0]
         choices = dict.fromkeys(e.removesuffix(".inlet").removesuffix(".outlet") for e in ports)
         raise InputError(f"{name} has no port {quoted(port)}; {suggestion(port, choices)}")
 

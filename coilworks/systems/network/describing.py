@@ -28,7 +28,7 @@ from coilworks.systems.network.leftovers import Leftovers
 from coilworks.systems.wired import WiredModel
 from coilworks.systems.wiring.keys import keys_of, prefixed
 from coilworks.systems.wiring.table_keys import design_inputs
-from coilworks.systems.wiring.ways import kind_of
+from coilworks.systems.wiring.ways import kind_of, ports_of
 
 _TABLES = {each.component_type: each for each in kinds.KINDS.values()}
 _TABLES |= {LumpedCoil: kinds.CoilTable, FrostCoil: kinds.CoilTable}
@@ -60,7 +60,7 @@ class Description:
         self._ports = {
             port.identity: f"{name}.{key}"
             for name, part in self._parts.items()
-            for key, port in named_ports(part).items()
+            for key, port in reversed(ports_of(part).items())
         }
         self._keys = self._key_texts()
         self._fix: dict[str, Any] = {}

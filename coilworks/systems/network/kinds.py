@@ -123,6 +123,10 @@ class FanTable(FanDesign, ComponentTable):
     def inputs(self, component: Any) -> Mapping[str, Term]:
         return fan_inputs(component)
 
+    def problems(self) -> Iterator[Problem]:
+        if self.find_speed and self.has_speed:
+            yield Problem("find_speed", "the speed is given too; remove one of them", True)
+
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
         for key in (each for each in NOT_OF_A_FAN if each in table):

@@ -69,6 +69,8 @@ def _read_component(component: Any, solution: Solution) -> CoilResult | Componen
             if value is not None and term.unit == "kg/s":
                 value = flow_or_zero(value)
             is_usual = isinstance(declared, Parameter) and value == declared.default
+            is_usual &= component.is_repeatable()  # All of a user's own is of interest.
+            is_usual |= name == "pressure_drop" and component.role in ("compressor", "pump")
             figures[prefix + name] = Figure(
                 value if value is None or math.isfinite(value) else None,
                 term.unit,

@@ -65,6 +65,11 @@ class NetworkTables(Case):
     network: NetworkSettings
     frost: NetworkFrost | None = Field(default=None, description="A run in time, with frost.")
 
+    @property
+    def needs_python(self) -> bool:
+        """Whether it holds objects of the model that it was made from."""
+        return self.network.python is not None
+
     def to_table(self) -> dict[str, Any]:
         for name, each in self.components.items():
             if isinstance(each, OwnTable):

@@ -71,7 +71,8 @@ class Result(Record):
         return f"<table>{''.join(lines)}</table>{notes}"
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"solution": None}
+        case = None if getattr(self.case, "needs_python", False) else self.case
+        return vars(self) | {"solution": None, "case": case}
 
 
 def solved(solution: Solution, case: Any) -> dict[str, Any]:

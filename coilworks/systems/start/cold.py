@@ -59,12 +59,11 @@ def _solve(start: NetworkStart, search: Search) -> Attempt:
             return attempt
     if proof:
         raise proof
-    evidence = trial.refused.faults[0] if trial.refused else _beyond_a_limit(trial)
+    evidence = _too_low_to_condense(trial) or _too_warm_to_boil(trial)
+    evidence = evidence or trial.fault or _beyond_a_limit(trial)
     if evidence is None and (attempt := trial.last_resort()):
         return attempt
-    fault = trial.refused.faults[0] if trial.refused else None
-    evidence = _too_low_to_condense(trial) or _too_warm_to_boil(trial) or evidence or fault
-    if evidence:
+    if evidence := evidence or trial.fault:
         raise NoSolutionError(f"No solution. {_with_the_charge(trial, evidence)}")
     raise NotConvergedError(_whereabouts(trial))
 
@@ -161,7 +160,14 @@ def _conditions(trial: Trial, near: Way) -> list[int]:
             nodes: list[Any] = [
                 topology.nodes_of.get(part, []) for part in way.element._walk() if not part.shape
             ]
-            found += [n for each in nodes for n in each if is_condition[n] and given.imposed[n]]
+            is_setting = way is near and wiring.role(way) == "valve"  # as a regulator's is
+            found += [
+                n
+                for each in nodes
+                for n in each
+                if is_condition[n]
+                and (given.imposed[n] or (is_setting and topology.declaration(n).shown))
+            ]
     return list(dict.fromkeys([*found, *given.imposed_order]))
 
 

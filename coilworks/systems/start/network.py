@@ -68,6 +68,10 @@ class Trial:
         equations = self.copy.model.equations(self.fixed)
         return bool(np.isin(np.flatnonzero(self.given.freed), equations.entry_nodes).all())
 
+    @property
+    def fault(self) -> str | None:
+        return self.refused.faults[0] if self.refused else None
+
     def root(self, guesses: int = _GUESSES) -> Attempt | None:
         """A sound root of the real network, if one can be found."""
         try:

@@ -77,7 +77,7 @@ def keys_of(component: Component) -> dict[str, Term]:
 
 def member(component: Component, key: str, medium_of: Callable[[Quantity], Any]) -> Term | None:
     """The quantity for a key within a component. At a port it may be any figure of a gauge."""
-    if key in layout_of(type(component)).columns and key != "fluid":
+    if key in layout_of(type(component)).columns and key != "fluid" and "." not in key:
         declared: Term = getattr(component, key)
         return declared
     found = {name.lower(): each for name, each in keys_of(component).items()}.get(key)

@@ -45,7 +45,8 @@ def _capacity(wiring: Wiring, useful: Sequence[Component]) -> Term:
     for each in useful:
         if _figure(each, "heat_rate", "W") is None:
             raise InputError(
-                f"useful: {wiring.names.get(each, each)} has no heat_rate; name coils or exchangers"
+                f"{wiring.names.get(each, each)} has no heat_rate, so it cannot be useful; name "
+                "coils or exchangers"
             )
     chosen = useful or list(dict.fromkeys(way.element for way in evaporators(wiring)))
     if heats := _heat_rates(chosen):

@@ -246,6 +246,15 @@ def is_composite(component: Component) -> bool:
     )
 
 
+def ports_of(component: Component) -> dict[str, Port]:
+    """Its own by name, and then those of the parts of a user's composite."""
+    found = named_ports(component)
+    for part, name in component_names(component).items() if is_composite(component) else ():
+        for key, port in named_ports(part).items():
+            found.setdefault(f"{name}.{key}", port)
+    return found
+
+
 def kind_of(kind: type) -> str:
     """The name of a class in snake case."""
     return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", kind.__name__.lstrip("_")).lower()
