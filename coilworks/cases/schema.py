@@ -6,13 +6,14 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
 from coilworks.cases.loading import NETWORK_TABLES, SYSTEM_TABLES
+from coilworks.components.coil.lumped_coil import ConductanceCoil
 from coilworks.inputs.base import OTHER_SPELLINGS, Input
 from coilworks.inputs.circuiting import Circuiting
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.systems.assembly import CASE_FORMAT, Case
 from coilworks.systems.model import NetworkCase
-from coilworks.systems.network.kinds import KINDS, ConductanceCoilTable
+from coilworks.systems.network.kinds import CLASSES, KINDS, table_of
 from coilworks.systems.network.tables import STUDY_TABLES
 from coilworks.systems.ready.system import SystemCase
 from coilworks.systems.rig.rig import CoilCase
@@ -26,14 +27,14 @@ _FILE_KEYS = {
 
 def case_schema() -> dict[str, Any]:
     """Keys, types and choices, for editors. Units and geometry are checked on loading."""
-    tables: list[type[Input]] = [CoilCase, SystemCase, NetworkCase, ConductanceCoilTable]
-    tables += dict.fromkeys(KINDS.values())
+    tables: list[type[Input]] = [CoilCase, SystemCase, NetworkCase]
+    tables += dict.fromkeys(map(table_of, CLASSES))
     found, definitions = models_json_schema(
         [(each, "validation") for each in tables],
         schema_generator=_CaseFileSchema,
     )
     references = {kind: reference for (kind, _), reference in found.items()}
-    also = {"compressor": KINDS["map_compressor"], "lumped_coil": ConductanceCoilTable}
+    also = {"compressor": KINDS["map_compressor"], "lumped_coil": ConductanceCoil}
     definitions["$defs"]["NetworkCase"]["properties"]["components"]["additionalProperties"] = {
         "type": "object",
         "required": ["kind"],
@@ -41,9 +42,9 @@ def case_schema() -> dict[str, Any]:
         "allOf": [
             {
                 "if": {"properties": {"kind": {"const": name}}},
-                "then": {"anyOf": [references[e] for e in (table, also.get(name)) if e]},
+                "then": {"anyOf": [references[table_of(e)] for e in (kind, also.get(name)) if e]},
             }
-            for name, table in KINDS.items()
+            for name, kind in KINDS.items()
         ],
     }
     return {

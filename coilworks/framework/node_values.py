@@ -24,6 +24,8 @@ class NodeValues(Values):
 
     def __getitem__(self, quantity: Term | str) -> Any:
         term = self._term(quantity)
+        if type(term) is Quantity and not term.slots.ndim:
+            return float(self._slot_value(int(term.slots)))
         if isinstance(term, Quantity):
             found = self._values[self._topology.nodes(term)]
         else:
@@ -37,7 +39,7 @@ class NodeValues(Values):
         return item if isinstance(item, Quantity) else self._topology.root.term(item)
 
     def _slot_value(self, slot: int) -> Any:
-        return self._values[self._topology.nodes(np.asarray(slot))]
+        return self._values[self._topology.node_at(slot)]
 
     def medium(self, quantity: Quantity) -> Any:
         return self._topology.media[int(self._topology.nodes(quantity).flat[0])]
@@ -76,7 +78,9 @@ class NodeStart(NodeValues, Start):
         self.lower[nodes], self.upper[nodes] = lower, upper
 
     def guess_parts(self, composite: Component) -> None:
-        if not composite._parts:
+        if not composite._connections:  # Importing networkx takes longer than a coil's solve.
+            for part in composite._parts:
+                part.guess(self)
             return
         import networkx as nx
 

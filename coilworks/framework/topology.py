@@ -5,6 +5,7 @@ solver. Nothing here depends on what is fixed or free.
 """
 
 import math
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
@@ -25,6 +26,11 @@ from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Flags, Floats, Indices, Port, Quantity, as_term
 from coilworks.framework.streams import is_flow, loose_ports, paired, streams_of
 from coilworks.framework.traits import merged_traits
+
+_FOREIGN = (
+    "A quantity belongs to a component that is not in this model. Connect that component, or add "
+    "it with model.add(component)."
+)
 
 
 class Root(Component):
@@ -54,6 +60,7 @@ class Topology:
         self.components = list(dict.fromkeys(root._walk()))
         self._everything = self.components
         self._formulas, self._own_traces = dict(root._formulas), TraceLibrary()
+        self._moved_slots = dict(root._moved_slots)
         self._moved = np.array(sorted(root._moved_slots.items()), np.intp).reshape(-1, 2).T
         self._place(self.components)
         self.streams: list[list[Port]] = []
@@ -75,7 +82,18 @@ class Topology:
                 raise StructureError(f"{term!r} is an expression that the model does not fix.")
             handle = self._formulas[term.identity]
         slots = handle.slots if isinstance(handle, Quantity) else handle
+        if not slots.ndim:
+            return np.asarray(self.node_at(int(slots)))
         return np.asarray(self._node_of[self._positions(slots)])
+
+    def node_at(self, slot: int) -> int:
+        """Results read hundreds of single quantities, for which arrays are slow."""
+        slot = self._moved_slots.get(slot, slot)
+        firsts, ends, shifts = self._blocks
+        block = bisect_right(firsts, slot) - 1
+        if block < 0 or slot >= ends[block]:
+            raise StructureError(_FOREIGN)
+        return int(self._node_of[slot - shifts[block]])
 
     def holds(self, term: Term) -> bool:
         """Whether a term has nodes of its own."""
@@ -94,6 +112,7 @@ class Topology:
         sizes = np.array([each._slots.size for each in self._by_slot], np.intp)
         self._ends, self._shifts = self._firsts + sizes, self._firsts + sizes - np.cumsum(sizes)
         self._slot_count = int(sizes.sum())
+        self._blocks = self._firsts.tolist(), self._ends.tolist(), self._shifts.tolist()
 
     def _positions(self, slots: Indices) -> Indices:
         old, new = self._moved
@@ -102,10 +121,7 @@ class Topology:
             slots = np.where(old[nearest] == slots, new[nearest], slots)
         block = self._firsts.searchsorted(slots, side="right") - 1
         if not self._by_slot or ((block < 0) | (slots >= self._ends[block])).any():
-            raise StructureError(
-                "A quantity belongs to a component that is not in this model. Connect that "
-                "component, or add it with model.add(component)."
-            )
+            raise StructureError(_FOREIGN)
         return np.asarray(slots - self._shifts[block])
 
     def _groups(self, pairs: list[tuple[Indices, Indices]]) -> tuple[int, Indices]:

@@ -258,11 +258,11 @@ class Input(BaseModel):
 
     def entries(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
         """Every table and every value within, defaults included, under its dotted key."""
-        for name, value in self:
-            if name in type(self).model_fields:
-                yield prefix + name, value
-                if isinstance(value, Input):
-                    yield from value.entries(f"{prefix}{name}.")
+        values = vars(self)
+        for name, may_be_table in _fields_of(type(self)):
+            yield prefix + name, (value := values[name])
+            if may_be_table and value is not None:
+                yield from value.entries(f"{prefix}{name}.")
 
     @classmethod
     def value_keys(cls, prefix: str = "") -> Iterator[str]:
@@ -295,6 +295,16 @@ def _type_parts(kind: type[Input], name: str) -> tuple[Any, ...]:
     for part in parts:
         parts.extend(get_args(part))
     return tuple(parts)
+
+
+@cache
+def _fields_of(kind: type[Input]) -> list[tuple[str, bool]]:
+    """Each key, with whether it holds a table."""
+    parts = {name: _type_parts(kind, name) for name in kind.model_fields}
+    return [
+        (name, bool(kind._table_type(name)) and dict not in map(get_origin, parts[name]))
+        for name in parts
+    ]
 
 
 def _choice(value: Any, parts: tuple[Any, ...]) -> Any:

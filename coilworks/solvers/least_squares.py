@@ -36,7 +36,7 @@ class Fit:
 
 
 def least_squares(
-    equations: Equations, start: Floats, bounds: tuple[Floats, Floats], most_steps: int = 60
+    equations: Equations, start: Floats, bounds: tuple[Floats, Floats], most_steps: int
 ) -> Fit:
     """``bounds`` are the lower and upper limits of every node."""
     with np.errstate(all="ignore"):

@@ -164,4 +164,6 @@ def rated(
 
 
 def _values(case: Case) -> dict[str, Any]:
-    return {key: type(each) if isinstance(each, Input) else each for key, each in case.entries()}
+    return {
+        key: type(each) if Input in type(each).__mro__ else each for key, each in case.entries()
+    }

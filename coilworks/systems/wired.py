@@ -1,8 +1,8 @@
 """A model that knows itself as a network: its keys, its totals and how to start it."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from coilworks.errors import InputError, NotConvergedError
 from coilworks.framework.component import Component
@@ -24,6 +24,8 @@ from coilworks.systems.wiring.totals import TOTALS, evaporators, totals_of
 from coilworks.systems.wiring.ways import Wiring, component_names
 from coilworks.units import quoted
 
+_Kept = TypeVar("_Kept")
+
 
 class _Study:
     """What is worked out once for each flattened model, and only when it is needed."""
@@ -31,6 +33,7 @@ class _Study:
     def __init__(self, model: Flattened) -> None:
         self.model = model
         self.is_plain = not needs_conventions(model.topology.components)
+        self.kept: dict[Any, Any] = {}
         self.totals: dict[tuple[Component, ...], dict[str, Term]] = {}
 
     @cached_property
@@ -105,6 +108,13 @@ class WiredModel(SolvableModel):
         if useful not in study.totals:
             study.totals[useful] = totals_of(study.wiring, useful)
         return study.totals[useful]
+
+    def _kept_for_wiring(self, make: Callable[..., _Kept], *arguments: Any) -> _Kept:
+        """``make(wiring, *arguments)``, called once for as long as the model is not wired anew."""
+        study = self._studied()
+        if make not in study.kept:
+            study.kept[make] = make(study.wiring, *arguments)
+        return cast(_Kept, study.kept[make])
 
     def objections(self, values: Values) -> Iterable[str]:
         ways = self._study.evaporators if self._study else []

@@ -18,7 +18,6 @@ from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.inputs.quantities import Count, Quantity
 from coilworks.systems.wiring.keys import keys_of
-from coilworks.systems.wiring.ways import kind_of
 
 _PLAUSIBLE = {"K": (150.0, 700.0), "Pa": (2e3, 1e8)}  # wide, to catch a forgotten unit
 _MAY_BE_OFF = ("speed", "opening", "mass_flow", "volume_flow")
@@ -107,10 +106,10 @@ class ComponentTable(Input):
 
 def declared_table(
     kind: type[Component],
+    name: str,
+    base: type[ComponentTable],
     like: type[Input] | None = None,
     *choices: tuple[str, ...],
-    base: type[ComponentTable] = ComponentTable,
-    name: str | None = None,
 ) -> type[ComponentTable]:
     """A table with a key for each declared quantity and each keyword of a class.
 
@@ -146,7 +145,7 @@ def declared_table(
         __base__=base,
         __doc__=inspect.getdoc(kind),
         __module__="coilworks.systems.network.kinds",
-        kind=(str, name or kind_of(kind)),
+        kind=(str, name),
         **described,
     )
     table.component_type = kind

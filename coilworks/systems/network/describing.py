@@ -8,8 +8,7 @@ import numpy as np
 
 from coilworks.components.air.fan import Fan
 from coilworks.components.coil.coil import Coil
-from coilworks.components.coil.frost_coil import FrostCoil
-from coilworks.components.coil.lumped_coil import ConductanceCoil, LumpedCoil
+from coilworks.components.coil.lumped_coil import LumpedCoil
 from coilworks.components.piping.vessels import Charge
 from coilworks.components.states import AirSource
 from coilworks.errors import InputError
@@ -30,9 +29,6 @@ from coilworks.systems.wiring.keys import keys_of, prefixed
 from coilworks.systems.wiring.table_keys import design_inputs
 from coilworks.systems.wiring.ways import kind_of, ports_of
 
-_TABLES = {each.component_type: each for each in kinds.KINDS.values()}
-_TABLES |= {LumpedCoil: kinds.CoilTable, FrostCoil: kinds.CoilTable}
-_TABLES[ConductanceCoil] = kinds.ConductanceCoilTable
 _ANY = Declaration()
 _ANY.name = "quantity"
 _AIR_TO_START_FROM = {"dry_bulb": 293.15, "relative_humidity": 0.5}
@@ -119,7 +115,7 @@ class Description:
     def _table_of(self, name: str, part: Component) -> ComponentTable:
         fix, free = dict(self._fix), list(self._free)
         try:
-            if type(part) not in _TABLES or part.shape:
+            if type(part) not in kinds.CLASSES or part.shape:
                 what = "an array of components" if part.shape else f"a {type(part).__name__}"
                 raise _NoKey(f"it is {what}, which a file has no kind for")
             return self._bundled(tidy_key(name), part)
@@ -150,7 +146,7 @@ class Description:
         )
 
     def _bundled(self, name: str, part: Any) -> ComponentTable:
-        kind, given = _TABLES[type(part)], _keywords(part)
+        kind, given = kinds.table_of(type(part)), _keywords(part)
         if isinstance(part, Coil | LumpedCoil):
             return self._coil(name, part, given)
         if isinstance(part, Fan):

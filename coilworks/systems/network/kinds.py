@@ -1,6 +1,7 @@
 """The kinds of component that a case file can name, each with its table."""
 
 from collections.abc import Hashable, Iterator, Mapping
+from functools import cache
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator
@@ -33,6 +34,7 @@ from coilworks.inputs.profile import Profile, read_profile
 from coilworks.inputs.quantities import Count, Quantity
 from coilworks.systems.network.component_table import ComponentTable, declared_table
 from coilworks.systems.wiring.table_keys import air_inputs, air_source, design_inputs, fan_inputs
+from coilworks.systems.wiring.ways import kind_of
 
 _Conductance = Annotated[float, Quantity("W/K", positive=True)]
 _COIL_TYPES: dict[str, Any] = {"coil": coil_for, "lumped_coil": LumpedCoil, "frost_coil": FrostCoil}
@@ -181,33 +183,51 @@ class OwnTable(ComponentTable):
 
 _SETTINGS = [f"{end}_{n}" for end in ("inlet", "outlet") for n in ("pressure", "dew_temperature")]
 _SATURATION = "pressure", "temperature"
-_DECLARED = [
-    declared_table(Compressor, machines.CompressorDesign),
-    declared_table(MapCompressor, machines.CompressorDesign),
-    declared_table(Pump, machines.PumpDesign, ("mass_flow", "volume_flow", "pressure_rise")),
-    declared_table(valves.ElectronicValve, machines.ValveDesign),
-    declared_table(valves.ThermostaticValve, machines.ValveDesign),
-    declared_table(valves.FixedOrifice, machines.ValveDesign),
-    declared_table(valves.GasValve, machines.ValveDesign),
-    declared_table(valves.PressureRegulator, machines.ValveDesign, (*_SETTINGS, "opening")),
-    declared_table(Line, system_parts.LineDesign, base=_LineTable),
-    declared_table(Pipe, system_parts.LineDesign),
-    declared_table(vessels.Receiver, system_parts.ReceiverDesign),
-    declared_table(vessels.Accumulator, system_parts.ReceiverDesign),
-    declared_table(vessels.FlashTank, system_parts.SeparatorDesign, _SATURATION),
-    declared_table(vessels.Separator, system_parts.SeparatorDesign, _SATURATION),
-    declared_table(SuctionLineExchanger, system_parts.SuctionExchangerDesign),
-    declared_table(Room, system_parts.RoomLoads),
-    *(declared_table(each, base=GaugeTable) for each in (FluidState, AirState)),
-    *map(declared_table, (HeatExchanger, FluidSource, Split, Merge)),
-    *map(declared_table, (AirDuct, AirBypass, MixingBox, AirSplit, AirMerge)),
-]
-ConductanceCoilTable = declared_table(ConductanceCoil, name="lumped_coil")
-globals().update({each.__name__: each for each in _DECLARED})  # where pickle looks for them
+_RECIPES: dict[type[Component], tuple[Any, ...]] = {
+    Compressor: (machines.CompressorDesign,),
+    MapCompressor: (machines.CompressorDesign,),
+    Pump: (machines.PumpDesign, ("mass_flow", "volume_flow", "pressure_rise")),
+    valves.ElectronicValve: (machines.ValveDesign,),
+    valves.ThermostaticValve: (machines.ValveDesign,),
+    valves.FixedOrifice: (machines.ValveDesign,),
+    valves.GasValve: (machines.ValveDesign,),
+    valves.PressureRegulator: (machines.ValveDesign, (*_SETTINGS, "opening")),
+    Line: (system_parts.LineDesign,),
+    Pipe: (system_parts.LineDesign,),
+    vessels.Receiver: (system_parts.ReceiverDesign,),
+    vessels.Accumulator: (system_parts.ReceiverDesign,),
+    vessels.FlashTank: (system_parts.SeparatorDesign, _SATURATION),
+    vessels.Separator: (system_parts.SeparatorDesign, _SATURATION),
+    SuctionLineExchanger: (system_parts.SuctionExchangerDesign,),
+    Room: (system_parts.RoomLoads,),
+    **dict.fromkeys((HeatExchanger, FluidSource, FluidState, Split, Merge, ConductanceCoil), ()),
+    **dict.fromkeys((AirDuct, AirBypass, MixingBox, AirState, AirSplit, AirMerge), ()),
+}
+"""The classes whose tables follow from their declarations, with the arguments for that."""
+_BASES = {Line: _LineTable, FluidState: GaugeTable, AirState: GaugeTable}
+_WRITTEN: dict[type[Component], type[ComponentTable]] = {
+    **dict.fromkeys((Coil, LumpedCoil, FrostCoil), CoilTable),
+    AirSource: AirSourceTable,
+    Fan: FanTable,
+    vessels.Charge: ChargeTable,
+}
+CLASSES = [*_WRITTEN, *_RECIPES]
+KINDS = {kind_of(each): each for each in CLASSES if each is not ConductanceCoil}
 
-_OTHERS: list[type[ComponentTable]] = [AirSourceTable, FanTable, ChargeTable, *_DECLARED]
-KINDS: dict[str, type[ComponentTable]] = dict.fromkeys(_COIL_TYPES, CoilTable)
-KINDS |= {each.model_fields["kind"].default: each for each in _OTHERS}
+
+@cache
+def table_of(kind: type[Component]) -> type[ComponentTable]:
+    """Made on first use, since all of them together would slow the start of every command."""
+    name = "lumped_coil" if kind is ConductanceCoil else kind_of(kind)
+    base = _BASES.get(kind, ComponentTable)
+    return _WRITTEN.get(kind) or declared_table(kind, name, base, *_RECIPES[kind])
+
+
+def __getattr__(name: str) -> type[ComponentTable]:
+    """Lets pickle find a table's class."""
+    for each in (each for each in _RECIPES if f"{each.__name__}Table" == name):
+        return table_of(each)
+    raise AttributeError(name)
 
 
 def table_type(table: Any) -> type[ComponentTable] | None:
@@ -217,8 +237,9 @@ def table_type(table: Any) -> type[ComponentTable] | None:
     keys = {tidy_key(key): e for key, e in table.items()} if isinstance(table, Mapping) else {}
     kind = tidy_key(keys.get("kind"))
     if kind == "lumped_coil" and "air_conductance" in keys and "rows" not in keys:
-        return ConductanceCoilTable
-    return KINDS.get("map_compressor" if kind == "compressor" and "map" in keys else kind)
+        return table_of(ConductanceCoil)
+    found = KINDS.get("map_compressor" if kind == "compressor" and "map" in keys else kind)
+    return found and table_of(found)
 
 
 def read_component(table: Any) -> ComponentTable:

@@ -7,6 +7,7 @@ from typing import Any
 
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.lumped_coil import LumpedCoil
+from coilworks.framework.component import Component
 from coilworks.framework.declarations import Parameter
 from coilworks.framework.quantity import Quantity
 from coilworks.properties import moist_air
@@ -27,61 +28,80 @@ _MAIN_AT_A_GAUGE = (
 _NO_POWER = 1e-3  # W
 
 
+class _Plan:
+    """What to read from a wiring, which is the same for all of its solutions."""
+
+    def __init__(self, wiring: Wiring, solution: Solution) -> None:
+        self.charges = refrigerant_charges(wiring)
+        self.components = {
+            name: each if isinstance(each, Coil | LumpedCoil) else _Reader(each)
+            for each, name in wiring.names.items()
+            if each not in wiring.implied
+        }
+        self.places = list(_places(wiring, solution))
+
+
 def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
     """The fields of a NetworkResult, but for those of every result."""
-    wiring, figures = model.wiring, model.figures()
+    figures, plan = model.figures(), model._kept_for_wiring(_Plan, solution)
     found: dict[str, Any] = {n: solution[figures[n]] if n in figures else None for n in TOTALS}
     if (found["compressor_power"] or 0.0) < _NO_POWER:
         found["cop"] = None
-    points = list(_points(wiring, solution))
     return found | {
-        "charges": {
-            fluid: sum(solution[each] for each in terms)
-            for fluid, terms in refrigerant_charges(wiring).items()
-        },
+        "charges": {n: sum(solution[e] for e in terms) for n, terms in plan.charges.items()},
         "components": {
-            name: _read_component(each, solution)
-            for each, name in wiring.names.items()
-            if each not in wiring.implied
+            name: each.read(solution)
+            if isinstance(each, _Reader)
+            else CoilResult(**read_coil(each, solution))  # type: ignore[arg-type]
+            for name, each in plan.components.items()
         },
-        "states": [each for each in points if isinstance(each, StatePoint)],
-        "air_states": [each for each in points if isinstance(each, AirPoint)],
+        "states": [_state_point(e, solution, place) for e, place in plan.places if e.way.fluid],
+        "air_states": [
+            _air_point(e, solution, place) for e, place in plan.places if not e.way.fluid
+        ],
     }
 
 
-def _read_component(component: Any, solution: Solution) -> CoilResult | ComponentResult:
-    if isinstance(component, Coil | LumpedCoil):
-        return CoilResult(**read_coil(component, solution))  # type: ignore[arg-type]
-    holders = {"": component} | {f"{name}.": each for name, each in gauges_of(component).items()}
-    reported = {
-        getattr(holder, name).identity: value
-        for holder in holders.values()
-        if not holder.shape
-        for name, value in holder.reported(solution).items()
-    }
-    figures = {}
-    for prefix, holder in holders.items():
-        for name, term in own_quantities(holder).items():
-            declared = term.declaration if isinstance(term, Quantity) else None
-            if term.shape or not (shown := declared.shown if declared else True):
-                continue
+class _Reader:
+    """Reads the quantities that a component declares as shown, and those of its gauges."""
+
+    def __init__(self, component: Component) -> None:
+        holders = {"": component} | {f"{n}.": each for n, each in gauges_of(component).items()}
+        self._kind = kind_of(type(component))
+        self._holders = [each for each in holders.values() if not each.shape]
+        self._terms = []
+        for prefix, holder in holders.items():
+            for name, term in own_quantities(holder).items():
+                declared = term.declaration if isinstance(term, Quantity) else None
+                if term.shape or not (shown := declared.shown if declared else True):
+                    continue
+                is_rise = name == "pressure_drop" and component.role in ("compressor", "pump")
+                is_main = name in _MAIN_AT_A_GAUGE if prefix else not is_rise
+                # All of a user's own is of interest, at its default too.
+                is_setting = isinstance(declared, Parameter) and component.is_repeatable()
+                usual = declared.default if declared and is_setting else None
+                kind = shown if isinstance(shown, str) else None
+                self._terms.append((prefix + name, term, term.unit, kind, is_main, usual))
+
+    def read(self, solution: Solution) -> ComponentResult:
+        reported = {
+            getattr(holder, name).identity: value
+            for holder in self._holders
+            for name, value in holder.reported(solution).items()
+        }
+        figures = {}
+        for name, term, unit, kind, is_main, usual in self._terms:
             value = reported[term.identity] if term.identity in reported else solution[term]
-            if value is not None and term.unit == "kg/s":
+            if value is not None and not math.isfinite(value):
+                value = None
+            elif value and unit == "kg/s":
                 value = flow_or_zero(value)
-            is_usual = isinstance(declared, Parameter) and value == declared.default
-            is_usual &= component.is_repeatable()  # All of a user's own is of interest.
-            is_usual |= name == "pressure_drop" and component.role in ("compressor", "pump")
-            figures[prefix + name] = Figure(
-                value if value is None or math.isfinite(value) else None,
-                term.unit,
-                shown if isinstance(shown, str) else None,
-                name in _MAIN_AT_A_GAUGE if prefix else not is_usual,
-            )
-    return ComponentResult(kind=kind_of(type(component)), figures=figures)
+            figures[name] = Figure(value, unit, kind, is_main and value != usual)
+        return ComponentResult(kind=self._kind, figures=figures)
 
 
-def _points(wiring: Wiring, solution: Solution) -> Iterator[StatePoint | AirPoint]:
-    """One behind each outlet. A split that ``connect`` placed changes no state, and has none."""
+def _places(wiring: Wiring, solution: Solution) -> Iterator[tuple[End, dict[str, Any]]]:
+    """Each outlet, but for those of a split that ``connect`` placed: it changes no state."""
 
     def is_silent(way: Way) -> bool:
         return way.element in wiring.implied and len(way.inlets) == 1
@@ -102,7 +122,7 @@ def _points(wiring: Wiring, solution: Solution) -> Iterator[StatePoint | AirPoin
                     "component": "" if way.element in wiring.implied else wiring.names[way.element],
                     "passage": way.name,
                 }
-                yield (_state_point if way.fluid else _air_point)(end, solution, place)
+                yield end, place
 
 
 def _point_name(wiring: Wiring, end: End) -> str:

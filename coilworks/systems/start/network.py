@@ -31,6 +31,7 @@ _GUESSES = 12
 _FIRST_GUESSES = 3  # After so many with no sound root, the best of them is tried for real.
 _MOST_RELEASED = 3
 _CORRECTIONS = 12
+_SETTLING_STEPS = 6
 _RELEASED_AFTER = (0, 1, 3, 6, 11)  # corrections
 
 
@@ -90,7 +91,13 @@ class Trial:
         return self._judged(attempt)
 
     def small_root(self, variant: int = 0) -> Fit:
-        fit = self.copy.solve(self.guess.values(variant), self.fixed)
+        values = self.guess.values(variant)
+        held = self.fixed.copy()
+        held[: len(self.given.freed)] |= self.given.freed & ~np.isnan(self.given.values)
+        if variant % 2 == 0 and (held != self.fixed).any():
+            # The states settle first, or a freed input may run off to make up for their guesses.
+            values = self.copy.solve(values, held, _SETTLING_STEPS).values
+        fit = self.copy.solve(values, self.fixed)
         self.copy.tune(fit.values, self.fixed)  # The flows are now better known.
         self.fits.append(fit := self.copy.solve(fit.values, self.fixed))
         return fit

@@ -53,9 +53,9 @@ class SmallCopy:
         for each in self.stand_ins.values():
             self._write(values, each.tuned(start))
 
-    def solve(self, values: Floats, fixed: Flags) -> Fit:
+    def solve(self, values: Floats, fixed: Flags, most_steps: int = 60) -> Fit:
         equations = self.model.equations(fixed)
-        fit = least_squares(equations, values, self.bounds)
+        fit = least_squares(equations, values, self.bounds, most_steps)
         self.model.refresh_kernels(equations)
         return fit
 
