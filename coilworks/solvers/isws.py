@@ -26,6 +26,7 @@ TOLERANCE = 1e-9
 _ROUND_OFF = 1e-12
 _STEP_ACCURACY = 0.01  # relative, where a step is found by iteration
 _REUSE_CONTRACTION = 0.3  # Old factors are kept while each step is this much of the last.
+_WORN_AFTER = 10  # steps of a warm solve
 _MOST_EXHAUSTED_STEPS = 20
 # Shares of a step, each with the rise in the residual that it may cause. A step that moves a
 # phase boundary leaves a large residual there, although it is a good step.
@@ -153,6 +154,13 @@ class _Iteration:
             self.time_step *= min(max(1.3 * fall, 0.5), self.strategy.growth)
             if step is not None:
                 self.reuse(factors, step)
+        if (
+            not self.iterations
+            and self.reuses > _WORN_AFTER
+            and factors
+            and factors.remainder is None
+        ):
+            factors = None  # The next warm starts gain more from new ones than those cost.
         exhausted = self.exhausted[-1] if self.exhausted else None
         residuals = self.residuals / self.row_scale
         return Attempt(self.values, residuals, self.iterations + self.reuses, factors, exhausted)
