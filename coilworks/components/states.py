@@ -62,7 +62,7 @@ class FluidState(Gauge):
     def temperature(self) -> Expr:
         return self.fluid.temperature(self.pressure, self.enthalpy)
 
-    @output("m**3/s", lower=0.0, proportional=True)
+    @output("m**3/s", lower=0.0, proportional=True, shown="liquid_flow")
     def volume_flow(self) -> Expr:
         return self.mass_flow / self.fluid.density(self.pressure, self.enthalpy)
 

@@ -300,11 +300,10 @@ def _type_parts(kind: type[Input], name: str) -> tuple[Any, ...]:
 @cache
 def _fields_of(kind: type[Input]) -> list[tuple[str, bool]]:
     """Each key, with whether it holds a table."""
-    parts = {name: _type_parts(kind, name) for name in kind.model_fields}
-    return [
-        (name, bool(kind._table_type(name)) and dict not in map(get_origin, parts[name]))
-        for name in parts
-    ]
+    origins: dict[str, list[Any]] = {
+        name: [get_origin(part) for part in _type_parts(kind, name)] for name in kind.model_fields
+    }
+    return [(n, bool(kind._table_type(n)) and dict not in each) for n, each in origins.items()]
 
 
 def _choice(value: Any, parts: tuple[Any, ...]) -> Any:

@@ -1,4 +1,4 @@
-"""A network drawn as its streams: loops downwards and side by side, and open streams below them."""
+"""A network drawn as its streams: loops and long ones downwards, and short open ones below."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
@@ -30,13 +30,13 @@ _LONGEST_NAME = 24
 
 def schematic(result: NetworkResult, units: UnitSystem) -> Figure:
     streams = [_Stream(result, points, units) for points in _connected(result)]
-    streams.sort(key=lambda each: not each.is_loop)
+    streams.sort(key=lambda each: not each.is_downward)
     width = max(style.PAGE_WIDTH, *(each.size[0] for each in streams))
     shelves: list[list[_Stream]] = []
     for stream in streams:
         last = shelves[-1] if shelves else []
         fits = sum(each.size[0] for each in [*last, stream]) <= width
-        if last and fits and last[0].is_loop == stream.is_loop:
+        if last and fits and last[0].is_downward == stream.is_downward:
             last.append(stream)
         else:
             shelves.append([stream])
@@ -48,7 +48,7 @@ def schematic(result: NetworkResult, units: UnitSystem) -> Figure:
     for shelf, top in zip(shelves, np.cumsum([0, *heights]), strict=False):
         lefts = np.cumsum([0, *(each.size[0] for each in shelf)])
         for stream, left in zip(
-            shelf, lefts + (width - lefts[-1]) / 2 * shelf[0].is_loop, strict=False
+            shelf, lefts + (width - lefts[-1]) / 2 * shelf[0].is_downward, strict=False
         ):
             stream.draw(axes, np.array([left, top]))
     return figure
@@ -80,10 +80,11 @@ class _Stream:
         self._nodes = list(feeds)
         self._layout = layout = FlowLayout(feeds, [e for e in feeds if isinstance(e, tuple)])
         self._fluid = getattr(points[0], "fluid", "")
-        self.is_loop = bool(layout.returns and self._fluid)
-        step, lane = self._pitch = _DOWNWARD if self.is_loop else _ACROSS
+        is_long = (layout.length + 0.6) * _ACROSS[0] > 1.1 * style.PAGE_WIDTH
+        self.is_downward = is_long or bool(layout.returns and self._fluid)
+        step, lane = self._pitch = _DOWNWARD if self.is_downward else _ACROSS
         side = _RETURN_GAP * len({source for source, _ in layout.returns})
-        if self.is_loop:
+        if self.is_downward:
             self._start = np.array([side + 0.3, 0.8])
             self.size = side + 0.4 + lane * layout.width, 0.85 + step * layout.length
         else:
@@ -96,13 +97,15 @@ class _Stream:
     def draw(self, axes: Any, corner: Any) -> None:
         def at(place: Place) -> Any:
             return (
-                corner + self._start + np.multiply(place, self._pitch)[:: -1 if self.is_loop else 1]
+                corner
+                + self._start
+                + np.multiply(place, self._pitch)[:: -1 if self.is_downward else 1]
             )
 
         title = style.plain(readable(self._fluid or "air"))
         words = {"size": style.LABEL_SIZE, "c": style.GREY, "weight": "bold", "va": "top"}
         axes.text(*(corner + 0.1), title, **words)
-        gap = _RETURN_GAP * (1 if self.is_loop else 1.4) / self._pitch[1]
+        gap = _RETURN_GAP * (1 if self.is_downward else 1.4) / self._pitch[1]
         for source, target, corners in self._layout.lines(gap):
             stream = self._points.get(source) or self._points[str(target)]
             line = np.array([at(each) for each in corners])
@@ -127,12 +130,12 @@ class _Stream:
 
     def _arrow(self, axes: Any, centre: Any, colour: Any) -> None:
         head = np.array([(-HALF, 0), (-HALF - 0.075, 0.04), (-HALF - 0.075, -0.04)])
-        axes.add_patch(Polygon(centre + head[:, :: -1 if self.is_loop else 1], fc=colour, lw=0))
+        axes.add_patch(Polygon(centre + head[:, :: -1 if self.is_downward else 1], fc=colour, lw=0))
 
     def _component(self, axes: Any, centre: Any, name: str) -> None:
         part = self._result.components.get(name)
         kind = "coil" if name in self._result.coils else getattr(part, "kind", name)
-        draw_symbol(axes, kind, centre, self.is_loop)
+        draw_symbol(axes, kind, centre, self.is_downward)
         known = {key: rest for key, *rest in part.measures() if rest[0] is not None} if part else {}
         figures = [known[key] for key in _MAIN_FIGURES if key in known][:1]
         title = readable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
@@ -163,9 +166,9 @@ class _Stream:
         )
 
     def _label(self, axes: Any, centre: Any, lines: list[str], *, is_component: bool) -> None:
-        """Beside a loop. Along an open stream, states stand above it and components below."""
+        """Beside a downward stream. Along the others, states stand above and components below."""
         beside = (HALF + 0.07, -0.06 if lines[1] else 0.0)
-        first = centre + (beside if self.is_loop else (0, 0.23 if is_component else -0.3))
+        first = centre + (beside if self.is_downward else (0, 0.23 if is_component else -0.3))
         for number, text in enumerate(lines):
             is_name = is_component and not number
             axes.text(
@@ -175,7 +178,7 @@ class _Stream:
                 size=_SIZE,
                 c=style.INK if is_component else style.GREY,
                 weight="bold" if is_name else "normal",
-                ha="left" if self.is_loop else "center",
+                ha="left" if self.is_downward else "center",
                 va="center",
             )
 

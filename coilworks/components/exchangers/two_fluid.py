@@ -122,6 +122,8 @@ class HeatExchanger(TwoStreams):
 class _ExchangerStandIn(TwoStreams, StandIn):
     conductance = Parameter("W/K")
     heat_rate = Variable("W")
+    hot_density_factor = Parameter("1", default=1.0)
+    cold_density_factor = Parameter("1", default=1.0)
 
     def __init__(self, real: HeatExchanger) -> None:
         kept: list[Component] = [real, real.hot_in, real.hot_out, real.cold_in, real.cold_out]
@@ -145,11 +147,13 @@ class _ExchangerStandIn(TwoStreams, StandIn):
 
     @output("kg/m**3", nominal=10.0)
     def hot_density(self) -> Expr:
-        return sum(self.density_at("hot", share) for share in (0.2, 0.6, 0.85, 1.0)) / 4
+        densities = (self.density_at("hot", share) for share in (0.2, 0.6, 0.85, 1.0))
+        return self.hot_density_factor * sum(densities) / 4
 
     @output("kg/m**3", nominal=10.0)
     def cold_density(self) -> Expr:
-        return sum(self.density_at("cold", share) for share in (0.0, 0.3, 0.6, 0.9)) / 4
+        densities = (self.density_at("cold", share) for share in (0.0, 0.3, 0.6, 0.9))
+        return self.cold_density_factor * sum(densities) / 4
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield self.heat_rate, self.transfer
@@ -157,3 +161,9 @@ class _ExchangerStandIn(TwoStreams, StandIn):
     def corrected(self, rough: Values, real: Values) -> Iterable[tuple[Quantity, float]]:
         factor = correction(real[self.heat_rate], rough[self.transfer])
         yield self.strength, rough[self.strength] * factor
+        for side in _SIDES:
+            density, scale = (
+                getattr(self, f"{side}_density"),
+                getattr(self, f"{side}_density_factor"),
+            )
+            yield scale, rough[scale] * correction(real[density], rough[density])

@@ -1,6 +1,6 @@
 """The kinds of component that a case file can name, each with its table."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cache
 from typing import Annotated, Any
 
@@ -204,7 +204,11 @@ _RECIPES: dict[type[Component], tuple[Any, ...]] = {
     **dict.fromkeys((AirDuct, AirBypass, MixingBox, AirState, AirSplit, AirMerge), ()),
 }
 """The classes whose tables follow from their declarations, with the arguments for that."""
-_BASES = {Line: _LineTable, FluidState: GaugeTable, AirState: GaugeTable}
+_BASES: dict[type[Component], type[ComponentTable]] = {
+    Line: _LineTable,
+    FluidState: GaugeTable,
+    AirState: GaugeTable,
+}
 _WRITTEN: dict[type[Component], type[ComponentTable]] = {
     **dict.fromkeys((Coil, LumpedCoil, FrostCoil), CoilTable),
     AirSource: AirSourceTable,
@@ -215,12 +219,14 @@ CLASSES = [*_WRITTEN, *_RECIPES]
 KINDS = {kind_of(each): each for each in CLASSES if each is not ConductanceCoil}
 
 
-@cache
-def table_of(kind: type[Component]) -> type[ComponentTable]:
+def _table_of(kind: type[Component]) -> type[ComponentTable]:
     """Made on first use, since all of them together would slow the start of every command."""
     name = "lumped_coil" if kind is ConductanceCoil else kind_of(kind)
     base = _BASES.get(kind, ComponentTable)
     return _WRITTEN.get(kind) or declared_table(kind, name, base, *_RECIPES[kind])
+
+
+table_of: Callable[..., type[ComponentTable]] = cache(_table_of)
 
 
 def __getattr__(name: str) -> type[ComponentTable]:
@@ -239,7 +245,7 @@ def table_type(table: Any) -> type[ComponentTable] | None:
     if kind == "lumped_coil" and "air_conductance" in keys and "rows" not in keys:
         return table_of(ConductanceCoil)
     found = KINDS.get("map_compressor" if kind == "compressor" and "map" in keys else kind)
-    return found and table_of(found)
+    return table_of(found) if found else None
 
 
 def read_component(table: Any) -> ComponentTable:

@@ -136,6 +136,7 @@ class NetworkTables(Case):
         network = merged.get("network")
         given = network._given() if isinstance(network, Input) else network
         fixed = dotted(given.get("fix", {})) if isinstance(given, Mapping) else None
+        fixed = fixed if isinstance(fixed, Mapping) else None  # Validation reports it.
         fixes: dict[str, Any] = {}
         inner: dict[str, dict[str, Any]] = {}
         others: dict[str, Any] = {}
@@ -165,7 +166,7 @@ class NetworkTables(Case):
                 components[name] = (table_type(old) or Input).merge(old, keys)
         if components:
             merged["components"] = {n: each for n, each in components.items() if each is not None}
-        if fixes and isinstance(fixed, Mapping):
+        if fixes and fixed is not None:
             for key in (key for key, value in fixes.items() if value is None and key not in fixed):
                 raise InputError(f"{key} is not in [network.fix]; {suggestion(key, fixed)}")
             kept = {key: each for key, each in {**fixed, **fixes}.items() if each is not None}

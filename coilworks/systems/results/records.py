@@ -95,7 +95,7 @@ def _plain(value: Any, details: bool) -> Any:
 
 
 def _restored(value: Any, hint: Any) -> Any:
-    if value is None:
+    if value is None and get_origin(hint) not in (list, dict):
         return None
     if get_origin(hint) in (UnionType, Union):
         return _restored(value, get_args(hint)[0])

@@ -99,8 +99,11 @@ class Trial:
             values = self.copy.solve(values, held, _SETTLING_STEPS).values
         fit = self.copy.solve(values, self.fixed)
         self.copy.tune(fit.values, self.fixed)  # The flows are now better known.
-        self.fits.append(fit := self.copy.solve(fit.values, self.fixed))
-        return fit
+        return self._fit(fit.values)
+
+    def _fit(self, values: Floats) -> Fit:
+        self.fits.append(self.copy.unstuck(self.copy.solve(values, self.fixed), self.fixed))
+        return self.fits[-1]
 
     def _promising(self, guesses: int) -> Iterator[Fit]:
         """Each distinct sound root of the small copy; failing that, the nearest to a root."""
@@ -142,7 +145,7 @@ class Trial:
                 if attempt:
                     return attempt
             self.copy.correct(values, self.fixed, self._rated)
-            self.fits.append(fit := self.copy.solve(values, self.fixed))
+            fit = self._fit(values)
             values = fit.values.copy()
         return None
 

@@ -59,6 +59,23 @@ class SmallCopy:
         self.model.refresh_kernels(equations)
         return fit
 
+    def unstuck(self, fit: Fit, fixed: Flags) -> Fit:
+        """Try again with each component's own unknowns guessed afresh from the states reached.
+
+        One may lie where it has no effect, as the level of a partly full vessel does.
+        """
+        if fit.is_root:
+            return fit
+        is_kept = fixed.copy()
+        is_kept[[n for way in self.wiring.ways for e in way.ends for n in e.nodes.values()]] = True
+        values = np.where(is_kept, fit.values, np.nan)
+        start = NodeStart(self.topology, values, fixed)
+        for element, ways in self.wiring.ways_of.items():
+            if ways and ways[0].fluid and element not in self.stand_ins:
+                element.guess(start)
+        again = self.solve(np.where(np.isnan(values), fit.values, values), fixed)
+        return again if again.misfit < fit.misfit else fit
+
     def faults(self, values: Floats, fixed: Flags) -> list[str]:
         """What would make this root no solution, if it were the real network's."""
         values = values.copy()
