@@ -12,11 +12,12 @@ from coilworks.framework.component import Component
 from coilworks.framework.equations import Equations
 from coilworks.framework.expressions import Term
 from coilworks.framework.layout import si_values
+from coilworks.framework.names import Root
 from coilworks.framework.node_values import part_graph
 from coilworks.framework.quantity import Flags, Floats, Indices, Quantity
 from coilworks.framework.results import Results
 from coilworks.framework.structure import check_structure
-from coilworks.framework.topology import Root, Topology
+from coilworks.framework.topology import Topology
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,8 +6,7 @@ solver. Nothing here depends on what is fixed or free.
 
 import math
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -19,10 +18,11 @@ from coilworks.errors import InputError, StructureError
 from coilworks.framework.balances import redundant_balances
 from coilworks.framework.batch import Batch
 from coilworks.framework.component import Component
-from coilworks.framework.declarations import Ambient, Declaration, Medium
+from coilworks.framework.declarations import Ambient, Medium
 from coilworks.framework.expressions import Term
 from coilworks.framework.kernels.tracing import SHARED_TRACES, Trace, TraceLibrary, medium_columns
 from coilworks.framework.layout import layout_of
+from coilworks.framework.names import Names, Root
 from coilworks.framework.quantity import Flags, Floats, Indices, Port, Quantity, as_term
 from coilworks.framework.streams import is_flow, loose_ports, paired, streams_of
 from coilworks.framework.traits import merged_traits
@@ -33,26 +33,7 @@ _FOREIGN = (
 )
 
 
-class Root(Component):
-    """The outermost component of a model."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._formulas: dict[Hashable, Quantity] = {}
-        """The quantity that holds each expression that was fixed."""
-        self._moved_slots: dict[int, int] = {}
-        """Where a component was built again: the new slot for each of the old one's."""
-
-    def term(self, item: Any) -> Term:
-        """What a user has given for a quantity or an expression."""
-        return as_term(item)
-
-    def key_of(self, topology: "Topology", node: int) -> str | None:
-        """The key that a user knows a node by, if the model has keys."""
-        return None
-
-
-class Topology:
+class Topology(Names):
     """A flattened model."""
 
     def __init__(self, root: Root) -> None:
@@ -360,55 +341,6 @@ class Topology:
         self.batch_of = {
             each: batch for batch in self.batches for each, rows in batch.members if rows[0] == 0
         }
-
-    # Names, which are only worked out for messages.
-
-    def path(self, component: Component) -> str:
-        """The dotted name of a component within the model."""
-        if component is self.root:
-            return ""
-        parent = next((each for each in self._everything if component in each._parts), None)
-        if parent is None:
-            return type(component).__name__
-        names = [part.name or type(part).__name__ for part in parent._parts]
-        position = parent._parts.index(component)
-        name = names[position]
-        if Counter(names)[name] > 1:
-            name += f"_{names[: position + 1].count(name)}"
-        return f"{self.path(parent)}.{name}".lstrip(".")
-
-    def outermost(self, component: Component) -> Component:
-        """The part of the model itself that holds a component."""
-        return next((part for part in self.root._parts if component in part._walk()), self.root)
-
-    def label(self, component: Component, index: int, member: str = "") -> str:
-        """An instance in words, such as "evaporator (tube 4, segment 2)", or a member of it."""
-        place = tuple(int(each) for each in np.unravel_index(index, component.shape))
-        if component.locate:
-            where = f"{self.path(self.outermost(component))} ({component.locate(place)})"
-            return f"{member} of {where}" if member else where
-        where = self.path(component) + (str(list(place)) if place else "")
-        return f"{where}.{member}".strip(".")
-
-    def names(self, node: int) -> list[str]:
-        """The names that a node goes by, the plainest first."""
-        found = []
-        for component, nodes in self.nodes_of.items():
-            for position in np.flatnonzero(nodes == node)[:2].tolist():
-                index, column = divmod(position, nodes.shape[-1])
-                member = layout_of(type(component)).names[column]
-                name = self.label(component, index, member)
-                found.append((bool(component.locate), name.count("."), name))
-        return [name for *_, name in sorted(found, key=lambda each: each[:2])]
-
-    def declaration(self, node: int) -> Declaration:
-        """That of the first quantity that a node stands for."""
-        component, nodes = next((c, n) for c, n in self.nodes_of.items() if (n == node).any())
-        layout = layout_of(type(component))
-        return layout.declarations[layout.names[np.nonzero(nodes == node)[-1][0]]]
-
-    def name(self, node: int) -> str:
-        return self.root.key_of(self, node) or self.names(node)[0]
 
 
 def _joined(arrays: list[Any]) -> Indices:

@@ -1,7 +1,6 @@
 """A coil to size inside a system. Every trial solves the whole, so its pressures move with it."""
 
 from collections.abc import Mapping
-from types import SimpleNamespace
 from typing import Any
 
 from coilworks.cases.loading import case_from_table
@@ -12,6 +11,7 @@ from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.problems import listed
 from coilworks.properties.fluid import get_fluid
+from coilworks.studies.sizing.dimensions import FirstDesignRecord, dimensions_of
 from coilworks.studies.sizing.problem import Requirement, SizingProblem, check_resizable
 from coilworks.studies.sizing.settings import SizeSettings
 from coilworks.systems.assembly import Case
@@ -48,8 +48,7 @@ class CoilInSystem(SizingProblem):
                 "flow until the coil is sized"
             )
         self._rated = rated = assembly.rate(warn=False)[name]
-        stated = dict(coil) | {"circuits": len(coil.circuits.entries)}
-        self.kept = {key: stated[key] for key in settings.keep or ()}
+        self.kept = {key: dimensions_of(coil)[key] for key in settings.keep or ()}
         self.air = AirInlet(
             **{
                 key: getattr(rated.air_in, key)
@@ -77,15 +76,10 @@ class CoilInSystem(SizingProblem):
         limit = self.face_velocity * (1 + 1e-6)
         return [Requirement("max_face_velocity", "face_velocity", limit, -1.0, "m/s"), *found]
 
-    def first_design(self) -> Any:
+    def first_design(self) -> FirstDesignRecord:
         coil = self.coil
-        return SimpleNamespace(
-            rows=coil.rows,
-            tubes_per_row=coil.tubes_per_row,
-            circuits=len(coil.circuits.entries),
-            tube_length=coil.tube_length,
-            height=coil.tubes_per_row * coil.transverse_pitch,
-            depth=coil.rows * coil.longitudinal_pitch,
+        return FirstDesignRecord(
+            **dimensions_of(coil),
             required_rows=coil.rows * coil.face_area / self.least_face_area,
             load=abs(self._rated.heat_rate),
         )

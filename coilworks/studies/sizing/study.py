@@ -10,6 +10,7 @@ from coilworks.errors import InputError, SolveError
 from coilworks.files.text import FilePath
 from coilworks.solvers.model import issue_warnings
 from coilworks.studies.case_source import table_of
+from coilworks.studies.sizing.dimensions import Dimensions, FirstDesignRecord, dimensions_of
 from coilworks.studies.sizing.in_system import CoilInSystem
 from coilworks.studies.sizing.lone_coil import LoneCoil
 from coilworks.studies.sizing.search import SizeSearch
@@ -17,28 +18,12 @@ from coilworks.systems.assembly import Case
 from coilworks.systems.model import Model, as_case
 from coilworks.systems.results.coil import CoilResult
 from coilworks.systems.results.network import NetworkResult
-from coilworks.systems.results.records import Record, measured, transient
+from coilworks.systems.results.records import transient
 from coilworks.systems.results.result import Result
 from coilworks.systems.rig.rig import CoilCase
 from coilworks.units import UnitSystem, quoted
 
 _TABLES = ("coil", "air", "fluid", "fan")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Dimensions(Record):
-    rows: int = measured("1")
-    tubes_per_row: int = measured("1")
-    circuits: int = measured("1")
-    tube_length: float = measured("m")
-    height: float = measured("m")
-    depth: float = measured("m")
-
-
-@dataclass(frozen=True, kw_only=True)
-class FirstDesignRecord(Dimensions):
-    required_rows: float = measured("1")
-    load: float = measured("W")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -105,7 +90,7 @@ def size_table(
     best = search.best(first)
 
     # Rated afresh, as a user will: a warm solve could have followed another root.
-    coil, sized = best.coil, problem.case_with(best.coil)
+    sized = problem.case_with(best.coil)
     rig = sized.assemble()
     rating = rig.rate(warn=False)
     limit = problem.settings.max_fluid_pressure_drop
@@ -119,12 +104,7 @@ def size_table(
             "one steady state; give the fluid's flow, or fewer circuits"
         )
     return SizingResult(
-        rows=coil.rows,
-        tubes_per_row=coil.tubes_per_row,
-        circuits=len(coil.circuits.entries),
-        tube_length=coil.tube_length,
-        height=coil.tubes_per_row * coil.transverse_pitch,
-        depth=coil.rows * coil.longitudinal_pitch,
+        **dimensions_of(best.coil),
         limited_by=best.limited_by,
         trials=search.count,
         first_design=FirstDesignRecord(

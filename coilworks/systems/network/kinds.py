@@ -38,6 +38,12 @@ from coilworks.systems.wiring.ways import kind_of
 
 _Conductance = Annotated[float, Quantity("W/K", positive=True)]
 _COIL_TYPES: dict[str, Any] = {"coil": coil_for, "lumped_coil": LumpedCoil, "frost_coil": FrostCoil}
+_RATED_FLOWS = {
+    "hot_rated_pressure_drop": "hot_rated_mass_flow",
+    "cold_rated_pressure_drop": "cold_rated_mass_flow",
+    "rated_fluid_pressure_drop": "rated_mass_flow",
+    "rated_air_pressure_drop": "rated_dry_air_flow",
+}
 NOT_OF_A_FAN = ("position", "duct_pressure_drop", "duct_volume_flow")
 
 
@@ -165,6 +171,15 @@ class _LineTable(ComponentTable):
             yield from system_parts.LineDesign.problems(self)  # type: ignore[arg-type]
 
 
+class _RatedLossTable(ComponentTable):
+    """The component checks this too, but is not made again for a new value."""
+
+    def problems(self) -> Iterator[Problem]:
+        for drop, flow in _RATED_FLOWS.items():
+            if getattr(self, drop, 0) and getattr(self, flow) is None:
+                yield Problem(flow, f"missing; {drop} holds at one flow, so give that too")
+
+
 class OwnTable(ComponentTable):
     """A component of a model that no table describes. The case holds the object itself."""
 
@@ -206,6 +221,8 @@ _RECIPES: dict[type[Component], tuple[Any, ...]] = {
 """The classes whose tables follow from their declarations, with the arguments for that."""
 _BASES: dict[type[Component], type[ComponentTable]] = {
     Line: _LineTable,
+    HeatExchanger: _RatedLossTable,
+    ConductanceCoil: _RatedLossTable,
     FluidState: GaugeTable,
     AirState: GaugeTable,
 }

@@ -128,6 +128,12 @@ def test_a_value_may_be_another_quantity_or_an_expression():
     assert pair["small.speed"] == pytest.approx(pair["large.speed"] / 2)
 
 
+def test_a_sweep_refuses_a_loss_that_has_no_rated_flow():
+    grid = {"evaporator.cold_rated_pressure_drop [kPa]": [0, 20]}
+    table = cw.sweep(cw.example_case("chiller"), [{"water.mass_flow": 1}], grid=grid, warn=False)
+    assert list(table["status"]) == ["ok", "invalid"]
+
+
 def test_an_assembly_takes_new_values_and_tells_of_new_conditions():
     case = cw.example_case("dehumidifier")
     unit = case.assemble()

@@ -142,6 +142,22 @@ def test_a_closed_liquid_loop_needs_no_pressure(coil, air, stated, expected):
     assert (result.cop, result.total_power) == (None, result["pump.power"])
 
 
+def test_a_start_leaves_a_level_at_which_no_equation_moves():
+    """On its way the small copy puts liquid in the accumulator, which the solution has not."""
+    changes = {"evaporator.superheat": None, "valve.diameter": 3.0291e-3, "valve.opening": 0.4033}
+    changes |= {
+        "compressor.fluid": "R407C",
+        "compressor.displacement": 1.7463e-4,
+        "compressor.speed": 62.104,
+    }
+    changes |= {"outdoors.dry_bulb": 277.911, "outdoors.relative_humidity": 0.4565}
+    changes |= {"outdoors.volume_flow": 0.787, "condenser.subcooling": 5.445}
+    changes |= {"evaporator.tubes_per_row": 39, "evaporator.tube_length": 1.731}
+    changes |= {"evaporator.circuiting.circuits": 13, "condenser.conductance": 1650}
+    result = cw.example_case("air_to_water", changes).rate(warn=False)
+    assert result["accumulator.level"] == 0 < result["evaporator.superheat"]
+
+
 @pytest.mark.parametrize("seed", range(len(OTHERS)), ids=list(OTHERS))
 def test_other_layouts_return_from_cold_to_the_point_they_were_sized_for(seed):
     outcome = cold_start(seed, list(OTHERS))
