@@ -39,6 +39,8 @@ class SolvableModel(ModelGraph):
         began = time.perf_counter()
         flattened = self.flattened()
         search = Search(flattened, self.specification())
+        if start is None and method == "isws":
+            self._build_start(search)
         built = time.perf_counter()
 
         attempt = None
@@ -72,6 +74,9 @@ class SolvableModel(ModelGraph):
         values, proportional = specification.values, self.flattened().topology.proportional
         values[proportional] = np.maximum(values[proportional], SMALLEST_POSITIVE)
         return specification
+
+    def _build_start(self, search: Search) -> None:
+        """Trace and assemble any further equations that a first solution takes."""
 
     def _solve_cold(self, search: Search) -> Attempt:
         """A model that knows a better way to a first solution overrides this."""

@@ -40,6 +40,10 @@ class _Study:
     def wiring(self) -> Wiring:
         return Wiring(self.model.topology)
 
+    @property
+    def has_loop(self) -> bool:
+        return not self.is_plain and self.wiring.has_loop
+
     @cached_property
     def conventions(self) -> Conventions:
         return Conventions(self.wiring, self.model)
@@ -50,7 +54,7 @@ class _Study:
 
     @cached_property
     def evaporators(self) -> list[Any]:
-        return evaporators(self.wiring) if not self.is_plain and self.wiring.has_loop else []
+        return evaporators(self.wiring) if self.has_loop else []
 
 
 class WiredModel(SolvableModel):
@@ -171,10 +175,15 @@ class WiredModel(SolvableModel):
         topology = self.flattened().topology
         return topology.media[int(topology.nodes(quantity))]
 
+    def _build_start(self, search: Search) -> None:
+        if (study := self._studied()).has_loop:
+            copy = study.start.copy
+            copy.model.equations(copy.padded(search.specification)[0])
+
     def _solve_cold(self, search: Search) -> Attempt:
         """A loop needs the small copy. An open network takes to it if its own guesses fail."""
         study = self._studied()
-        if not study.is_plain and study.wiring.has_loop:
+        if study.has_loop:
             return solve_cold(study.start, search)
         try:
             return search.cold()
