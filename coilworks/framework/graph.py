@@ -45,6 +45,11 @@ class Specification:
     imposed_order: tuple[int, ...] = ()
     """The same nodes, in the order that they were fixed."""
 
+    @property
+    def trades_inputs(self) -> bool:
+        """Whether inputs were freed, each in exchange for a result that was fixed."""
+        return bool(0 < self.freed.sum() <= self.imposed.sum())
+
 
 class Flattened:
     """A topology with the equation systems built on it so far."""

@@ -55,7 +55,7 @@ def links_along(chain: Sequence[Any]) -> Iterator[tuple[Port, Port]]:
     for (number, is_outlet), named in zip(places, choices, strict=True):
         fitting = {name: port for name, port in named.items() if type(port) in sure} or named
         if len(fitting) != 1:
-            end, names = "outlet" if is_outlet else "inlet", [_stream(name) for name in fitting]
+            end, names = "outlet" if is_outlet else "inlet", [stream_name(name) for name in fitting]
             remedy = f"Say which: .{' or .'.join(names)}." if names else "List them in flow order."
             raise StructureError(
                 f"{described(chain[number])} has no single {end} to connect. {remedy}"
@@ -92,8 +92,9 @@ def _ends(item: Any, is_outlet: bool) -> dict[str, Port]:
     return {name: each for name, each in ports.items() if each.is_inlet != is_outlet}
 
 
-def _stream(name: str) -> str:
-    return name.removesuffix(".inlet").removesuffix(".outlet")
+def stream_name(port: str) -> str:
+    """A port's name without its end: "coil.air" for "coil.air.inlet"."""
+    return port.removesuffix(".inlet").removesuffix(".outlet")
 
 
 def described(item: Any) -> str:

@@ -180,9 +180,6 @@ class Topology(Names):
                 return self._own_traces.trace(component, filled)
         return None
 
-    def is_connected(self, port: Port) -> bool:
-        return bool(self._connections_at[self._positions(port.slots[..., 0])].all())
-
     def ports(self, connections: int, inlets_only: bool = False) -> list[str]:
         """The names of the ports with no connection (0), or with more than one (2)."""
         found: list[str] = []

@@ -21,12 +21,7 @@ def diagnose(
     best = min(attempts, key=lambda attempt: attempt.residual)
     residuals = abs(best.scaled_residuals)
     if not np.isfinite(residuals).all():
-        equation = equations.describe_row(int(np.argmin(np.isfinite(residuals))))
-        return NotConvergedError(
-            f"At the starting values {equation} is not a number. Use casadi "
-            "functions in equations (math.exp gives NaN on a symbol), keep roots and logarithms "
-            "defined, or give a guess with model.free(quantity, guess)."
-        )
+        return NotConvergedError(not_a_number(equations, residuals))
     values = best.values.copy()
     breaches = model.results.finish(values, equations.deferred)
     causes = [_without_advice(breach.message) for breach in breaches if breach.fatal][:2]
@@ -63,3 +58,13 @@ def _symptoms(
         has_collapsed = attempt.values[unknowns] < _COLLAPSED * began
         for node in unknowns[topology.proportional[unknowns] & has_collapsed]:
             yield (f"{topology.name(node)} fell to zero, as if it would have to be negative.")
+
+
+def not_a_number(equations: Equations, residuals: Floats) -> str:
+    """Names the first equation whose residual is not finite."""
+    equation = equations.describe_row(int(np.argmin(np.isfinite(residuals))))
+    return (
+        f"At the starting values {equation} is not a number. Use casadi functions in equations "
+        "(math.exp gives NaN on a symbol), keep roots and logarithms defined, or give a guess "
+        "with model.free(quantity, guess)."
+    )

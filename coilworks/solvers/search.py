@@ -67,7 +67,7 @@ class Search:
         """Solve from the components' own guesses, or raise a SolveError."""
         start, given = self.guess(), self.specification
         strategies = COLD_STRATEGIES if thorough else COLD_STRATEGIES[:2]
-        if not 0 < given.freed.sum() <= given.imposed.sum():
+        if not given.trades_inputs:
             return self._persist(self.equations, start, strategies)
         try:
             return self._persist(self.equations, start, strategies[:1])

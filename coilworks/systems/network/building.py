@@ -12,7 +12,7 @@ from coilworks.errors import InputError, StructureError
 from coilworks.framework.component import Component
 from coilworks.framework.expressions import Term
 from coilworks.framework.layout import layout_of
-from coilworks.framework.passages import named_ports
+from coilworks.framework.passages import named_ports, stream_name
 from coilworks.framework.quantity import Passage
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.problems import listed, suggestion
@@ -107,7 +107,7 @@ class Builder:
         ends = [ports[key] for key in (f"{port}.inlet", f"{port}.outlet", port) if key in ports]
         if ends:
             return Passage(*ends) if ends[1:] else ends[0]
-        choices = dict.fromkeys(e.removesuffix(".inlet").removesuffix(".outlet") for e in ports)
+        choices = dict.fromkeys(map(stream_name, ports))
         raise InputError(f"{name} has no port {quoted(port)}; {suggestion(port, choices)}")
 
     def _port(self, key: str) -> Any:

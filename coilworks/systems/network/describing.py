@@ -16,7 +16,7 @@ from coilworks.framework.component import Component, Formula
 from coilworks.framework.declarations import Declaration
 from coilworks.framework.expressions import FUNCTIONS, OPERATORS, Term
 from coilworks.framework.layout import layout_of
-from coilworks.framework.passages import named_ports
+from coilworks.framework.passages import named_ports, stream_name
 from coilworks.framework.quantity import Port, Quantity
 from coilworks.inputs.air import HUMIDITY
 from coilworks.inputs.keys import tidy_key
@@ -148,7 +148,7 @@ class Description:
     def _bundled(self, name: str, part: Any) -> ComponentTable:
         kind, given = kinds.table_of(type(part)), _keywords(part)
         if isinstance(part, Coil | LumpedCoil):
-            return self._coil(name, part, given)
+            return self._coil(part, given)
         if isinstance(part, Fan):
             drops = [self.text(each).rpartition(".") for each in part._resistances]
             if any(last != "air_pressure_drop" for _, _, last in drops):
@@ -162,7 +162,7 @@ class Description:
         elif issubclass(kind, kinds.GaugeTable):
             given = self._gauge(part, given)
         elif type(part) is AirSource:
-            given = self._air(name, part, given)
+            given = self._air(name, given)
         given = {key: self._value(each) for key, each in given.items()}
         return kind.from_table({"kind": kind.model_fields["kind"].default} | given)
 
@@ -171,7 +171,7 @@ class Description:
             return self.text(given)
         return given.name if isinstance(given, Fluid) else given
 
-    def _coil(self, name: str, coil: Any, given: dict[str, Any]) -> ComponentTable:
+    def _coil(self, coil: Any, given: dict[str, Any]) -> ComponentTable:
         if given.pop("segment", None) is not None:
             raise _NoKey("it has segments of your own")
         design = given.pop("design")
@@ -200,7 +200,7 @@ class Description:
                     }
         raise _NoKey("it is not at a port that has a name")
 
-    def _air(self, name: str, source: AirSource, given: dict[str, Any]) -> dict[str, Any]:
+    def _air(self, name: str, given: dict[str, Any]) -> dict[str, Any]:
         """An [air] table is a whole state, so what a source leaves open is filled in and freed."""
         if "enthalpy" in given or any(isinstance(each, Term) for each in given.values()):
             raise _NoKey("an [air] table takes numbers for a dry bulb and a humidity")
@@ -296,7 +296,7 @@ class Description:
 
     def _item(self, port: Port) -> str:
         """A bare name stands for a component's only port of that kind."""
-        return self._ports[port.identity].removesuffix(".inlet").removesuffix(".outlet")
+        return stream_name(self._ports[port.identity])
 
 
 def _keywords(part: Component) -> dict[str, Any]:

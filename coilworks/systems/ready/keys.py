@@ -32,10 +32,12 @@ def air_paths(case: SystemTables, parts: Mapping[str, Any]) -> dict[str, AirPath
     }
 
 
-def table_inputs(case: SystemTables, parts: Mapping[str, Any]) -> dict[str, Any]:
+def table_inputs(
+    case: SystemTables, parts: Mapping[str, Any], paths: Mapping[str, AirPath]
+) -> dict[str, Any]:
     """The continuous keys that are parameters of the components."""
     found: dict[str, Any] = {}
-    for name, path in air_paths(case, parts).items():
+    for name, path in paths.items():
         found |= prefixed(name, path.inputs() | prefixed("coil", design_inputs(parts[name])))
     numbers = {name: numbers_in(t) for name in _OF_NUMBERS if (t := getattr(case, name))}
     numbers |= {n: t.values() for n in ("compressor", *EVAPORATORS) if (t := getattr(case, n))}
@@ -48,9 +50,11 @@ def table_inputs(case: SystemTables, parts: Mapping[str, Any]) -> dict[str, Any]
 
 
 def system_outputs(
-    case: SystemTables, parts: Mapping[str, Any], figures: Mapping[str, Term]
+    case: SystemTables,
+    parts: Mapping[str, Any],
+    paths: Mapping[str, AirPath],
+    figures: Mapping[str, Term],
 ) -> dict[str, Term]:
-    paths = air_paths(case, parts)
     found = _totals(case, parts, paths, figures)
     for name, part in parts.items():
         if name in paths:

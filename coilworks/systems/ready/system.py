@@ -74,10 +74,10 @@ class System(Network[SystemCase, SystemResult]):
         own_keys = {key: name for name, key in IN_THE_NETWORK.items()}
         held = [own_keys.get(key, key) for key in self.tables.network.fix]
         conditions = {key: self._slotted(self._outputs[key]) for key in held}
-        return table_inputs(self.case, self.parts) | conditions
+        return table_inputs(self.case, self.parts, self.air_paths) | conditions
 
     def outputs(self) -> Mapping[str, Term]:
-        return system_outputs(self.case, self.parts, self.figures())
+        return system_outputs(self.case, self.parts, self.air_paths, self.figures())
 
     def case_at(self, solution: Solution) -> SystemCase:
         """Where ``fix`` closed the cycle another way, the case takes that condition instead."""
@@ -108,11 +108,8 @@ class System(Network[SystemCase, SystemResult]):
     def _lookup(self, key: str) -> Term | None:
         if "air_paths" not in vars(self):  # The network is still being built, by its own keys.
             return super()._lookup(key)
-        return (
-            self._outputs.get(usual := usual_key(key))
-            or self._inputs.get(usual)
-            or (super()._lookup(key))
-        )
+        usual = usual_key(key)
+        return self._outputs.get(usual) or self._inputs.get(usual) or super()._lookup(key)
 
     def _known_keys(self) -> dict[str, Term]:
         return {**self._inputs, **self._outputs}

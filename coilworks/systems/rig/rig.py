@@ -183,7 +183,7 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
                 part.guess(start)
 
     def _lookup(self, key: str) -> Term | None:
-        return self._known_keys().get(key)
+        return self._outputs.get(key) or self._inputs.get(key)
 
     def _known_keys(self) -> dict[str, Term]:
         return {**self._inputs, **self._outputs}

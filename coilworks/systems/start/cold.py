@@ -16,10 +16,11 @@ from coilworks.components.ports import NO_FLOW
 from coilworks.errors import NoSolutionError, NotConvergedError, SolveError, StructureError
 from coilworks.framework.graph import Specification
 from coilworks.framework.quantity import Floats, Quantity
+from coilworks.solvers.diagnosis import not_a_number
 from coilworks.solvers.isws import Attempt
 from coilworks.solvers.search import Search
 from coilworks.solvers.sensitivity import sensitivities
-from coilworks.systems.start.network import NetworkStart, Trial
+from coilworks.systems.start.network import FIRST_GUESSES, GUESSES, NetworkStart, Trial
 from coilworks.systems.wiring.duties import partners
 from coilworks.systems.wiring.ways import Way
 
@@ -41,11 +42,11 @@ def solve_cold(start: NetworkStart, search: Search) -> Attempt:
 def _solve(start: NetworkStart, search: Search) -> Attempt:
     given = search.specification
     trial = Trial(start, given)
-    has_freed = 0 < given.freed.sum() <= given.imposed.sum()
-    if trial.sees_what_is_freed and (attempt := trial.root(3 if has_freed else 12)):
+    guesses = FIRST_GUESSES if given.trades_inputs else GUESSES
+    if trial.sees_what_is_freed and (attempt := trial.root(guesses)):
         return attempt
     proof: SolveError | None = None
-    if has_freed and (plain := search.plain_specification(_held(trial))):
+    if given.trades_inputs and (plain := search.plain_specification(_held(trial))):
         try:
             if held := Trial(start, plain).root():
                 return search.approach_targets(held.values, plain)
@@ -53,7 +54,7 @@ def _solve(start: NetworkStart, search: Search) -> Attempt:
             proof = error
         except SolveError:
             pass
-    if has_freed or not trial.fits:
+    if given.trades_inputs or not trial.fits:
         attempt = trial.root()
         if attempt:
             return attempt
@@ -195,7 +196,7 @@ def _too_low_to_condense(trial: Trial) -> str | None:
         fluid = way.fluid
         if fluid and pressure < fluid.critical_pressure and fluid.dew_temperature(pressure) < air:
             return (
-                f"{topology.name(node)} = {pressure / 1e3:.5g} kPa is too low. {fluid.name} "
+                f"{topology.name(node)} = {_kpa(pressure)} is too low. {fluid.name} "
                 f"condenses at {fluid.dew_temperature(pressure) - 273.15:.1f} °C there, and the "
                 f"air is at {air - 273.15:.1f} °C. Raise the pressure."
             )
@@ -245,13 +246,8 @@ def _whereabouts(trial: Trial) -> str:
     best = min(trial.fits, key=lambda each: each.misfit)
     equations = trial.copy.model.equations(trial.fixed)
     equations.prepare(best.values)
-    is_number = np.isfinite(equations.residuals(best.values))
-    if not is_number.all():
-        return (
-            f"At the starting values {equations.describe_row(int(np.argmin(is_number)))} is not a "
-            "number. Use casadi functions in equations (math.exp gives NaN on a symbol), keep "
-            "roots and logarithms defined, or give a guess with model.free(quantity, guess)."
-        )
+    if not np.isfinite(residuals := equations.residuals(best.values)).all():
+        return not_a_number(equations, residuals)
     state = "solved, but the real one did not follow" if best.is_root else "found no root either"
     return (
         f"A copy of the network with lumped coils {state}. Check that each condition can be met by "

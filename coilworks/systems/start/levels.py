@@ -13,6 +13,7 @@ import numpy as np
 
 from coilworks.framework.quantity import Floats
 from coilworks.properties.fluid import Fluid
+from coilworks.systems.wiring.conventions import LOOP_PRESSURE
 from coilworks.systems.wiring.duties import Duty, partners
 from coilworks.systems.wiring.ways import Way, Wiring
 
@@ -34,8 +35,10 @@ class Level:
 
     @property
     def pressure(self) -> float:
-        if self.stated_pressure > 0 or self.fluid.is_liquid:
-            return self.stated_pressure if self.stated_pressure > 0 else 3e5
+        if self.stated_pressure > 0:
+            return self.stated_pressure
+        if self.fluid.is_liquid:
+            return LOOP_PRESSURE
         return math.exp(np.interp(self.temperature, *_saturation_line(self.fluid)))
 
 

@@ -27,8 +27,8 @@ from coilworks.systems.wiring.ways import Wiring
 
 _RELEASE = Strategy(time_step=math.inf, growth=4.0, iterations=10, confined=False)
 _LAST_RESORT = replace(PSEUDO_TRANSIENT, confined=False, iterations=50)
-_GUESSES = 12
-_FIRST_GUESSES = 3  # After so many with no sound root, the best of them is tried for real.
+GUESSES = 12
+FIRST_GUESSES = 3  # After so many with no sound root, the best of them is tried for real.
 _MOST_RELEASED = 3
 _CORRECTIONS = 12
 _SETTLING_STEPS = 6
@@ -73,7 +73,7 @@ class Trial:
     def fault(self) -> str | None:
         return self.refused.faults[0] if self.refused else None
 
-    def root(self, guesses: int = _GUESSES) -> Attempt | None:
+    def root(self, guesses: int = GUESSES) -> Attempt | None:
         """A sound root of the real network, if one can be found."""
         try:
             for fit in self._promising(guesses):
@@ -118,7 +118,7 @@ class Trial:
                     yield fit
                 else:
                     spare.append(fit)
-            if spare and variant + 1 in (_FIRST_GUESSES, guesses) and len(tried) < _MOST_RELEASED:
+            if spare and variant + 1 in (FIRST_GUESSES, guesses) and len(tried) < _MOST_RELEASED:
                 best = min(spare, key=lambda each: max(each.misfit, 1e-3))
                 spare = [each for each in spare if not self._are_alike(each, best)]
                 tried.append(best)

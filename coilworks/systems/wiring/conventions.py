@@ -30,9 +30,10 @@ def needs_conventions(components: list[Component]) -> bool:
 
 def resist_parallel_air(wiring: Wiring) -> bool:
     """Tell each split that ``connect`` made of an air outlet what its branches lose."""
-    for split, branches in _air_splits(wiring):
+    splits = list(_air_splits(wiring))
+    for split, branches in splits:
         split.resist([air_drops(branch) for branch in branches])
-    return any(_air_splits(wiring))
+    return bool(splits)
 
 
 def air_drops(ways: list[Way]) -> list[Quantity]:
@@ -45,17 +46,12 @@ def air_path(end: End, upstream: bool = False) -> list[Way]:
 
     def onward(end: End, seen: list[Way]) -> list[Way]:
         way = end.other.way if end.other else None
-        if way is None or way in seen or _is_space(way):
+        if way is None or way in seen or way.is_space:
             return []
         paths = [onward(each, [*seen, way]) for each in (way.inlets if upstream else way.outlets)]
         return [way, *max(paths, key=lambda path: len(air_drops(path)), default=[])]
 
     return onward(end, [end.way])
-
-
-def _is_space(way: Way) -> bool:
-    """A source or a room, where the air is at rest."""
-    return hasattr(way.element, "relative_humidity")
 
 
 def _air_splits(wiring: Wiring) -> Iterator[tuple[ParallelAir, list[list[Way]]]]:

@@ -56,6 +56,11 @@ class Way:
     def is_refrigerant(self) -> bool:
         return self.fluid is not None and not self.fluid.is_liquid
 
+    @property
+    def is_space(self) -> bool:
+        """A source or a room, where the air is at rest."""
+        return hasattr(self.element, "relative_humidity")
+
     def next(self, upstream: bool = False) -> list["Way"]:
         return [end.other.way for end in (self.inlets if upstream else self.outlets) if end.other]
 
@@ -131,8 +136,8 @@ class Wiring:
 
         def rank(way: Way) -> tuple[bool, bool, bool, float]:
             role = self.role(way)
-            is_space = hasattr(way.element, "relative_humidity")
-            return role != "compressor", role != "pump", not is_space, -np.nan_to_num(height(way))
+            depth = -np.nan_to_num(height(way))
+            return role != "compressor", role != "pump", not way.is_space, depth
 
         order = dict.fromkeys(way for way in ways if not way.next(upstream=True))
         queue, done = list(order), 0
