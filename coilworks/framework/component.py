@@ -41,7 +41,21 @@ class Sum:
     is_weak: bool
 
 
-class Component:
+class _KeepsArguments:
+    """To build a component again, or to write it to a file.
+
+    In a base class, since ``help`` would otherwise show this signature for that of ``__init__``.
+    """
+
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        made = super().__new__(cls)
+        made._arguments = arguments, keywords
+        return made
+
+
+class Component(_KeepsArguments):
     """Declares ports, parameters and variables, and yields the equations between them.
 
     A component never iterates and does not know which of its quantities are given. One that
@@ -54,12 +68,6 @@ class Component:
 
     role: ClassVar[str | None] = None
     """What it is to a stream's pressure: a "compressor", a "pump", a "valve", or only a loss."""
-    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
-
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
-        component = super().__new__(cls)
-        component._arguments = arguments, keywords  # To build it again, or to write it to a file.
-        return component
 
     def __init__(
         self, *, name: str | None = None, shape: int | tuple[int, ...] = (), **values: Any

@@ -6,7 +6,7 @@ from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.systems.ready.tables import SystemTables
 
 
-def _refrigerant(case: SystemTables) -> Fluid:
+def refrigerant_of(case: SystemTables) -> Fluid:
     try:
         fluid = get_fluid(case.refrigerant.name)
     except InputError as error:
@@ -16,12 +16,11 @@ def _refrigerant(case: SystemTables) -> Fluid:
             f"refrigerant.name = {case.refrigerant.name!r} is a liquid coolant, which cannot "
             "evaporate in a cycle. Give a refrigerant such as R410A."
         )
-    return fluid
+    return fluid.subcritical if case.pump else fluid
 
 
 def check_system(case: SystemTables) -> None:
-    fluid = _refrigerant(case)
-    fluid = fluid.subcritical if case.pump else fluid
+    fluid = refrigerant_of(case)
     for name, table in case.exchangers().items():
         try:
             if table.air.has_flow:

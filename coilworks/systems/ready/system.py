@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any, cast
 
 from coilworks.components.coil.coil import Coil
@@ -14,7 +15,7 @@ from coilworks.systems.assembly import Assembly
 from coilworks.systems.frost.result import FrostPoint
 from coilworks.systems.model import Network, NetworkCase
 from coilworks.systems.network.reading import read_network
-from coilworks.systems.ready.checks import check_system
+from coilworks.systems.ready.checks import check_system, refrigerant_of
 from coilworks.systems.ready.expansion import EVAPORATORS, IN_THE_NETWORK, Expansion
 from coilworks.systems.ready.keys import air_paths, system_outputs, table_inputs
 from coilworks.systems.ready.result import (
@@ -25,8 +26,14 @@ from coilworks.systems.ready.result import (
 )
 from coilworks.systems.ready.tables import HIGH_SIDE, SystemTables, usual_key
 from coilworks.systems.results.result import solved
+from coilworks.systems.wiring.totals import TOTALS, total
 
 _RIVALS = [HIGH_SIDE, *((f"{name}.superheat", f"{name}.opening") for name in EVAPORATORS)]
+_TOTALS = (
+    TOTALS
+    | {f"{each}_capacity": "W" for each in ("cooling", "heating", "sensible", "latent", "net")}
+    | {"fan_power": "W", "sensible_heat_ratio": "1", "net_cop": "1"}
+)
 
 
 class SystemCase(SystemTables):
@@ -51,7 +58,10 @@ class SystemCase(SystemTables):
 
 
 class System(Network[SystemCase, SystemResult]):
-    """The model of a SystemCase. Each component is also an attribute, by the name of its table."""
+    """The model of a SystemCase. Each component is also an attribute, by the name of its table.
+
+    ``air_paths`` holds the source and the fan of each coil, and ``fluid`` is the refrigerant.
+    """
 
     compressor: CompressorBase
     evaporator: Coil
@@ -65,7 +75,14 @@ class System(Network[SystemCase, SystemResult]):
         check_system(case)
         super().__init__(case, case.network())
         vars(self).update(self.parts)
+        self.fluid = refrigerant_of(case)
         self.air_paths = air_paths(case, self.parts)
+
+    @property
+    def totals(self) -> SimpleNamespace:
+        """The capacities, the powers, the COP and the charge. One that the unit lacks is nought."""
+        found = {key: self._outputs.get(key) or total((), unit) for key, unit in _TOTALS.items()}
+        return SimpleNamespace(**found)
 
     def check_case(self, case: SystemCase) -> None:
         check_system(case)

@@ -63,3 +63,22 @@ def test_every_continuous_key_changes_with_no_rebuild(name):
     changed = case.with_values({key: 1.001 * value for key, value in numbers(case.to_table())})
     assert changed != case
     assert case.assemble().update(changed)
+
+
+def test_the_totals_of_an_assembled_unit_can_be_read_and_fixed():
+    unit = cw.example_case("air_conditioner").assemble()
+    totals = unit.totals
+    unit.fix(totals.cooling_capacity, 8000.0)
+    unit.free(unit.compressor.speed)
+    found = unit.solve(warn=False)
+    assert unit.fluid.name == unit.case.refrigerant.name
+    assert found[unit.evaporator.heat_rate] == pytest.approx(8000.0)
+    assert found[totals.cop] == pytest.approx(8000.0 / found[unit.compressor.power])
+    assert found[totals.heating_capacity] == pytest.approx(-found[unit.condenser.heat_rate])
+
+
+def test_a_pumped_loop_has_totals_of_nought_for_what_it_lacks():
+    loop = cw.example_case("co2_pumped_loop").assemble()
+    found = loop.solve(warn=False)
+    assert found[loop.totals.compressor_power] == found[loop.totals.heating_capacity] == 0
+    assert found[loop.totals.cooling_capacity] == pytest.approx(found[loop.evaporator.heat_rate])
