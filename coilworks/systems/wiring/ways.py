@@ -16,7 +16,7 @@ from coilworks.framework.quantity import Port, Quantity
 from coilworks.framework.topology import Topology
 from coilworks.properties.fluid import Fluid
 
-_BARE = (object, Component, FluidTwoPort, AirTwoPort)
+_BARE = (*Component.__mro__, FluidTwoPort, AirTwoPort)
 
 
 @dataclass(eq=False, repr=False)
