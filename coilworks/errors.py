@@ -23,6 +23,12 @@ class SolveError(CoilworksError, RuntimeError):
         """The message without its opening words."""
         return str(self).removeprefix("No solution. ").removeprefix(_NOT_CONVERGED)
 
+    def suspect(self, doubts: list[str]) -> None:
+        """Put the inputs that look like slips ahead of the solver's own findings."""
+        if doubts:
+            cause = self.cause
+            self.args = (f"{str(self).removesuffix(cause)}{' '.join(doubts)} {cause}",)
+
 
 class NoSolutionError(SolveError):
     """It has been shown that the conditions cannot be met, and the message gives the evidence."""

@@ -10,6 +10,7 @@ from typing import Any
 from coilworks.cases.named_files import anchored, inlined
 from coilworks.errors import InputError
 from coilworks.files.documents import is_json, parse_json, parse_toml
+from coilworks.files.numbers import with_marks_settled
 from coilworks.files.output import write_toml
 from coilworks.files.text import MAX_FILE_BYTES, FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.inputs.keys import tidy_key
@@ -99,6 +100,7 @@ def resolved(
     """A table with the changes made and its named files read. ``files`` gains their paths."""
     changes = {key: anchored(value, Path(), str(key)) for key, value in (changes or {}).items()}
     check_format(changes)
+    table, changes = with_marks_settled(table), with_marks_settled(changes, beside=table)
     merged = case_type(table).merge(anchored(table, folder), changes)
     return inlined(merged, files)
 

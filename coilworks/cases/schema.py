@@ -86,15 +86,20 @@ class _CaseFileSchema(GenerateJsonSchema):
         described, kind = super().model_schema(schema), schema["cls"]
         keys = described["properties"]
         described["description"] = described.get("description", "").partition("\n\n")[0]
-        if rules := _rules(kind):
+        keys |= {other: keys[key] for other, key in kind.other_names.items()}
+        rules = _rules(kind)
+        if kind is CoilDesign:
+            described["required"] = [key for key in described["required"] if key not in _SIZED]
+        for key in [key for key in described.get("required", ()) if _stand_ins(kind, key)]:
+            described["required"].remove(key)
+            rules.append(_needs(kind, key))
+        if rules:
             described["allOf"] = rules
         if issubclass(kind, Case):
             keys["format"]["maximum"] = CASE_FORMAT
             for name in STUDY_TABLES:
                 keys[name] = {"type": "object", "description": f"Read by `coilworks {name}`."}
-        if kind is CoilDesign:
-            described["required"] = [key for key in described["required"] if key not in _SIZED]
-        whole = {"required": list(_SIZED)}
+        whole = {"allOf": [_needs(CoilDesign, key) for key in _SIZED]}
         for name in {"coil", "second_coil"} & keys.keys():
             if (kind, name) == (CoilCase, "coil"):
                 described |= {"if": {"required": ["size"]}, "else": {"properties": {name: whole}}}
@@ -110,12 +115,22 @@ class _CaseFileSchema(GenerateJsonSchema):
         return described
 
 
+def _stand_ins(kind: type[Input], key: str) -> list[str]:
+    """The keys that may be given in place of one."""
+    rivals = sorted(rival for choice in kind.alternatives for rival in choice.rivals(key))
+    return rivals + [other for other, own in kind.other_names.items() if own in (key, *rivals)]
+
+
+def _needs(kind: type[Input], key: str) -> dict[str, Any]:
+    return {"anyOf": [{"required": [each]} for each in (key, *_stand_ins(kind, key))]}
+
+
 def _rules(kind: type[Input]) -> list[dict[str, Any]]:
     """A table's alternatives. Where a key has two meanings, only loading can tell."""
-    if "renamed" in vars(kind):
-        return []
     rules: list[dict[str, Any]] = []
     for choice in kind.alternatives:
+        if any(choice.given([key]) and not choice.given([to]) for key, to in kind.by_unit.items()):
+            continue
         pairs = (pair for two in combinations(choice.options, 2) for pair in product(*two))
         rules.append({"not": {"anyOf": [{"required": list(pair)} for pair in pairs]}})
         if choice.required:

@@ -44,6 +44,8 @@ def _value(key: str, text: str) -> Any:
         return text.lower() == "true"
     if re.fullmatch(r"[-+]?\d{1,15}", text):
         return int(text)
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", text) and key:
+        return text  # The rest of the case tells whether this is a decimal point.
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", text):
         return float(text)
     return text

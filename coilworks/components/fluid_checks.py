@@ -11,6 +11,7 @@ from coilworks.framework.values import Values
 from coilworks.properties.fluid import Fluid
 
 _SLACK = 1e-6
+_FASTEST_LIQUID = 4.0  # m/s; well past the 1 to 2.5 m/s that coils are designed for.
 NO_LIFT = (
     "The side that gives off heat is too cold against the side that takes it up. Raise the speed "
     "or the subcooling, or cut the condenser's air flow."
@@ -34,11 +35,16 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
         shown,
         fatal=True,
     )
+    too_high = (
+        ". Lower the flow, or add circuits."
+        if fluid.is_liquid
+        else f" (its critical pressure is {fluid.critical_pressure / 1e3:.5g} kPa). Lower the "
+        "pressure or the temperatures."
+    )
     yield Check(
         pressure / fluid.max_pressure - 1 - _SLACK,
         f"The pressure of {fluid.name} reaches {{kilopascals:.5g}} kPa in {{where}}, above the "
-        f"{fluid.max_pressure / 1e3:.5g} kPa that its properties cover (its critical pressure is "
-        f"{fluid.critical_pressure / 1e3:.5g} kPa). Lower the pressure or the temperatures.",
+        f"{fluid.max_pressure / 1e3:.5g} kPa that its properties cover{too_high}",
         shown,
         fatal=True,
     )
@@ -58,6 +64,15 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
         "Lower the temperatures.",
         shown,
         fatal=True,
+    )
+
+
+def erosion(fluid: Fluid, velocity: Expr) -> Check:
+    return Check(
+        velocity - _FASTEST_LIQUID,
+        f"{fluid.name} runs at {{velocity:.3g}} m/s in {{where}}, and above {_FASTEST_LIQUID:g} "
+        "m/s it would erode the tubes. Check the flow and its unit, or add circuits.",
+        {"velocity": velocity},
     )
 
 

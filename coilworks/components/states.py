@@ -93,14 +93,7 @@ class FluidState(Gauge):
 
     @output("delta_K", nominal=1.0)
     def subcooling(self) -> Expr:
-        if self.fluid.is_liquid:
-            return math.nan
-        bubble = self.fluid.saturation(self.pressure).liquid
-        return casadi.if_else(
-            self.enthalpy < bubble.enthalpy,
-            bubble.temperature - self.temperature,
-            (bubble.enthalpy - self.enthalpy) / bubble.specific_heat,
-        )
+        return subcooling_at(self)
 
     def checks(self) -> Iterable[Check]:
         return state_checks(self.fluid, self.pressure, self.temperature)
@@ -124,6 +117,18 @@ class FluidState(Gauge):
             start[self.pressure] = fluid.dew_pressure(start[self.dew_temperature])
         elif start.knows(self.bubble_temperature):
             start[self.pressure] = fluid.bubble_pressure(start[self.bubble_temperature])
+
+
+def subcooling_at(place: Any) -> Expr:
+    """At a gauge or a port, inside equations."""
+    if place.fluid.is_liquid:
+        return math.nan
+    bubble = place.fluid.saturation(place.pressure).liquid
+    return casadi.if_else(
+        place.enthalpy < bubble.enthalpy,
+        bubble.temperature - place.temperature,
+        (bubble.enthalpy - place.enthalpy) / bubble.specific_heat,
+    )
 
 
 def dome_figures(values: Values, state: FluidState, index: Any = ()) -> dict[str, float | None]:

@@ -11,6 +11,8 @@ from coilworks.files.text import unfenced
 from coilworks.units import quoted
 
 MAX_DEPTH = 32
+MAX_KEYS_IN_A_TABLE = 5_000
+_MAX_TOML_KEYS = 100_000
 
 # tomllib's memory grows with the square of the parts in a dotted key, so look before parsing.
 _LONG_KEY = re.compile(
@@ -21,6 +23,10 @@ _LONG_KEY = re.compile(
 _COMMA_LIST = re.compile(
     r"""^[^#"'\n]*\[ *(?=[-\d ,]{0,200}?\d,\d)-?\d+(?:,\d+)?(?:, +-?\d+(?:,\d+)?)++ *\]"""
 )
+# tomllib takes seconds over a million numbers, and json a tenth of one.
+_LONG_LIST = re.compile(r"(?<==)[ \t]*+(\[[-+\d\s.,\[\]eE]{5000,}\])")
+_SET_ASIDE = "\0"
+_INFINITE = (math.inf, -math.inf)
 _REMEDIES = [
     (r"[\u2018\u2019\u201c-\u201e]", 'replace the curly quotes with straight ones (")'),
     (r'"[^"]*\\', "write / in place of \\ in a path, or put the path in single quotes"),
@@ -44,6 +50,12 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     if _LONG_KEY.search(text):
         raise _too_deep(name)
     lines = text.split("\n")
+    long_lists: list[Any] = []
+    text = _LONG_LIST.sub(lambda found: _set_aside(found[1], long_lists), text)
+    if text.count("=") + text.count("\n[") > _MAX_TOML_KEYS:
+        raise InputError(
+            f"{name} has over {_MAX_TOML_KEYS:,} keys, the limit; keep only those of a case"
+        )
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -58,8 +70,26 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
                 f"{name}, line {number}: {quoted(line.strip())} may hold decimal commas; write "
                 "decimal points, or put a space after every comma"
             )
+    document = _put_back(document, long_lists) if long_lists else document
     _check_limits(document, name)
     return document
+
+
+def _set_aside(text: str, lists: list[Any]) -> str:
+    """A list that only marks the place of a long one, over as many lines."""
+    try:
+        lists.append(json.loads(re.sub(r"(?<=[\d\]]),(?=\s*+\])", "", text)))
+    except (ValueError, RecursionError):
+        return text  # It is TOML of another style, or an error for tomllib to place.
+    return f'["\\u0000", {len(lists) - 1}' + "\n" * text.count("\n") + "]"
+
+
+def _put_back(value: Any, lists: list[Any]) -> Any:
+    if isinstance(value, dict):
+        return {key: _put_back(item, lists) for key, item in value.items()}
+    if isinstance(value, list) and value[:1] == [_SET_ASIDE] and value[-1] in range(len(lists)):
+        return lists[int(value[-1])]
+    return [_put_back(item, lists) for item in value] if isinstance(value, list) else value
 
 
 def parse_json(text: str, name: str) -> Any:
@@ -67,11 +97,6 @@ def parse_json(text: str, name: str) -> Any:
 
     def refuse_constant(word: str) -> NoReturn:
         raise InputError(f"{name}: {word} is not a JSON number; write a finite number or null")
-
-    def finite(digits: str) -> float:
-        if not math.isfinite(number := float(digits)):
-            raise _too_large(name)
-        return number
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         table: dict[str, Any] = {}
@@ -85,7 +110,6 @@ def parse_json(text: str, name: str) -> Any:
         document = json.loads(
             unfenced(text),
             parse_constant=refuse_constant,
-            parse_float=finite,
             object_pairs_hook=unique,
         )
     except InputError:
@@ -97,7 +121,7 @@ def parse_json(text: str, name: str) -> Any:
         raise _too_deep(name) from None
     except ValueError:
         raise _too_large(name) from None
-    _check_limits(document, name)
+    _check_limits(document, name, is_json=True)
     return document
 
 
@@ -134,13 +158,21 @@ def _explained(message: str, lines: list[str], name: str) -> InputError:
     )
 
 
-def _check_limits(value: Any, name: str, depth: int = 0) -> None:
+def _check_limits(value: Any, name: str, depth: int = 0, is_json: bool = False) -> None:
+    """TOML may write inf, which its key then refuses by name."""
     if depth > MAX_DEPTH:
         raise _too_deep(name)
+    if isinstance(value, dict) and len(value) > MAX_KEYS_IN_A_TABLE:
+        raise InputError(
+            f"{name} has a table of {len(value):,} keys, and the limit is "
+            f"{MAX_KEYS_IN_A_TABLE:,}; keep only those of a case"
+        )
+    if isinstance(value, list) and value and set(map(type, value)) <= {int, float}:
+        value = [min(value), max(value)]
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            _check_limits(item, name, depth + 1)
-    elif isinstance(value, int) and value.bit_length() > 64:
+            _check_limits(item, name, depth + 1, is_json)
+    elif (isinstance(value, int) and value.bit_length() > 64) or (is_json and value in _INFINITE):
         raise _too_large(name)
 
 

@@ -1,11 +1,14 @@
-"""Numbers written in cells, with either decimal mark and with or without grouped digits."""
+"""Numbers written in cells and cases, with either decimal mark, and grouped digits or not."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from coilworks.errors import InputError
 from coilworks.units import quoted
+from coilworks.units.notes import TwoWays
+from coilworks.units.table import INCH_POUND
 
 Cell = str | float  # an empty cell is ""
 
@@ -16,6 +19,7 @@ _LEADING = re.compile(
     re.ASCII | re.DOTALL,
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WORDS = ("title", "name", "file", "sheet", "model", "fluid", "refrigerant", "matrix", "map")
 _FORMS = {
     ".": re.compile(r"\d*\.?\d*|[1-9]\d{0,2}(,\d{3})+(\.\d+)?"),
     ",": re.compile(r"\d*,?\d*|[1-9]\d{0,2}(\.\d{3})+(,\d+)?"),
@@ -55,12 +59,11 @@ def to_number(cell: Cell, decimal_mark: str | None) -> Cell:
     is_ambiguous = len(marks) == 2 and _EITHER.fullmatch(digits)
     if not marks or (parts["rest"] and not is_ambiguous):
         return cell
-    mark = decimal_mark if is_ambiguous else marks[0]
+    mark = _mark_for(parts, decimal_mark) if is_ambiguous else marks[0]
     if mark is None:
-        whole, decimal = re.sub("[.,]", "", digits), digits.replace(",", ".")
         raise InputError(
             f"{quoted(cell)} is ambiguous, since the file does not show its decimal mark; "
-            f"write {whole} or {decimal}0"
+            f"write {' or '.join(_both_ways(digits))}"
         )
     plain = re.sub(rf"[^\d{mark}]", "", digits).replace(",", ".")
     plain = ("" if parts["sign"] in ("", "+") else "-") + plain
@@ -70,6 +73,73 @@ def to_number(cell: Cell, decimal_mark: str | None) -> Cell:
     if not math.isfinite(number):
         raise InputError(f"{quoted(cell)} is too large; give a finite number")
     return number
+
+
+def with_marks_settled(table: Mapping[str, Any], beside: Any = None) -> dict[str, Any]:
+    """A copy of a case's raw table, in which each text such as "9.300 l/h" is TwoWays.
+
+    The table and the one ``beside`` it prove the mark, by their texts alone: TOML's and JSON's
+    own numbers have a point whoever writes them.
+    """
+    proven: set[str] = set()
+    for text in set(_quantities([table, beside])):
+        parts = _LEADING.fullmatch(" ".join(text.split()))
+        if parts and len(marks := _possible_marks(parts)) == 1:
+            proven.update(marks)
+
+    def settled(value: Any, key: str = "") -> Any:
+        if isinstance(value, Mapping):
+            return {name: settled(item, name) for name, item in value.items()}
+        if isinstance(value, list) and not _is_numeric(value):
+            return [settled(item, key) for item in value]
+        return _two_ways(value, proven) if _is_quantity(value, key) else value
+
+    return dict(settled(table))
+
+
+def _quantities(value: Any, key: str = "") -> Iterator[str]:
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _quantities(item, name)
+    elif isinstance(value, list) and not _is_numeric(value):
+        for item in value:
+            yield from _quantities(item, key)
+    elif _is_quantity(value, key):
+        yield value
+
+
+def _is_numeric(items: list[Any]) -> bool:
+    return set(map(type, items)) <= {int, float}
+
+
+def _is_quantity(value: Any, key: Any) -> bool:
+    is_short_text = isinstance(value, str) and len(value) <= 80
+    return is_short_text and str(key).rpartition(".")[2].strip().lower() not in _WORDS
+
+
+def _two_ways(text: str, proven: set[str]) -> str:
+    parts = _LEADING.fullmatch(text.strip())
+    if not parts or parts["exponent"] or not _EITHER.fullmatch(digits := parts["digits"]):
+        return text
+    if "." in digits and "," not in proven:
+        return text
+    found = TwoWays(text)
+    found.readings = tuple(parts["sign"] + each + parts["rest"] for each in _both_ways(digits))
+    mark = _mark_for(parts, next(iter(proven)) if len(proven) == 1 else None)
+    found.favoured = mark and found.readings[mark in digits]
+    return found
+
+
+def _both_ways(digits: str) -> tuple[str, str]:
+    """As a whole number, and as a decimal that does not have three places."""
+    decimal = digits.replace(",", ".")
+    return digits.replace(digits[-4], ""), f"{float(decimal):g}" if digits[
+        -1
+    ] == "0" else decimal + "0"
+
+
+def _mark_for(parts: re.Match[str], proven: str | None) -> str | None:
+    return proven or ("." if INCH_POUND.search(parts["rest"]) else None)
 
 
 def _possible_marks(parts: re.Match[str]) -> list[str]:

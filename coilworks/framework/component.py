@@ -114,6 +114,10 @@ class Component(_KeepsArguments):
         """Yield warnings about a solution that take more than one instance to see."""
         return ()
 
+    def doubts(self, given: Values) -> Iterable[str]:
+        """Yield the given values that look like slips, once a solve has failed. Others are NaN."""
+        return ()
+
     def objections(self, values: Values) -> Iterable[str]:
         """Yield reasons why a root is no solution that depend on what is fixed."""
         return ()

@@ -1,16 +1,18 @@
 """The slots of a component's quantities, and the values that may be put in them."""
 
 import threading
+import warnings
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from coilworks.errors import InputError
-from coilworks.framework.declarations import Declaration, Parameter
+from coilworks.errors import CoilworksWarning, InputError
+from coilworks.framework.declarations import Ambient, Declaration, Parameter
 from coilworks.framework.quantity import Floats, PortDeclaration, members_of
 from coilworks.units import to_si, with_unit
+from coilworks.units.notes import Noted
 
 
 class Layout:
@@ -59,7 +61,10 @@ def si_values(value: Any, declaration: Declaration, field: str) -> Floats:
     elif isinstance(value, list | tuple):
         converted = np.array([si_values(each, declaration, field) for each in value])
     else:
-        converted = np.asarray(to_si(value, declaration.unit, field=field))
+        number = to_si(value, declaration.unit, field=field)
+        if isinstance(number, Noted) and not isinstance(declaration, Ambient):
+            warnings.warn(number.warning(field), CoilworksWarning, stacklevel=4)
+        converted = np.asarray(number)
     valid = np.isfinite(converted) & (converted >= declaration.lower)
     if not (valid & (converted <= declaration.upper)).all():
         raise InputError(

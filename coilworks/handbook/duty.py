@@ -77,7 +77,7 @@ class Duty:
 
     @property
     def face_area(self) -> float:
-        velocity = self.face_velocity or self.air.face_velocity or USUAL_FACE_VELOCITY
+        velocity = self.face_velocity or self.air.velocity or USUAL_FACE_VELOCITY
         return self.dry_air_flow * self._specific_volume / velocity
 
     @cached_property

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from coilworks.errors import InputError
+from coilworks.files.documents import MAX_KEYS_IN_A_TABLE
 from coilworks.inputs.keys import tidy_key, tidy_term
 from coilworks.inputs.problems import (
     NestedProblems,
@@ -18,7 +19,8 @@ from coilworks.inputs.problems import (
     suggestion,
 )
 from coilworks.inputs.quantities import Quantity
-from coilworks.units import quoted
+from coilworks.units import is_in, quoted
+from coilworks.units.notes import Noted
 
 OTHER_SPELLINGS = {
     "aluminum": "aluminium",
@@ -55,12 +57,18 @@ class OneOf:
 class Input(BaseModel):
     """A table of inputs. Any fault in it raises one InputError that lists every problem.
 
-    A subclass declares fields and `alternatives`, and may override `renamed`, `prepared`,
-    `key_problems`, `problems` and `displaced`.
+    A subclass declares fields and the class variables below, and may override `renamed`,
+    `prepared`, `key_problems`, `problems` and `displaced`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     alternatives: ClassVar[tuple[OneOf, ...]] = ()
+    rivals: ClassVar[tuple[OneOf, ...]] = ()
+    """Dotted keys of different inner tables, of which a new one takes the place of the old."""
+    other_names: ClassVar[Mapping[str, str]] = {}
+    """The key that each of these stands for."""
+    by_unit: ClassVar[Mapping[str, str]] = {}
+    """Each key stands for the other when its value is in the other's kind of unit."""
 
     def __init__(self, /, **values: Any) -> None:
         try:
@@ -117,6 +125,8 @@ class Input(BaseModel):
 
         A key displaces its alternatives, and None removes a key.
         """
+        _check_size(table, changes)
+        changes = cls._with_rivals_removed(table, changes)
         merged: dict[str, Any] = {}
         for key, value in (table._given() if isinstance(table, Input) else table).items():
             # A key given twice keeps its second spelling, for validation to report.
@@ -153,6 +163,22 @@ class Input(BaseModel):
         }
 
     @classmethod
+    def _with_rivals_removed(cls, table: Any, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+        if not cls.rivals:
+            return changes
+        spelt = {tidy_key(key): value for key, value in changes.items()}
+        new = [key for key, value in spelt.items() if value is not None]
+        old = {rival for one in cls.rivals for key in new for rival in one.rivals(key)}
+        tables = given_keys(table)
+        return {
+            key: None
+            for key in sorted(old - spelt.keys())
+            for owner, _, name in [key.partition(".")]
+            if owner not in spelt
+            and name in (cls._table_type(owner) or Input).renamed(given_keys(tables.get(owner)))
+        } | dict(changes)
+
+    @classmethod
     def unit_of(cls, key: str) -> str | None:
         """The SI unit of a dotted key, as `to_si` takes it; None if it is not a quantity."""
         kind: type[Input] | None = cls
@@ -170,12 +196,37 @@ class Input(BaseModel):
 
     @classmethod
     def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """Override to accept a key under another name."""
+        """Each key under its own name. One that is given under both stays, to be reported."""
+        for other, key in cls.other_names.items():
+            if other in table and key not in table:
+                table = {key if name == other else name: each for name, each in table.items()}
+        for other, key in cls.by_unit.items():
+            if other in table and key not in table and is_in(table[other], str(cls.unit_of(key))):
+                table = {key if name == other else name: each for name, each in table.items()}
         return table
 
     @classmethod
+    def restated(cls, table: dict[str, Any], old: str, key: str, value: Any) -> dict[str, Any]:
+        """With `key` in place of `old`. If both are given and they differ, both stay."""
+        if key in table:
+            stated = table[key] if cls.marker_of(key) is None else cls.number_in(table, key)
+            if not isinstance(stated, int | float) or abs(stated - value) > 2e-3 * abs(value):
+                return table
+        return {key: value} | {name: each for name, each in table.items() if name != old}
+
+    @classmethod
+    def number_in(cls, table: Mapping[str, Any], key: str) -> float | None:
+        """A quantity of a raw table. None if it is absent, or for validation to refuse."""
+        marker = cls.marker_of(key)
+        try:
+            found = marker.read(table[key]) if marker and key in table else None
+        except ValueError:
+            return None
+        return found if isinstance(found, float) else None
+
+    @classmethod
     def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """Override to fill in defaults that depend on other keys."""
+        """Override to fill in keys that follow from others."""
         return table
 
     @classmethod
@@ -206,11 +257,14 @@ class Input(BaseModel):
             return data
         if not isinstance(data, Mapping):
             raise NestedProblems([Problem("", f"give a table of keys, or a {cls.__name__}", data)])
+        _check_size(data)
         table, problems = cls._tidied(data)
         try:
             result = handler(table)
         except ValidationError as error:
-            problems += problems_in(error)
+            # A key is not missing if the fault lies in one that stands for it.
+            told = {k for one in cls.alternatives for given in table for k in one.rivals(given)}
+            problems += [e for e in problems_in(error) if e.key in table or e.key not in told]
         else:
             problems = problems or list(result.problems())
         if problems:
@@ -264,6 +318,14 @@ class Input(BaseModel):
             if may_be_table and value is not None:
                 yield from value.entries(f"{prefix}{name}.")
 
+    def noted(self) -> Iterator[tuple[str, Noted]]:
+        """The values that stand but may not be what was meant, by dotted key; of a list, one."""
+        for key, value in self.entries():
+            if type(value) is tuple and value and isinstance(value[0], float):
+                value = next((each for each in value if type(each) is Noted), None)
+            if type(value) is Noted:
+                yield key, value
+
     @classmethod
     def value_keys(cls, prefix: str = "") -> Iterator[str]:
         """The dotted key of every value that such a table may hold."""
@@ -281,6 +343,23 @@ class Input(BaseModel):
 def numbers_in(table: Input) -> dict[str, Any]:
     """The keys of a table that hold one quantity, with their values."""
     return {key: value for key, value in table if isinstance(value, float)}
+
+
+def given_keys(table: Any) -> dict[str, Any]:
+    """The keys that a raw or a validated table gives. Anything else is for validation to refuse."""
+    if isinstance(table, Input):
+        table = table._given()
+    pairs = table.items() if isinstance(table, Mapping) else ()
+    return {tidy_key(key): value for key, value in pairs if value is not None}
+
+
+def _check_size(*tables: Any) -> None:
+    for table in tables:
+        if isinstance(table, Mapping) and len(table) > MAX_KEYS_IN_A_TABLE:
+            raise InputError(
+                f"a table has {len(table):,} keys, and the limit is {MAX_KEYS_IN_A_TABLE:,}; "
+                "keep only those of a case"
+            )
 
 
 def _printable(key: str) -> str:
@@ -325,4 +404,4 @@ def _plain(value: Any, key: str) -> Any:
         return [_plain(item, key) for item in value]
     if callable(value):
         raise InputError(f"{key} = {quoted(value)}: a function cannot be saved; choose one by name")
-    return value
+    return float(value) if isinstance(value, Noted) else value

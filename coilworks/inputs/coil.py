@@ -1,15 +1,15 @@
 """The [coil] table."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from coilworks.correlations.selection import Correlations
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input
+from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.circuit_graph import CircuitGraph
 from coilworks.inputs.circuiting import Circuiting, Feeders
 from coilworks.inputs.model_options import ModelOptions
@@ -19,16 +19,26 @@ from coilworks.inputs.surfaces import Fins, Tubing, millimetres
 
 MAX_SEGMENTS = 200_000
 
-_TubePitch = Annotated[float, Quantity("m", high=0.5, positive=True)]
+_TubePitch = Annotated[float, Quantity("m", high=0.5, positive=True, usual=(5e-3, 0.15))]
+_HEIGHT_SLACK = 0.25  # of a pitch: schedules round the height, and some add a margin of fin
 
 
 class CoilDesign(Input):
     """A finned-tube coil: its geometry, its circuiting and how it is modelled."""
 
+    alternatives = (OneOf("tubes_per_row", "fin_height", required=False),)
+    other_names: ClassVar = {
+        **dict.fromkeys(("fin_length", "finned_length", "face_width"), "tube_length"),
+        **dict.fromkeys(("finned_height", "face_height"), "fin_height"),
+    }
+
     rows: Count = Field(description="Rows of tubes along the air flow.")
     tubes_per_row: Count = Field(description="Tubes in each row, from top to bottom.")
-    tube_length: Annotated[float, Quantity("m", 1e-3, 20, positive=True)] = Field(
-        description="Finned length of a tube."
+    fin_height: Annotated[float, Quantity("m", high=20, positive=True)] | None = Field(
+        default=None, description="Of the face, in place of tubes_per_row, which it is read into."
+    )
+    tube_length: Annotated[float, Quantity("m", 1e-3, 20, positive=True, usual=(0.075, 13))] = (
+        Field(description="Finned length of a tube.")
     )
     transverse_pitch: _TubePitch = Field(description="Tube spacing across the air flow.")
     longitudinal_pitch: _TubePitch = Field(description="Row spacing along the air flow.")
@@ -86,6 +96,30 @@ class CoilDesign(Input):
             has_glide=has_glide,
             **roles,
         )
+
+    @classmethod
+    def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
+        count = cls._pitches_high(table) or 0.0
+        if 0.5 < count <= MAX_SEGMENTS and abs(count - round(count)) <= _HEIGHT_SLACK:
+            return cls.restated(table, "fin_height", "tubes_per_row", round(count))
+        return table
+
+    @classmethod
+    def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from super().key_problems(table)
+        if "tubes_per_row" not in table and (count := cls._pitches_high(table)):
+            yield Problem(
+                "fin_height",
+                f"this is {count:.3g} times transverse_pitch, and a row has a whole number of "
+                "tubes; check both, or give tubes_per_row",
+                table["fin_height"],
+            )
+
+    @classmethod
+    def _pitches_high(cls, table: Mapping[str, Any]) -> float | None:
+        height = cls.number_in(table, "fin_height")
+        pitch = height and cls.number_in(table, "transverse_pitch")
+        return height / pitch if height and pitch else None
 
     def problems(self) -> Iterator[Problem]:
         yield from self._overlaps()

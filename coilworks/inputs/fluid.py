@@ -1,5 +1,6 @@
 """The [fluid] table."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
@@ -30,6 +31,7 @@ STATE = OneOf("temperature", "quality", "enthalpy", ("liquid_temperature", "liqu
 TARGET = OneOf(
     "outlet_superheat", "outlet_subcooling", "outlet_quality", "outlet_temperature", required=False
 )
+_OF_AIR = re.compile(r"scf|std|standard|n ?m\^?[3³]|ncmh|nl", re.IGNORECASE)
 
 
 class FluidInlet(Input):
@@ -85,6 +87,8 @@ class FluidInlet(Input):
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().key_problems(table)
+        if isinstance(typed := table.get("mass_flow"), str) and _OF_AIR.search(typed):
+            yield Problem("mass_flow", "this unit is for air; give one such as kg/h or lb/h", typed)
         if "liquid_pressure" in table and "liquid_temperature" not in table:
             yield Problem("liquid_pressure", "needs liquid_temperature", table["liquid_pressure"])
         flow, pressure, target = FLOW.given(table), PRESSURE.given(table), TARGET.given(table)

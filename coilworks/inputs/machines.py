@@ -1,5 +1,6 @@
 """The tables of a system's compressor, valve and pump."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
@@ -8,11 +9,15 @@ from pydantic import Field
 from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.inputs.problems import Problem, listed
-from coilworks.inputs.quantities import Fraction, Quantity, TemperatureDifference
+from coilworks.inputs.quantities import Factor, Fraction, Pressure, Quantity, TemperatureDifference
+from coilworks.units import is_in, to_si
 
 _Efficiency = Annotated[float, Quantity("1", 0.01, 1)]
-_Factor = Annotated[float, Quantity("1", 0.01, 100)]
+_Speed = Annotated[float, Quantity("1/s", high=400, positive=True, usual=(3, 250))]
+_Displacement = Annotated[float, Quantity("m**3", high=0.1, positive=True, usual=(5e-7, 0.03))]
+_Filling = Annotated[float, Quantity("1", 0.01, 1.2, usual=(0.1, 1))]
 _SWEPT_KEYS = ("displacement", "volumetric_efficiency", "isentropic_efficiency", "clearance")
+_AT_A_SPEED = re.compile("@| at ")
 _VALVE_TYPES = {
     **dict.fromkeys(("eev", "exv"), "electronic"),
     **dict.fromkeys(("txv", "tev"), "thermostatic"),
@@ -25,13 +30,13 @@ class CompressorDesign(Input):
 
     alternatives = (OneOf(_SWEPT_KEYS, ("map", "superheat_correction")),)
 
-    speed: Annotated[float, Quantity("1/s", high=400, positive=True)] | None = Field(
+    speed: _Speed | None = Field(
         default=None, description="Of the shaft, such as '3000 rpm'; with a map, its rated speed."
     )
-    displacement: Annotated[float, Quantity("m**3", high=0.1, positive=True)] | None = Field(
+    displacement: _Displacement | None = Field(
         default=None, description="The volume swept in one revolution."
     )
-    volumetric_efficiency: Annotated[float, Quantity("1", 0.01, 1.2)] = Field(
+    volumetric_efficiency: _Filling = Field(
         default=0.9, description="With no lift, if there is a clearance."
     )
     isentropic_efficiency: _Efficiency = Field(default=0.7, description="With that of the motor.")
@@ -45,8 +50,22 @@ class CompressorDesign(Input):
     heat_loss_fraction: Fraction = Field(
         default=0.0, description="The part of the power that the shell loses."
     )
-    mass_flow_factor: _Factor = Field(default=1.0, description="Multiplies the flow.")
-    power_factor: _Factor = Field(default=1.0, description="Multiplies the work on each kilogram.")
+    mass_flow_factor: Factor = Field(default=1.0, description="Multiplies the flow.")
+    power_factor: Factor = Field(default=1.0, description="Multiplies the work on each kilogram.")
+    superheat: TemperatureDifference | None = Field(
+        default=None, description="Held at the suction, in place of the valve's superheat."
+    )
+
+    @classmethod
+    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
+        """A displacement such as "6.1 m3/h" holds at the speed, or "at 2900 rpm" if it says so."""
+        if not isinstance(text := table.get("displacement"), str):
+            return table
+        flow, *stated = _AT_A_SPEED.split(text, 1) if _AT_A_SPEED.search(text) else [text]
+        speed = cls.number_in({"speed": stated[0]} if stated else table, "speed")
+        if not speed or not is_in(flow, "m**3/s"):
+            return table
+        return table | {"displacement": to_si(flow, "m**3/s", field="displacement") / speed}
 
     def values(self) -> dict[str, float]:
         """The continuous keys that apply to this kind of compressor."""
@@ -75,10 +94,16 @@ class ValveDesign(Input):
     superheat: TemperatureDifference | None = Field(
         default=None, description="Held at the evaporator's outlet."
     )
+    subcooling: TemperatureDifference | None = Field(
+        default=None, description="Held at the valve's inlet, in place of the condenser's."
+    )
+    high_side_pressure: Pressure | None = Field(
+        default=None, description="Held at the valve's inlet, in place of the condenser's pressure."
+    )
     opening: Annotated[float, Quantity("1", 0, 1, positive=True)] | None = Field(
         default=None, description="Of an electronic valve, in place of the superheat."
     )
-    diameter: Annotated[float, Quantity("m", 1e-4, 0.1)] | None = Field(
+    diameter: Annotated[float, Quantity("m", 1e-4, 0.1, usual=(3e-4, 0.06))] | None = Field(
         default=None, description="Of the fully open port. Without it the valve is ideal."
     )
     discharge_coefficient: _Efficiency = Field(default=0.7, description="Cd of the port.")
@@ -91,6 +116,11 @@ class ValveDesign(Input):
     opening_superheat: Annotated[float, Quantity("delta_K", 0.1, 50)] = Field(
         default=4.0, description="How much more opens a thermostatic valve fully."
     )
+
+    @property
+    def lacking(self) -> tuple[str, ...]:
+        """The keys of which one must set its flow, if none does."""
+        return () if self.alternatives[0].given(self.model_fields_set) else _SETTINGS[self.type]
 
     def values(self) -> dict[str, float]:
         """The continuous keys that apply to this kind of valve."""
@@ -124,9 +154,7 @@ class ValveDesign(Input):
                 "change the type",
                 getattr(self, given[0]),
             )
-        elif settings and not given:
-            yield Problem("", f"too few conditions: give {listed(settings, 'or')}")
-        elif self.diameter is None and self.superheat is None:
+        elif self.diameter is None and self.superheat is None and (given or not settings):
             reason = given[0] if given else "an orifice"
             yield Problem("diameter", f"missing; {reason} needs the port's size, such as '1.8 mm'")
         if "opening_superheat" in self.model_fields_set and self.static_superheat is None:

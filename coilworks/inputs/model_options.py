@@ -31,8 +31,8 @@ _Correlation = Annotated[str | Callable[..., Any], PlainValidator(_read_correlat
 _LewisFactor = Annotated[
     float | str | Callable[..., Any], _LEWIS_NUMBER, PlainValidator(_read_lewis_factor, float | str)
 ]
-_HeatFactor = Annotated[float, Quantity("1", positive=True)]
-_FrictionFactor = Annotated[float, Quantity("1", 0)]
+_HeatFactor = Annotated[float, Quantity("1", positive=True, usual=(0.02, 20))]
+_FrictionFactor = Annotated[float, Quantity("1", 0, usual=(0.02, 20))]
 
 
 class ModelOptions(Input):

@@ -10,6 +10,32 @@ from coilworks.errors import InputError
 from coilworks.units import quoted
 
 _MOST_SHOWN = 20
+# Words of the trade, with the keys that they may stand for. They only guide a suggestion.
+_TRADE_WORDS = {
+    "saturation_temperature saturated_temperature": "dew_temperature temperature",
+    "evaporating_temperature evaporation_temperature suction_temperature sst": (
+        "outlet_dew_temperature dew_temperature"
+    ),
+    "condensing_temperature sct sdt": "dew_temperature",
+    "superheat": "outlet_superheat",
+    "subcooling": "outlet_subcooling",
+    "flow flow_rate air_flow airflow water_flow cfm scfm acfm gpm": "volume_flow",
+    "velocity": "face_velocity",
+    "temperature db edb eat": "dry_bulb",
+    "wb ewb": "wet_bulb",
+    "rh humidity": "relative_humidity",
+    "ewt eft inlet_temperature entering_temperature": "temperature",
+    "lwt lft leaving_temperature": "outlet_temperature",
+    "elevation": "altitude",
+    "od diameter": "outer_diameter",
+    "id bore": "inner_diameter",
+    "wall thickness gauge": "wall_thickness",
+    "fpi fins_per_inch": "density",
+    "spacing": "pitch",
+    "height": "fin_height",
+    "length width": "tube_length",
+    "feeds": "circuits",
+}
 
 
 class Problem(NamedTuple):
@@ -58,7 +84,9 @@ def input_error(problems: Iterable[Problem], prefix: str = "") -> InputError:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The remedy for a word that is not among the known ones."""
     known = list(known)
-    nearest = difflib.get_close_matches(word[:80], known, n=1)
+    meant = (keys.split() for words, keys in _TRADE_WORDS.items() if word in words.split())
+    nearest = [key for keys in meant for key in keys if key in known]
+    nearest = nearest or difflib.get_close_matches(word[:80], known, n=1)
     return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
 
 

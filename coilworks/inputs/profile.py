@@ -16,6 +16,8 @@ Profile = tuple[float, ...] | tuple[tuple[float, ...], ...]
 
 def read_profile(value: Any) -> Profile:
     items = as_list(value) or []
+    if len(items) * len((items and as_list(items[0])) or [0]) > _MAX_PROFILE_VALUES:
+        raise InputError(f"give at most {_MAX_PROFILE_VALUES:,} velocities")
     nested = [as_list(item) for item in items]
     is_flat = all(row is None for row in nested)
     rows = [[item] for item in items] if is_flat else [row or [] for row in nested]
@@ -24,8 +26,6 @@ def read_profile(value: Any) -> Profile:
             "give a list of relative velocities from top to bottom, or a list of equally long "
             "rows of them along the tubes"
         )
-    if len(rows) * len(rows[0]) > _MAX_PROFILE_VALUES:
-        raise InputError(f"give at most {_MAX_PROFILE_VALUES:,} velocities")
     grid = tuple(tuple(to_si(cell, "1", field="velocity") for cell in row) for row in rows)
     if (lowest := min(map(min, grid))) < 0:
         raise InputError(f"the velocity {lowest:g} is negative; air cannot flow backwards")

@@ -9,8 +9,12 @@ from pydantic import BeforeValidator, Field
 from pydantic_core import core_schema
 
 from coilworks.errors import InputError
-from coilworks.units import from_si, quoted, to_si, with_unit
-from coilworks.units.reading import unit_text
+from coilworks.units import display, from_si, quoted, to_si, with_unit
+from coilworks.units.notes import Noted, TwoWays
+from coilworks.units.reading import as_typed
+from coilworks.units.slips import did_you_mean, likely_units
+
+_LONGEST_LIST = 200_000
 
 
 def as_list(value: Any) -> list[Any] | None:
@@ -22,11 +26,12 @@ def as_list(value: Any) -> list[Any] | None:
 
 @dataclass(frozen=True)
 class Quantity:
-    """Marks a float field with its SI unit and its plausible range.
+    """Marks a float field with its SI unit, its possible range and its `usual` one.
 
-    The range is wide: it is there to catch a forgotten unit. `positive` refuses zero, and
-    `many` also takes a list, which is held as a tuple. `small_unit` is suggested for a fraction
-    above 1.
+    A value outside the first is refused, and one outside the second is Noted, unless it is zero.
+    Both are wide: they are there to catch a wrong unit. `positive` refuses zero, and `many` also
+    takes a list, which is held as a tuple. `small_unit` is suggested for a fraction above 1.
+    A pressure in plain psi is Noted too, unless nobody would read it from a gauge.
     """
 
     unit: str
@@ -35,36 +40,72 @@ class Quantity:
     positive: bool = False
     many: bool = False
     small_unit: str = "%"
+    usual: tuple[float, float] | None = None
+    may_be_gauge: bool = True
 
     def read(self, value: Any) -> float | tuple[float, ...]:
         items = as_list(value) if self.many else None
-        if items == []:
-            raise ValueError("give one value, or a list that is not empty")
+        if items is not None and not 0 < len(items) <= _LONGEST_LIST:
+            raise ValueError(f"give one value, or a list of 1 to {_LONGEST_LIST:,}")
         return self._read_one(value) if items is None else tuple(map(self._read_one, items))
 
     def _read_one(self, value: Any) -> float:
         try:
-            number = to_si(value, self.unit)
+            if isinstance(value, TwoWays):
+                value = self._only_plausible(value)
+            number = value if isinstance(value, Noted) else to_si(value, self.unit)
         except InputError as error:
             remedy = str(error).removeprefix("value").removeprefix(f" = {quoted(value)}")
             raise ValueError(remedy.removeprefix(": ")) from None
+        if not self.may_be_gauge and number is not value:
+            number = float(number)
         if self.positive and number <= 0:
             raise ValueError("must be greater than zero")
         if not self.low <= number <= self.high:
             raise ValueError(self._range_remedy(value, number))
-        return number
+        if self.usual is None or isinstance(number, Noted) or self._is_usual(number) or not number:
+            return number
+        low, high = (self._shown(each, value) for each in self.usual)
+        note = f"is outside the usual {low} to {high}; {self._slip(value) or 'check its unit.'}"
+        return Noted(number, value if isinstance(value, str) else self._shown(number), note)
+
+    def _is_usual(self, number: float) -> bool:
+        low, high = self.usual or (self.low, self.high)
+        return max(low, self.low) <= number <= min(high, self.high)
+
+    def _only_plausible(self, text: TwoWays) -> str:
+        """No tube is 9,525 mm wide, whatever marks the rest of its file has."""
+        for fits in (self._is_usual, lambda number: self.low <= number <= self.high):
+            if found := [each for each in text.readings if fits(to_si(each, self.unit))]:
+                return text if found[1:] else found[0]
+        return text
+
+    def _shown(self, number: float, typed: Any = None) -> str:
+        """In the unit that was typed, or else in the one that engineers read."""
+        if unit := isinstance(typed, str) and as_typed(typed)[1]:
+            return f"{from_si(number, self.unit, unit):.4g} {unit}"
+        return "{:.4g} {}".format(*display(number, self.unit)).strip()
+
+    def _slip(self, value: Any) -> str:
+        """Names the units in which the same digits would be usual."""
+        if self.usual is None or not isinstance(value, numbers.Real | str):
+            return ""
+        digits = as_typed(value)[0] if isinstance(value, str) else float(value)
+        units = ("", self.small_unit) if self.unit == "1" else None
+        return did_you_mean(digits, likely_units(digits, self.unit, self._is_usual, units))
 
     def _range_remedy(self, value: Any, number: float) -> str:
         side, limit = ("at least", self.low) if number < self.low else ("at most", self.high)
-        if typed := isinstance(value, str) and unit_text(value):
-            return f"must be {side} {from_si(limit, self.unit, typed):g} {typed}"
+        slip = f"; {slip}" if (slip := self._slip(value)) else ""
+        if typed := isinstance(value, str) and as_typed(value)[1]:
+            return f"must be {side} {from_si(limit, self.unit, typed):g} {typed}{slip}"
         remedy = f"must be {side} {with_unit(limit, self.unit)}"
         if has_unit := self.unit != "1":
             remedy = f"this is {with_unit(number, self.unit)}, but {remedy}"
         if not isinstance(value, numbers.Real | str):
             return remedy
         if has_unit and number >= 0:
-            return f"{remedy}; a bare number is SI, so add the unit if you meant another"
+            return f"{remedy}; a bare number is SI, so add the unit if you meant another{slip}"
         if self.high == 1 and 1 < number <= 100:
             return f"{remedy}; write '{number:g} {self.small_unit}' if that is what you meant"
         return remedy
@@ -102,18 +143,19 @@ def tidy_name(value: Any) -> str:
 Name = Annotated[str, BeforeValidator(tidy_name)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(whole_number)]
 Fraction = Annotated[float, Quantity("1", 0, 1)]
-Length = Annotated[float, Quantity("m", high=1000, positive=True)]
-Diameter = Annotated[float, Quantity("m", 1e-4, 0.2, positive=True)]
+Length = Annotated[float, Quantity("m", high=1000, positive=True, usual=(0.02, 300))]
+Diameter = Annotated[float, Quantity("m", 1e-4, 0.2, positive=True, usual=(1e-3, 0.16))]
+Factor = Annotated[float, Quantity("1", 0.01, 100, usual=(0.05, 20))]
 Duration = Annotated[float, Quantity("s", positive=True)]
 Temperature = Annotated[float, Quantity("K", 150, 700)]
-TemperatureDifference = Annotated[float, Quantity("delta_K", 0, 200)]
+TemperatureDifference = Annotated[float, Quantity("delta_K", 0, 200, usual=(0, 80))]
 Pressure = Annotated[float, Quantity("Pa", 2e3, 1e8)]
 Enthalpy = Annotated[float, Quantity("J/kg", -1e7, 1e7)]
 MassFlow = Annotated[float, Quantity("kg/s", 0, 1e4)]
-VolumeFlow = Annotated[float, Quantity("m**3/s", 0, 1000)]
+VolumeFlow = Annotated[float, Quantity("m**3/s", 0, 1000, usual=(0, 300))]
 Power = Annotated[float, Quantity("W")]
 Speed = Annotated[float, Quantity("1/s", 0)]
-Conductivity = Annotated[float, Quantity("W/(m*K)", 0.01, positive=True)]
-Density = Annotated[float, Quantity("kg/m**3", 100, 25_000)]
+Conductivity = Annotated[float, Quantity("W/(m*K)", 0.01, positive=True, usual=(5, 450))]
+Density = Annotated[float, Quantity("kg/m**3", 100, 25_000, usual=(800, 12_000))]
 HeatTransferCoefficient = Annotated[float, Quantity("W/(m**2*K)", positive=True)]
-ThermalResistance = Annotated[float, Quantity("m**2*K/W", 0, 1)]
+ThermalResistance = Annotated[float, Quantity("m**2*K/W", 0, 1, usual=(0, 5e-3))]

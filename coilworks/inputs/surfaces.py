@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
 from coilworks.errors import InputError
 from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.problems import Problem, listed
-from coilworks.inputs.quantities import Conductivity, Count, Density, Diameter, Quantity
-from coilworks.units import to_si
+from coilworks.inputs.quantities import Conductivity, Count, Density, Quantity
+from coilworks.units.notes import Noted
 
 Material = Literal["copper", "aluminium", "steel", "stainless"]
 
@@ -24,9 +24,13 @@ _METALS = {
 }
 _FIN_SHAPES = ("wave_", "louver_", "slit_")
 
-_FinFeature = Annotated[float, Quantity("m", 1e-5, 0.05, positive=True)]
-_FinPitch = Annotated[float | tuple[float, ...], Quantity("m", 2e-4, 0.1, positive=True, many=True)]
-_FinDensity = Annotated[float | tuple[float, ...], Quantity("1/m", 30, 5000, many=True)]
+_TubeDiameter = Annotated[float, Quantity("m", 1e-4, 0.2, positive=True, usual=(1.5e-3, 0.06))]
+_FinFeature = Annotated[float, Quantity("m", 1e-5, 0.05, positive=True, usual=(2e-4, 0.025))]
+_ByRow = float | tuple[float, ...]
+_FinPitch = Annotated[
+    _ByRow, Quantity("m", 2e-4, 0.1, positive=True, many=True, usual=(7e-4, 1 / 30))
+]
+_FinDensity = Annotated[_ByRow, Quantity("1/m", 30, 5000, many=True, usual=(30, 1400))]
 
 
 def millimetres(length: float) -> str:
@@ -36,8 +40,13 @@ def millimetres(length: float) -> str:
 class Tubing(Input):
     """The tubes' size, metal and inner surface."""
 
-    outer_diameter: Diameter = Field(description="Outer diameter, without the fin collar.")
-    inner_diameter: Diameter = Field(description="Inner diameter.")
+    alternatives = (OneOf("inner_diameter", "wall_thickness", required=False),)
+
+    outer_diameter: _TubeDiameter = Field(description="Outer diameter, without the fin collar.")
+    inner_diameter: _TubeDiameter = Field(description="Inner diameter.")
+    wall_thickness: Annotated[float, Quantity("m", 1e-6, 0.05, usual=(1e-4, 6e-3))] | None = Field(
+        default=None, description="In place of the inner diameter, which it is read into."
+    )
     material: Material = Field(
         default="copper", description="Sets the conductivity and the density."
     )
@@ -48,7 +57,7 @@ class Tubing(Input):
     surface: Literal["smooth", "microfin"] = Field(
         default="smooth", description="The inner surface."
     )
-    fin_height: Annotated[float, Quantity("m", 1e-5, 5e-3)] = Field(
+    fin_height: Annotated[float, Quantity("m", 1e-5, 5e-3, usual=(5e-5, 1e-3))] = Field(
         default=0.2e-3, description="Height of the microfins."
     )
     fin_count: Count = Field(default=60, description="Microfins round the circumference.")
@@ -69,10 +78,28 @@ class Tubing(Input):
 
     @classmethod
     def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
-        return set() if changes.get("material") is None else {"conductivity", "density"}
+        metal = set() if changes.get("material") is None else {"conductivity", "density"}
+        return super().displaced(table, changes) | metal
+
+    @classmethod
+    def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
+        outer, wall = (cls.number_in(table, key) for key in ("outer_diameter", "wall_thickness"))
+        if outer is None or wall is None or 2 * wall >= outer:
+            return table
+        bore: float = round(outer - 2 * wall, 12)
+        if isinstance(wall, Noted):
+            bore = Noted(
+                bore, millimetres(bore), f"is from a wall of {wall.typed} that {wall.note}"
+            )
+        return cls.restated(table, "wall_thickness", "inner_diameter", bore)
 
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
+        yield from super().key_problems(table)
+        outer, wall = (cls.number_in(table, key) for key in ("outer_diameter", "wall_thickness"))
+        if outer and wall and 2 * wall >= outer:
+            remedy = f"leaves no bore in a tube of {millimetres(outer)}; check its unit"
+            yield Problem("wall_thickness", remedy, table["wall_thickness"])
         given = [k for k in ("fin_height", "fin_count", "helix_angle", "apex_angle") if k in table]
         if given and "surface" not in table:
             yield Problem("surface", f"missing; set it to 'microfin' to use {listed(given)}")
@@ -92,6 +119,7 @@ class Fins(Input):
     """The plate fins. Default shapes lie inside the ranges of Wang's correlations."""
 
     alternatives = (OneOf("pitch", "density", required=False),)
+    by_unit: ClassVar = {"density": "material_density"}  # as it is for the tubes
 
     type: Literal["plain", "wavy", "louver", "slit", "none"] = Field(
         default="plain", description="The fin surface; 'none' for bare tubes."
@@ -104,7 +132,7 @@ class Fins(Input):
         default=None,
         description="Fins per length, in place of pitch: one value, or one for each row.",
     )
-    thickness: Annotated[float, Quantity("m", 0, 0.01)] = Field(
+    thickness: Annotated[float, Quantity("m", 0, 0.01, usual=(5e-5, 2e-3))] = Field(
         default=0.0, description="Thickness of a fin; required unless the tubes are bare."
     )
     material: Material = Field(
@@ -149,16 +177,6 @@ class Fins(Input):
         return values if self.pitch else tuple(1 / value for value in values)
 
     @classmethod
-    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """A `density` in kg/m³ is the metal's, as it is for the tubes."""
-        try:
-            to_si(table.get("density"), "1/m")
-        except InputError:
-            if "material_density" not in table and _is_mass_density(table.get("density")):
-                return {"material_density" if k == "density" else k: v for k, v in table.items()}
-        return table
-
-    @classmethod
     def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
         metal = set() if changes.get("material") is None else {"conductivity", "material_density"}
         return super().displaced(table, changes) | metal
@@ -183,11 +201,3 @@ class Fins(Input):
         if not 0 < self.thickness < pitch:
             remedy = f"must be greater than zero and less than the fin pitch, {millimetres(pitch)}"
             yield Problem("thickness", remedy, millimetres(self.thickness))
-
-
-def _is_mass_density(value: Any) -> bool:
-    try:
-        to_si(value, "kg/m**3")
-    except InputError:
-        return False
-    return True

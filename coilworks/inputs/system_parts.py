@@ -1,11 +1,11 @@
 """The tables of a system's refrigerant, coils, lines, vessels and room."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, StringConstraints
 
-from coilworks.inputs.air import FLOW, AirInlet
+from coilworks.inputs.air import FAN_OR_FLOW, FLOW, AirInlet
 from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.fan import FanDesign, air_flow_problems
@@ -20,7 +20,8 @@ from coilworks.inputs.quantities import (
     TemperatureDifference,
 )
 
-_VesselVolume = Annotated[float, Quantity("m**3", high=100, positive=True)]
+_VesselVolume = Annotated[float, Quantity("m**3", high=100, positive=True, usual=(2e-5, 20))]
+_Charge = Annotated[float, Quantity("kg", high=1e5, positive=True, usual=(0.01, 1e4))]
 _Load = Annotated[float, Quantity("W", -1e8, 1e8)]
 
 
@@ -28,13 +29,15 @@ class Refrigerant(Input):
     name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)] = (
         Field(description="A CoolProp name such as R410A or R744.")
     )
-    charge: Annotated[float, Quantity("kg", high=1e5, positive=True)] | None = Field(
+    charge: _Charge | None = Field(
         default=None, description="In the coils, lines and vessels; in place of the subcooling."
     )
 
 
 class Exchanger(Input):
     """A coil of a system, with its air and its fan."""
+
+    rivals = (FAN_OR_FLOW,)
 
     coil: CoilDesign
     air: AirInlet
@@ -65,6 +68,8 @@ class Condenser(Exchanger):
 class LineDesign(Input):
     """A refrigerant line."""
 
+    other_names: ClassVar = {"inner_diameter": "diameter"}
+
     diameter: Diameter = Field(description="Inside.")
     length: Length = Field(description="With an allowance for fittings.")
     rise: Annotated[float, Quantity("m", -1000, 1000)] = Field(
@@ -77,12 +82,6 @@ class LineDesign(Input):
     pressure_drop_factor: Annotated[float, Quantity("1", 0, 100)] = Field(
         default=1.0, description="Multiplies the friction."
     )
-
-    @classmethod
-    def renamed(cls, table: dict[str, object]) -> dict[str, object]:
-        if "diameter" in table:
-            return table
-        return {"diameter" if key == "inner_diameter" else key: v for key, v in table.items()}
 
     def problems(self) -> Iterator[Problem]:
         if abs(self.rise) > self.length:

@@ -16,6 +16,7 @@ import numpy as np
 from coilworks.framework.equations import Equations
 from coilworks.framework.quantity import Floats, Indices
 from coilworks.framework.results import Breach
+from coilworks.solvers.activity import ACTIVITY
 from coilworks.solvers.linear import Factors, SingularError, linear_solver
 from coilworks.solvers.mixing import Mixer, squared_length
 from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
@@ -146,6 +147,7 @@ class _Iteration:
             if not is_linearised:
                 self.linearise()
             before = self.norm(self.residuals)
+            ACTIVITY.step(before)
             factors, step = self.damped_step(before)
             if factors is None or len(self.exhausted) > _MOST_EXHAUSTED_STEPS:
                 break

@@ -13,6 +13,7 @@ from scipy.sparse.linalg import splu
 
 from coilworks.framework.equations import Equations
 from coilworks.framework.quantity import Floats
+from coilworks.solvers.activity import ACTIVITY
 
 _TOLERANCE = 1e-5
 _LARGEST_DENSE = 250
@@ -69,6 +70,7 @@ class _Descent:
             weights[~np.isfinite(weights)] = 0.0
             residuals = residuals * weights
             misfit = float(np.linalg.norm(residuals))
+            ACTIVITY.step(misfit)
             if not misfit >= _TOLERANCE or stalls > 5:
                 break
             solve = self.damped_solver(entries * weights[equations.rows], residuals, present)

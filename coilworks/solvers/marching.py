@@ -15,6 +15,7 @@ from coilworks.errors import SolveError
 from coilworks.framework.equations import Block, Equations
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
+from coilworks.solvers.activity import ACTIVITY
 from coilworks.solvers.isws import TOLERANCE, Attempt
 from coilworks.solvers.linear import LinearSolver, SingularError
 from coilworks.solvers.marching_order import MarchingOrder
@@ -72,6 +73,7 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
         column_scale = variable_scales(topology, unknowns, values)
         attempt = Attempt(values, residuals / scaler.scales(values, entries, column_scale), sweep)
         residual = attempt.residual
+        ACTIVITY.step(residual)
         if residual < lowest:
             lowest, lowest_at = residual, sweep
         if attempt.converged or residual == np.inf or sweep > lowest_at + _PATIENCE:

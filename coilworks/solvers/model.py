@@ -5,8 +5,9 @@ import warnings
 
 import numpy as np
 
-from coilworks.errors import CoilworksWarning, InputError
+from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.framework.graph import ModelGraph, Specification
+from coilworks.framework.node_values import NodeValues
 from coilworks.solvers.isws import Attempt
 from coilworks.solvers.scaling import SMALLEST_POSITIVE
 from coilworks.solvers.search import Search
@@ -43,15 +44,13 @@ class SolvableModel(ModelGraph):
             self._build_start(search)
         built = time.perf_counter()
 
-        attempt = None
-        if method == "fmt":
-            from coilworks.solvers.marching import march
-
-            attempt = march(search, start._values if start and start._model is flattened else None)
-        elif start is not None and start._model is flattened:
-            same_system = start._equations is search.equations
-            attempt = search.warm(start._values, start._factors if same_system else None)
-        attempt = attempt or self._solve_cold(search)
+        try:
+            attempt = self._attempt(search, start, method)
+        except SolveError as error:
+            topology, given = flattened.topology, search.specification
+            known = NodeValues(topology, np.where(given.fixed, given.values, np.nan), given.fixed)
+            error.suspect([text for e in topology.components for text in e.doubts(known)][:3])
+            raise
 
         statistics = SolverStatistics(
             iterations=search.iterations,
@@ -68,6 +67,18 @@ class SolvableModel(ModelGraph):
         if warn:
             issue_warnings(solution.warnings)
         return solution
+
+    def _attempt(self, search: Search, start: Solution | None, method: str) -> Attempt:
+        start = start if start is not None and start._model is search.model else None
+        attempt = None
+        if method == "fmt":
+            from coilworks.solvers.marching import march
+
+            attempt = march(search, start._values if start else None)
+        elif start is not None:
+            same_system = start._equations is search.equations
+            attempt = search.warm(start._values, start._factors if same_system else None)
+        return attempt or self._solve_cold(search)
 
     def specification(self) -> Specification:
         specification = super().specification()

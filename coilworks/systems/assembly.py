@@ -11,13 +11,17 @@ from pydantic import Field
 
 from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
+from coilworks.framework.values import Values
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import Problem
+from coilworks.properties.fluid import get_fluid
 from coilworks.solvers.model import issue_warnings
 from coilworks.solvers.solution import Solution
 from coilworks.systems.frost.run import Frosting
+from coilworks.systems.progress import slow_solve_shown
 from coilworks.systems.results.result import Result
 from coilworks.systems.wired import WiredModel
+from coilworks.units.conversion import GAUGE_NOTE
 
 CASE_FORMAT = 1
 
@@ -42,13 +46,25 @@ class Case(Input):
         raise NotImplementedError
 
     def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
-        """Solve the case. With ``progress``, a run in time shows a bar on standard error."""
+        """Solve the case. With ``progress``, a long solve shows its progress on standard error."""
         began = time.perf_counter()
         assembly = self.assemble()
         assembling = time.perf_counter() - began
         result = assembly.rate(warn=warn, progress=progress)
         solver = replace(result.solver, build_time=result.solver.build_time + assembling)
         return replace(result, solver=solver)
+
+    def _cautions(self) -> list[str]:
+        """Warnings about the inputs alone. A liquid's pressure hardly matters, gauge or not."""
+        found = []
+        for key, value in self.noted():
+            if value.note == GAUGE_NOTE:
+                values, table = dict(self.entries()), key.rpartition(".")[0]
+                name = values.get(f"{table}.name") or values.get(f"{table}.fluid")
+                if isinstance(name, str) and get_fluid(name).is_liquid:
+                    continue
+            found.append(value.warning(key))
+        return found
 
     def settable_keys(self) -> Iterable[str]:
         """The dotted keys that a study may give a value."""
@@ -100,6 +116,12 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
     def check_case(self, case: CaseType) -> None:
         """Raise an InputError for faults that take fluid properties or several tables to see."""
 
+    def review(self, values: Values) -> Iterable[str]:
+        return [*self.case._cautions(), *super().review(values)]
+
+    def doubts(self, given: Values) -> Iterable[str]:
+        return [*self.case._cautions(), *super().doubts(given)]
+
     def update(self, case: CaseType) -> bool:
         """Take on another case if it differs only in ``inputs()``. Otherwise return False."""
         old, new = _values(self.case), _values(case)
@@ -120,7 +142,7 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
         """Solve, from an earlier result of this assembly if one is given; or run in time."""
         if (frost := getattr(self.case, "frost", None)) is not None:
             return cast(ResultType, self.run_frost(frost, warn, progress))
-        return cast(ResultType, rated(self, self.result, start, warn))
+        return cast(ResultType, rated(self, self.result, start, warn, progress))
 
     def result(self, solution: Solution) -> ResultType:
         return self.read(solution, self.case_at(solution))
@@ -156,8 +178,11 @@ def rated(
     read: Callable[[Solution], Result],
     start: Result | Solution | None,
     warn: bool,
+    progress: bool,
 ) -> Result:
-    result = read(model.solve(start.solution if isinstance(start, Result) else start, warn=False))
+    with slow_solve_shown(progress):
+        solution = model.solve(start.solution if isinstance(start, Result) else start, warn=False)
+    result = read(solution)
     if warn:
         issue_warnings(result.warnings)
     return result

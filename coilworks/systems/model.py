@@ -47,14 +47,16 @@ class Model(WiredModel):
         if frost is not None:
             table = frost._given() if isinstance(frost, FrostSettings) else frost
             return self.to_case().with_values({"frost": table}).rate(warn=warn, progress=progress)
-        return cast(NetworkResult, rated(self, self.result, start, warn))
+        return cast(NetworkResult, rated(self, self.result, start, warn, progress))
 
     def result(self, solution: Solution) -> Any:
         """The result that a solution of this model gives."""
         case = None
         with suppress(InputError):  # Such a model still has results.
             case = self.to_case()
-        return NetworkResult(**read_network(self, solution), **solved(solution, case))
+        found = NetworkResult(**read_network(self, solution), **solved(solution, case))
+        found.warnings[:0] = case._cautions() if case else []
+        return found
 
     def to_case(self) -> "NetworkCase":
         """This model as a case, for studies; and for ``save_case`` if all its parts are bundled."""
@@ -131,9 +133,9 @@ class Network(Assembly[CaseType, ResultType], Model):  # type: ignore[misc]
         found: dict[str, Any] = {}
         for name, table in self.tables.components.items():
             found |= prefixed(tidy_key(name), table.inputs(self.parts[name]))
-            if isinstance(table, AirSourceTable) and table.face_velocity is not None:
+            for key in table.at_the_face if isinstance(table, AirSourceTable) else ():
                 (coil,) = self.tables.first_coils(name)
-                found[f"{tidy_key(name)}.face_velocity"] = self.parts[coil].face_velocity
+                found[f"{tidy_key(name)}.{key}"] = getattr(self.parts[coil], key)
         for key, value in self.tables.network.fix.items():
             if isinstance(value, float):
                 found[key] = self._slotted(self.quantity(key))

@@ -1,7 +1,53 @@
-"""The progress bar of frost runs and studies."""
+"""The progress of long solves, frost runs and studies."""
 
+import sys
+import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+
+from coilworks.solvers.activity import ACTIVITY
+
+PATIENCE = 3.0  # s
+_REDRAW = 0.25  # s
+
+
+@contextmanager
+def slow_solve_shown(is_shown: bool = True) -> Iterator[None]:
+    """Once the work has taken 3 s, show how it goes: in place in a terminal, or in a log by lines.
+
+    A log counts from the solver's first step, so that an empty cache adds no lines to it.
+    """
+    stream, began, done = sys.stderr, time.monotonic(), threading.Event()
+    if not is_shown or stream is None:
+        yield
+        return
+
+    def show() -> None:
+        is_terminal, line, due = stream.isatty(), "", PATIENCE
+        while not done.wait(min(_REDRAW, PATIENCE)):
+            now = time.monotonic()
+            if now - (began if is_terminal else ACTIVITY.began or now) >= due:
+                state = f"step {ACTIVITY.steps}, residual {ACTIVITY.residual:.1e}"
+                line = f"Solving for {now - began:.0f} s: {state if ACTIVITY.steps else 'building'}"
+                write(f"\r{line:<60}" if is_terminal else f"{line}\n")
+                due *= 1 if is_terminal else 2
+        if line and is_terminal:
+            write(f"\r{'':<60}\r")
+
+    def write(text: str) -> None:
+        with suppress(OSError, ValueError):
+            stream.write(text)
+            stream.flush()
+
+    ACTIVITY.reset()
+    thread = threading.Thread(target=show, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from coilworks.systems.start.cold import solve_cold
 from coilworks.systems.start.network import NetworkStart
 from coilworks.systems.wiring.conventions import Conventions, needs_conventions, resist_parallel_air
 from coilworks.systems.wiring.keys import find_term, in_components, keys_of, prefixed
+from coilworks.systems.wiring.plausibility import beyond_carnot, excessive_flows, heat_taken
 from coilworks.systems.wiring.totals import TOTALS, evaporators, totals_of
 from coilworks.systems.wiring.ways import Wiring, component_names
 from coilworks.units import quoted
@@ -120,15 +121,15 @@ class WiredModel(SolvableModel):
             study.kept[make] = make(study.wiring, *arguments)
         return cast(_Kept, study.kept[make])
 
+    def review(self, values: Values) -> Iterable[str]:
+        if self._study and self._study.evaporators:
+            yield from beyond_carnot(self._study.wiring, self._study.evaporators, values)
+
+    def doubts(self, given: Values) -> Iterable[str]:
+        return excessive_flows(self.wiring, given)
+
     def objections(self, values: Values) -> Iterable[str]:
-        ways = self._study.evaporators if self._study else []
-        gains = [
-            values[end.port.mass_flow]
-            * (values[end.port.enthalpy] - values[way.inlets[0].port.enthalpy])
-            for way in ways
-            for end in way.outlets
-        ]
-        if sum(gains) < -1e-6:
+        if self._study and heat_taken(self._study.evaporators, values) < -1e-6:
             yield (
                 "The evaporator takes up no heat, because the refrigerant reaches it too warm or "
                 "as a vapour. Raise the high-side pressure or the charge."

@@ -7,7 +7,7 @@ Name the SI unit as "m", "kg/s" or "W/(m**2*K)". "1" is a fraction and "1/s" cou
 "K" is a temperature and "Pa" an absolute pressure; "delta_K" and "delta_Pa" are differences.
 """
 
-from coilworks.units.conversion import UnitSystem, display, from_si, to_si
+from coilworks.units.conversion import UnitSystem, display, from_si, is_in, to_si
 from coilworks.units.quoting import quoted, with_unit
 from coilworks.units.table import STANDARD_ATMOSPHERE
 
@@ -16,6 +16,7 @@ __all__ = [
     "UnitSystem",
     "display",
     "from_si",
+    "is_in",
     "quoted",
     "to_si",
     "with_unit",

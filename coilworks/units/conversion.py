@@ -4,11 +4,30 @@ import math
 from typing import Any, Literal
 
 from coilworks.errors import InputError
+from coilworks.units.notes import Noted
 from coilworks.units.quoting import quoted
 from coilworks.units.reading import Unreadable, named_unit, read_quantity
 from coilworks.units.table import KINDS, READABLE, Unit
 
 UnitSystem = Literal["si", "ip"]
+
+GAUGE_NOTE = (
+    "is taken as an absolute pressure; say which it is with psig or psia (kg/cm2 g or kg/cm2 a)"
+)
+
+
+_KINDS = {
+    "a mass flow, as standard and normal air flows are": "kg/s",
+    "a volume flow": "m**3/s",
+    "a volume": "m**3",
+    "a mass": "kg",
+    "an energy": "J",
+    "a power": "W",
+    "a length": "m",
+    "a velocity": "m/s",
+    "a temperature": "K",
+    "a pressure": "Pa",
+}
 
 
 def to_si(value: Any, unit: str, *, field: str = "value") -> float:
@@ -31,7 +50,18 @@ def to_si(value: Any, unit: str, *, field: str = "value") -> float:
         raise InputError(f"{field}: the number is too large; give a finite number") from None
     except Unreadable as reason:
         raise InputError(f"{field} = {quoted(value)}: {reason}") from None
+    if given is not None and given.may_be_gauge and unit == "Pa":
+        return Noted(number, value, GAUGE_NOTE)
     return number
+
+
+def is_in(value: Any, unit: str) -> bool:
+    """Whether a value has a unit of its own, and of this kind."""
+    try:
+        given = read_quantity(getattr(value, "readings", [value])[0])[1]
+    except (Unreadable, OverflowError):
+        return False
+    return given is not None and given.powers == named_unit(unit).powers
 
 
 def from_si(value: Any, si_unit: str, wanted_unit: str) -> Any:
@@ -50,7 +80,8 @@ def display(
 
     `kind` chooses where the SI unit is not enough: air_pressure_drop, pressure_drop,
     temperature_difference, power and small_power (electrical), small_heat_rate, liquid_flow,
-    condensate, humidity_ratio, percent, long_length or displacement. None stays None.
+    tube_velocity, condensate, humidity_ratio, percent, long_length or displacement.
+    None stays None.
     """
     if system not in ("si", "ip"):
         raise InputError(f"units = {quoted(system)}: choose 'si' or 'ip'")
@@ -73,7 +104,13 @@ def _conversion(given: Unit, wanted: Unit) -> tuple[float, float]:
         # Speeds and displacements count revolutions, where rad/s and pint count radians.
         given = given.times(Unit(math.tau, (0, 0, 0, 0, 1)), -given.powers[4])
     if given.powers != wanted.powers:
-        raise Unreadable(f"this is the wrong kind of unit; use {_suitable_units(wanted)}")
+        kind = next(
+            (k for k, unit in _KINDS.items() if named_unit(unit).powers == given.powers), ""
+        )
+        raise Unreadable(
+            f"this is the wrong kind of unit{kind and f', that of {kind}'}; use "
+            + _suitable_units(wanted)
+        )
     if given.is_difference and not wanted.is_difference:
         raise Unreadable(f"this is a difference; use {_suitable_units(wanted)}")
     offset = 0.0 if wanted.is_difference else given.offset - wanted.offset

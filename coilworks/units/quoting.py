@@ -8,8 +8,9 @@ def quoted(value: Any) -> str:
     """A user's value for a message: short, and with control characters escaped."""
     shortener = reprlib.Repr()
     shortener.maxstring = shortener.maxother = 60
+    plain = float(value) if isinstance(value, float) else value
     try:
-        return shortener.repr(float(value) if isinstance(value, float) else value)
+        return shortener.repr(value[:] if isinstance(value, str) else plain)
     except ValueError:  # Python refuses to print an integer of thousands of digits
         return "a huge number"
 

@@ -8,10 +8,21 @@ from functools import cache, lru_cache
 from typing import Any
 
 from coilworks.errors import InputError
+from coilworks.units.notes import TwoWays
 from coilworks.units.quoting import quoted
-from coilworks.units.table import AMBIGUOUS, ANY_CASE, BASES, BY_PREFIX, TEMPERATURE, UNITS, Unit
+from coilworks.units.table import (
+    AMBIGUOUS,
+    ANY_CASE,
+    BASES,
+    BY_PREFIX,
+    INCH_POUND,
+    TEMPERATURE,
+    UNITS,
+    Unit,
+)
 
 _MAX_LENGTH = 80
+_WATER_COLUMN = r"H2O|w\.? ?[gcs]\b\.?|water|Aq|h(?:ea)?d\b\.?|c\.?[ae]\b\.?"
 _SPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in [
@@ -19,12 +30,25 @@ _SPELLINGS = [
         (r"'", " ft "),
         (r"(?:°|\bdeg(?:rees?)?)[ _.]*([CFKR])(?:elsius|ahrenheit|elvin)?(?![a-z])", r" deg\1"),
         (r"°", " deg"),
-        (r"\b(in|ft|mm|m)(?:ch|ches)?[ ._]*(?:of )?(?:H2O|w\.? ?[gc]\b\.?|water|Aq)", r"\1wg"),
+        (r"\bfeet\b", "ft"),
+        (rf"\b(in|ft|mm|m)(?:ch|ches)?[ ._]*(?:of )?(?:{_WATER_COLUMN})", r"\1wg"),
         (r"\b(in|mm)[ ._]*Hg", r"\1Hg"),
-        (r"\b(psi|bar|kPa|MPa) ?\(?(?:(g)(?:auge)?|(a)(?:bs)?)\)?$", r"\1\2\3"),
+        (r"^k(?:gf?|p) ?/ ?(?:cm\^?2|sq\.? ?cm)", "ksc"),
+        (r"^lb[sf]? ?/ ?(?:in\^?2|sq\.? ?in)", "psi"),
+        (
+            r"\b(psi|bar|kPa|MPa|ksc)[ -]?\(?(?:(g)(?:au?ge)?|(a)(?:bs(?:olute)?\.?)?)\)?$",
+            r"\1\2\3",
+        ),
+        (r"^ksca$", "ata"),
+        (r"(?<=kg|lb)[ _]?\(?(?:of )?(?:dry[ _]air|d\.?a\.?)\)?$", ""),
+        (r"^gr(?= ?(?:/|per) ?(?:lb|pound|ft|cu))", "grain"),  # Elsewhere it is a gram.
+        (r"\bN ?m\^?3\b", "Ncum"),
+        (r"\bU\.?S\.? ?(?=g)", "US"),
+        (r"\b(?:UK|imp(?:erial)?)\.? ?(?=g(?:al|p))", "UK"),
+        (r"^(.*?) ?\(?\b(?:std|standard)(?: air)?\.?\)?$", r"std \1"),
         (r"% ?r\.?h\.?$", "%"),
         (r"\bper\b", "/"),
-        (r"^r ?/ ?min$", "rpm"),
+        (r"^(?:r|U|tr|giri) ?/ ?min$", "rpm"),
         (r"\bsq\.? ?(ft|in|m)\b", r"\g<1>2"),
         (r"\bcu\.? ?(ft|in|m)\b", r"\g<1>3"),
         (r"^\s*1\s*/", "/"),
@@ -35,7 +59,12 @@ _TOKEN = re.compile(
     r"(?:\s*(?:\*\*|\^)\s*(?P<power>-?\d(?:\.\d+)?)|(?P<suffix>-?[1-4]))?)\s*"
 )
 _FRACTION = re.compile(r"(?:(\d+)(?: ?- ?| ))?(\d+) ?/ ?(\d+)(?![\d.,])")
-_DECIMAL = re.compile(r"([1-9]\d{0,2}(?: \d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)([eE][-+]?\d+)?")
+_DECIMAL = re.compile(r"([1-9]\d{0,2}(?:[ ']\d{3})+(?:[.,]\d+)?|[\d.,]*\d\.?)([eE][-+]?\d+)?")
+_IN_TWO_UNITS = re.compile(
+    r"(?:(lbs?)\.?[ ,]*(\d.*oz)\.?|(ft|feet|')[ .,-]*(\d.*(?:in|inch|inches|\"))\.?"
+    r"|(h|hr) ?(\d.*min))",
+    re.IGNORECASE,
+)
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _LOOKALIKES = str.maketrans(
     "\u2212\u2013\u2010\u2011\u2044\u00ba\u02da\u2033\u201d\u201c\u2032\u2019", '----/°°"""\'\''
@@ -47,8 +76,21 @@ class Unreadable(Exception):
 
 
 def read_quantity(value: Any) -> tuple[float, Unit | None]:
+    if isinstance(value, TwoWays):
+        if value.favoured is None:
+            raise Unreadable(
+                "this is ambiguous, since the case does not keep to one decimal mark; write "
+                + " or ".join(map(quoted, value.readings))
+            )
+        value = value.favoured
     if isinstance(value, str):
         number, rest = _split_number(_normalised(value))
+        if parts := _IN_TWO_UNITS.fullmatch(rest):  # such as "6 lb 4 oz"
+            large, small = filter(None, parts.groups())
+            unit, (more, small) = _parse_unit(large), _split_number(small)
+            return number + math.copysign(
+                more * _parse_unit(small).scale / unit.scale, number
+            ), unit
         return number, _parse_unit(rest) if rest else None
     if hasattr(value, "magnitude") and hasattr(value, "to_root_units"):
         return read_quantity(value.magnitude)[0], _from_pint(type(value), value.units)
@@ -57,9 +99,12 @@ def read_quantity(value: Any) -> tuple[float, Unit | None]:
     raise Unreadable("give a number, or a string with a number and its unit")
 
 
-def unit_text(quantity: str) -> str:
-    """The unit of a readable quantity, as it was typed; "" for a bare number."""
-    return _split_number(_normalised(quantity))[1]
+def as_typed(quantity: str) -> tuple[float, str]:
+    """The number and the unit of a readable quantity, unconverted; "" for no unit."""
+    number, unit = _split_number(_normalised(getattr(quantity, "favoured", None) or quantity))
+    if parts := _IN_TWO_UNITS.fullmatch(unit):
+        return read_quantity(quantity)[0], next(filter(None, parts.groups()))
+    return number, unit
 
 
 def _normalised(text: str) -> str:
@@ -82,14 +127,19 @@ def _split_number(text: str) -> tuple[float, str]:
             raise Unreadable("write a fraction as in '3/8 in' or '1-1/8 in'")
         number = whole + above / below
     elif match := _DECIMAL.match(text):
-        number = float(_with_decimal_point(match[1].replace(" ", "")) + (match[2] or ""))
+        digits = _with_decimal_point(re.sub("[ ']", "", match[1]), text[match.end(1) :])
+        number = float(digits + (match[2] or ""))
     else:
         raise Unreadable("start with a finite number, then give its unit")
+    if re.match(r"-( |$)", text[match.end() :]):
+        raise Unreadable("put a minus sign before the number")
     return sign * number, text[match.end() :].strip()
 
 
-def _with_decimal_point(digits: str) -> str:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+def _with_decimal_point(digits: str, rest: str) -> str:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits) and not re.match(r"[eE][-+]?\d", rest):
+        if INCH_POUND.search(rest):
+            return digits.replace(",", "")
         raise Unreadable(
             f"the comma is ambiguous; write {digits.replace(',', '')} or {digits.replace(',', '.')}"
         )

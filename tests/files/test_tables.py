@@ -90,11 +90,11 @@ def test_numbers_in_either_convention(number, style):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("a;b\n1;1,200\n", "row 2, column 2: '1,200' is ambiguous.*write 1200 or 1.2000"),
+        ("a;b\n1;1,200\n", "row 2, column 2: '1,200' is ambiguous.*write 1200 or 1.2"),
         ("a;b\n1;1.200\n", "ambiguous"),
         ("a;b\n4.2a;1,200\n", "ambiguous"),
         ("a;b;c\n0.5;0,5;1.200\n", "ambiguous"),
-        ('a,b\n1,"1,200 cfm"\n', "ambiguous"),
+        ('a,b\n1,"1,200 m3/h"\n', "ambiguous"),
         ("a [m],A [mm]\n1,2\n", "same key"),
         ("a,b\n1,2\n26,7,3\n", "row 3, column 3.*no header"),
         ("a,b,c\n1,2,3\n1,2\n", "row 3 has 2 cells"),

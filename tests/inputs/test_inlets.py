@@ -44,9 +44,12 @@ def test_still_dry_and_saturated_air_are_allowed():
     [
         ({"dry_bulb": 26.7}, "dry_bulb = 26.7.*add the unit"),
         ({"relative_humidity": 51}, "write '51 %'"),
-        ({"relative_humidity": None}, "one of relative_humidity, wet_bulb, dew_point or"),
-        ({"wet_bulb": "27 C"}, "wet_bulb.*supersaturated"),
-        ({"dew_point": "27 C"}, "dew_point.*supersaturated"),
+        (
+            {"relative_humidity": None},
+            "one of relative_humidity, wet_bulb, dew_point",
+        ),
+        ({"wet_bulb": "28 C"}, "wet_bulb.*supersaturated"),
+        ({"dew_point": "28 C"}, "dew_point.*supersaturated"),
         ({"humidity_ratio": "25 g/kg"}, "humidity_ratio.*supersaturated"),
         ({"wet_bulb": "2 C"}, "wet_bulb.*even dry air"),
         ({"dry_bulb": "100 C", "relative_humidity": 1}, "steam"),

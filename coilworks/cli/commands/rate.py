@@ -41,6 +41,8 @@ def rate(
     ] = Rows.TUBE,
 ) -> None:
     """Solve coils, frost runs, systems or networks."""
+    from coilworks.systems.progress import slow_solve_shown
+
     # Every case is read first, so that all the inputs are known before an output is checked.
     inputs: list[Path] = []
     outcomes = [Outcome(name) for name in cases]
@@ -53,7 +55,9 @@ def rate(
             if case is not None:
                 with outcome.attempt(), insistent(1.0 if case.frost else 0.1):
                     files.check(case)
-                    result = case.rate(warn=False, progress=console.is_watched())
+                    has_bar = bool(case.frost) and console.is_watched()
+                    with slow_solve_shown(not has_bar):
+                        result = case.rate(warn=False, progress=has_bar)
                     # What was noticed on loading belongs in the files too.
                     noticed = dict.fromkeys([*outcome.warnings, *result.warnings])
                     result = replace(result, warnings=list(noticed))

@@ -16,15 +16,20 @@ from coilworks.components.coil.parameters import CoilParameters
 from coilworks.components.coil.pipework import Pipework, tubes_by_fluid
 from coilworks.components.coil.segment import Segment
 from coilworks.components.coil.tube import Row
-from coilworks.components.ports import AirPort, FluidPort
+from coilworks.components.ports import NO_FLOW, AirPort, FluidPort
 from coilworks.components.states import AirState
 from coilworks.framework.declarations import Check, Total, output
 from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage, Quantity
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
+from coilworks.inputs.air import AT_THE_FACE
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.profile import resample_profile
 from coilworks.properties import moist_air
+from coilworks.units.table import STANDARD_AIR_DENSITY
+
+TUBE_FLOW = ("tube_velocity", "tube_reynolds")
+_SLOWEST_AIR, _FASTEST_AIR = 0.05, 12.0  # m/s
 
 
 def sensible_share(latent: Expr, total: Expr) -> Expr:
@@ -47,6 +52,9 @@ class CoilBody(CoilParameters):
     air_friction = Total("Pa*kg/s")
     bend_mass = Total("kg", nominal=0.1)
     fin_mass = Total("kg", nominal=1.0)
+    tube_velocity = Total("m/s", nominal=1.0)
+    """The mean over the tubes of the first fluid, if that is water or glycol."""
+    tube_reynolds = Total("1", nominal=1e3)
 
     def __init__(
         self,
@@ -193,6 +201,10 @@ class CoilBody(CoilParameters):
         }
         for name, holders in parts.items():
             self.add_sum(getattr(self, name), Quantity.join([getattr(h, name) for h in holders]))
+        is_first = np.isin(self.tube_numbers, self.fluid.order)
+        for name in TUBE_FLOW:
+            terms = self.of_segments(name)[is_first]
+            self.add_sum(getattr(self, name), terms, 1 / terms.slots.size)
         bends = [duct.tube_mass for duct in ducts if isinstance(duct, Bend)]
         self.add_sum(self.bend_mass, Quantity.join(bends or [self.tube_length]), float(bool(bends)))
 
@@ -231,6 +243,11 @@ class CoilBody(CoilParameters):
     def face_velocity(self) -> Expr:
         return self.air_inlet.dry_air_flow * self.air_inlet.specific_volume / self.face_area
 
+    @output("m/s", lower=0.0, proportional=True)
+    def standard_face_velocity(self) -> Expr:
+        """That of the same mass of standard air."""
+        return self.air_inlet.dry_air_flow / (STANDARD_AIR_DENSITY * self.face_area)
+
     @output("m**3")
     def volume(self) -> Expr:
         """Of the finned block."""
@@ -265,9 +282,16 @@ class CoilBody(CoilParameters):
         }
         for fault, excess in faults.items():
             yield Check(excess, f"{{where}} cannot be built: {fault}.", fatal=True)
+        velocity, has_air = self.face_velocity, self.air_inlet.dry_air_flow > NO_FLOW
+        yield Check(
+            has_air * casadi.fmax(_SLOWEST_AIR - velocity, velocity - _FASTEST_AIR),
+            "The air meets {where} at {velocity:.3g} m/s, where coils have 0.5 to 5. Check the "
+            "unit of its flow (cfm, m³/h, m³/min, L/s or m³/s), and the size of the face.",
+            {"velocity": velocity},
+        )
 
     def guess_air_flow(self, start: Start) -> None:
         """Turn a given face velocity into a starting value for the flow of air."""
-        if start.is_fixed(self.face_velocity):
-            unit_flow = start.probe(self, {"air_inlet.dry_air_flow": 1.0})["face_velocity"]
-            start[self.air_inlet.dry_air_flow] = start[self.face_velocity] / unit_flow
+        for name in (each for each in AT_THE_FACE if start.is_fixed(getattr(self, each))):
+            unit_flow = start.probe(self, {"air_inlet.dry_air_flow": 1.0})[name]
+            start[self.air_inlet.dry_air_flow] = start[getattr(self, name)] / unit_flow

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from coilworks.components.coil.body import TUBE_FLOW
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.lumped_guess import guess_lumped, probe_zone
 from coilworks.components.coil.lumped_tubes import TubeZone
@@ -109,10 +110,12 @@ class LumpedCoil(_ZonedCoil, CoilParameters):
     """
 
     air_friction = Total("Pa*kg/s")
+    tube_velocity, tube_reynolds = Total("m/s", nominal=1.0), Total("1", nominal=1e3)
     air_pressure_drop = Coil.air_pressure_drop
     air_power = Coil.air_power
     face_area = Coil.face_area
     face_velocity = Coil.face_velocity
+    standard_face_velocity = Coil.standard_face_velocity
     volume = Coil.volume
     wall_thickness = Coil.wall_thickness
     tube_mass = Coil.tube_mass
@@ -155,6 +158,8 @@ class LumpedCoil(_ZonedCoil, CoilParameters):
         )
         self.fluid.entries, self.fluid.order = circuits.entries, circuits.order
         self.add_sum(self.air_friction, self.zones.air_friction)
+        for name in TUBE_FLOW:  # A liquid's zones are of one size.
+            self.add_sum(getattr(self, name), getattr(self.zones, name), 1 / ZONE_COUNT)
         is_counterflow = design.circuiting.pattern == "counterflow" and not reverse
         left_out = {
             "its air profile": profile is not None,

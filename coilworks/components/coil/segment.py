@@ -10,9 +10,10 @@ import casadi
 from coilworks.components.coil.air_passage import AirPassage
 from coilworks.components.coil.wet_surface import WetSurface
 from coilworks.components.coil.zones import Zones
-from coilworks.components.fluid_checks import invalid, range_checks, state_checks
+from coilworks.components.fluid_checks import erosion, invalid, range_checks, state_checks
 from coilworks.components.piping.tube_flow import CHOKED, TubeFlow, scaled_pressure_drop
-from coilworks.components.ports import FluidPort, guess_unchanged, temperature_variable
+from coilworks.components.ports import NO_FLOW, FluidPort, guess_unchanged, temperature_variable
+from coilworks.correlations.in_tube.single_phase import TURBULENT
 from coilworks.correlations.selection import Correlations
 from coilworks.correlations.states import AirFlow
 from coilworks.framework.declarations import Check, Parameter, output
@@ -27,7 +28,6 @@ FROST_WARNING = "Frost forms"
 """How the warning about frost begins, so that a run in time can leave it out."""
 
 _CARRY_OVER_VELOCITY = 2.75  # m/s; the usual design limit for wet coils is 500 to 550 ft/min.
-_FASTEST_LIQUID = 4.0  # m/s; well past the 1 to 2.5 m/s that coils are designed for.
 _ZONE_IN_USE = 1e-3
 _TRACE_OF_WATER = 1e-9
 _FOG_WIDTH = 1e-12
@@ -227,6 +227,16 @@ class Segment(AirPassage):
     def fluid_coefficient(self) -> Expr:
         return self.zones.mean(self.zones.coefficients)
 
+    @output("m/s", nominal=1.0)
+    def tube_velocity(self) -> Expr:
+        """Of water or glycol, as is the Reynolds number."""
+        flow = self.zones.flows[0]
+        return flow.mass_flux / flow.phase.density if self.fluid_in.fluid.is_liquid else math.nan
+
+    @output("1", nominal=1e3)
+    def tube_reynolds(self) -> Expr:
+        return self.zones.flows[0].reynolds if self.fluid_in.fluid.is_liquid else math.nan
+
     @output("K/W")
     def inner_resistance(self) -> Expr:
         """From the foot of the fins to the fluid."""
@@ -271,13 +281,15 @@ class Segment(AirPassage):
                 f"{fluid.name} may freeze on the wall: it is at {{celsius:.2f}} °C in {{where}}.",
                 {"celsius": self.wall_temperature - FREEZING_POINT},
             )
-            flow = self.zones.flows[0]
+            yield erosion(fluid, self.tube_velocity)
+            is_used = "fluid_heat_transfer_coefficient" not in self.physics.fixed
             yield Check(
-                flow.mass_flux / flow.phase.density - _FASTEST_LIQUID,
-                f"{fluid.name} runs at {{velocity:.3g}} m/s in {{where}}, and above "
-                f"{_FASTEST_LIQUID:g} m/s it would erode the tubes. Check the flow and its unit, "
-                "or add circuits.",
-                {"velocity": flow.mass_flux / flow.phase.density},
+                is_used * (self.fluid_in.mass_flow > NO_FLOW) * (TURBULENT - self.tube_reynolds),
+                f"The flow of {fluid.name} is laminar or transitional: its Reynolds number falls "
+                "to {reynolds:.0f} in {where}, at {velocity:.2g} m/s. Below "
+                f"{TURBULENT:.0f} the heat transfer drops steeply and is uncertain; fewer circuits "
+                "or more flow would help.",
+                {"reynolds": self.tube_reynolds, "velocity": self.tube_velocity},
             )
 
     def _surface_warnings(self) -> Iterator[Check]:

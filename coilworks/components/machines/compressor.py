@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from statistics import mean
 from typing import Any
 
 import casadi
@@ -11,11 +12,12 @@ from coilworks.components.machines.compressor_base import (
     CompressorBase,
     compressed_enthalpy,
 )
+from coilworks.components.machines.map_slips import is_plausible, likely_slip
 from coilworks.components.ports import enthalpy_variable
 from coilworks.errors import InputError
 from coilworks.framework.declarations import Check, Parameter
 from coilworks.framework.smoothing import Expr, smooth_max
-from coilworks.framework.values import Start, Values
+from coilworks.framework.values import Values
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.properties.catalogue import canonical_name
 from coilworks.properties.fluid import Fluid
@@ -23,6 +25,8 @@ from coilworks.units import to_si
 
 _NOMINAL_SPEED = 50.0  # rev/s; stands in where a map states none.
 _SCALING_WARNED = 0.05
+_LEAST_RATIO = 1.1  # With less lift an efficiency says nothing.
+_USUAL_SUCTION, _USUAL_DISCHARGE, _USUAL_GAS_COOLER = 268.15, 313.15, 9e6  # K, K and Pa
 
 
 class Compressor(CompressorBase):
@@ -149,7 +153,7 @@ class MapCompressor(CompressorBase):
         else:
             yield liquid, 0.0
 
-    def state(self, start: Start, low: float, enthalpy: float, high: float) -> dict[str, float]:
+    def state(self, start: Values, low: float, enthalpy: float, high: float) -> dict[str, float]:
         fluid = start.medium(self.inlet.fluid)
         gas_temperature, liquid_temperature = self._rated_temperatures(fluid, low, high)
         gas = fluid.vapour_enthalpy(low, gas_temperature)
@@ -176,7 +180,44 @@ class MapCompressor(CompressorBase):
         is_known = self.map.form == "speed" or self.map.rated_speed is not None
         return {} if is_known or values[self.speed] <= AT_REST else {"speed": None}
 
+    def efficiency_doubts(self, values: Values) -> Iterable[str]:
+        pressures = values[self.inlet.pressure], values[self.outlet.pressure]
+        return self._map_doubts(values, *pressures) or super().efficiency_doubts(values)
+
+    def doubts(self, given: Values) -> Iterable[str]:
+        """The map is judged in the middle of its envelope, or at a usual point."""
+        fluid, map = given.medium(self.inlet.fluid), self.map
+        hottest = fluid.dew_temperature(0.9 * fluid.subcritical.max_pressure)
+        suction = mean(map.suction_range or [min(_USUAL_SUCTION, hottest - 35)])
+        high = mean(map.discharge_pressure_range or [_USUAL_GAS_COOLER])
+        if map.form != "transcritical":
+            high = fluid.dew_pressure(min(mean(map.discharge_range or [_USUAL_DISCHARGE]), hottest))
+        return [] if self.shape else self._map_doubts(given, fluid.dew_pressure(suction), high)
+
+    def _map_doubts(self, values: Values, low: float, high: float) -> list[str]:
+        fluid, map = values.medium(self.inlet.fluid), self.map
+        speed = values[self.speed] if values[self.speed] > AT_REST else _NOMINAL_SPEED
+        point = *self._point(fluid, low, high), speed
+        rated = self.state(values, low, fluid.saturation(low).vapour.enthalpy, high)
+        gas = rated["rated_suction_enthalpy"]
+        if map.mass_flow_coefficients is None:
+            flow = map.capacity(*point) / (gas - rated["rated_liquid_enthalpy"])
+        else:
+            flow = map.mass_flow(*point)
+        if not (flow > 0 and (power := map.power(*point)) > 0 and high > _LEAST_RATIO * low):
+            return []
+        efficiency = flow * (rated["rated_isentropic_enthalpy"] - gas) / power
+        if is_plausible(efficiency, high / low):
+            return []
+        verdict = "above 1 is impossible" if efficiency > 1 else "real ones have 0.5 to 0.8"
+        return [
+            f"The map of {values.name_of(self)} has an isentropic efficiency of {efficiency:.3g} "
+            f"between {low / 1e3:.4g} and {high / 1e3:.5g} kPa, and {verdict}. "
+            + likely_slip(map, efficiency, *point)
+        ]
+
     def review(self, values: Values) -> Iterable[str]:
+        yield from super().review(values)
         fluid, speed, name = (
             values.medium(self.inlet.fluid),
             values[self.speed],

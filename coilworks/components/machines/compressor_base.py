@@ -12,10 +12,11 @@ from coilworks.components.states import FluidState
 from coilworks.errors import InputError
 from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr
-from coilworks.framework.values import Start
+from coilworks.framework.values import Start, Values
 from coilworks.properties.fluid import Fluid, get_fluid
 
 AT_REST = 1e-9  # rev/s
+_HOTTEST = 160  # °C
 
 
 class CompressorBase(FluidTwoPort):
@@ -42,7 +43,7 @@ class CompressorBase(FluidTwoPort):
     def __init__(self, fluid: str | Fluid | None = None, **values: Any) -> None:
         super().__init__(**values)
         self.suction, self.discharge = FluidState.at(self.inlet), FluidState.at(self.outlet)
-        self.mass_flow = self.inlet.mass_flow
+        self.mass_flow, self.superheat = self.inlet.mass_flow, self.suction.superheat
         if fluid is not None:
             self.set_medium(self.inlet.fluid, get_fluid(fluid) if isinstance(fluid, str) else fluid)
 
@@ -113,6 +114,25 @@ class CompressorBase(FluidTwoPort):
             {"quality": inlet.quality},
         )
 
+    def review(self, values: Values) -> Iterable[str]:
+        if self.shape or values[self.speed] <= AT_REST:
+            return
+        yield from self.efficiency_doubts(values)
+        if (celsius := values[self.discharge.temperature] - 273.15) > _HOTTEST:
+            yield (
+                f"{values.name_of(self)} discharges at {celsius:.0f} °C, and above {_HOTTEST} °C "
+                "its oil breaks down. Check its efficiency, the lift and the superheat."
+            )
+
+    def efficiency_doubts(self, values: Values) -> Iterable[str]:
+        ideal = values[self.isentropic_enthalpy] - values[self.inlet.enthalpy]
+        if (efficiency := ideal / max(values[self.work], 1e-9)) > 1 + 1e-6:
+            yield (
+                f"{values.name_of(self)} has an isentropic efficiency of {efficiency:.3g}, and "
+                "above 1 is impossible. Check its power, and its power_factor of "
+                f"{values[self.power_factor]:.3g}."
+            )
+
     def guess(self, start: Start) -> None:
         inlet, outlet = self.inlet, self.outlet
         if not (start.knows(inlet.pressure) and start.knows(inlet.enthalpy)):
@@ -128,7 +148,7 @@ class CompressorBase(FluidTwoPort):
         rise = (1 - start[self.heat_loss_fraction]) * found["work"]
         start[outlet.enthalpy] = start[inlet.enthalpy] + rise
 
-    def state(self, start: Start, low: float, enthalpy: float, high: float) -> dict[str, float]:
+    def state(self, start: Values, low: float, enthalpy: float, high: float) -> dict[str, float]:
         """The values of the variables for a suction state and a discharge pressure."""
         return {
             "inlet.pressure": low,

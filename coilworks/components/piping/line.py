@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import casadi
 
+from coilworks.components.fluid_checks import erosion
 from coilworks.components.piping.pipe import Pipe
-from coilworks.framework.declarations import Parameter, output
+from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr, mean_decay, smooth_step
 
 _GRAVITY = 9.80665
@@ -35,6 +36,11 @@ class Line(Pipe):
         conductance = self.conductance * self.length
         decay = mean_decay(conductance * inverse_heat / inlet.mass_flow)
         return conductance * decay * (self.ambient_temperature - inlet.temperature)
+
+    def checks(self) -> Iterable[Check]:
+        yield from super().checks()
+        if (inlet := self.inlet).fluid.is_liquid:
+            yield erosion(inlet.fluid, self.flow.mass_flux / inlet.density)
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         (pressure, after_friction), energy = super().equations()

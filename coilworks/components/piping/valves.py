@@ -6,8 +6,9 @@ from typing import Any
 
 import casadi
 
+from coilworks.components.fluid_checks import supercritical
 from coilworks.components.ports import NO_FLOW, FluidTwoPort
-from coilworks.components.states import FluidState
+from coilworks.components.states import FluidState, subcooling_at
 from coilworks.framework.declarations import Check, Parameter, Variable, output
 from coilworks.framework.smoothing import Expr, smooth_max, smooth_min
 from coilworks.framework.values import Start, Values
@@ -45,6 +46,11 @@ class Valve(FluidTwoPort):
     @output("kg/s", lower=0.0, proportional=True)
     def mass_flow(self) -> Expr:
         return self.inlet.mass_flow
+
+    @output("delta_K", nominal=1.0)
+    def subcooling(self) -> Expr:
+        """At the inlet."""
+        return subcooling_at(self.inlet)
 
     @output("m**2", nominal=1e-7, shown=False)
     def open_area(self) -> Expr:
@@ -91,10 +97,17 @@ class Valve(FluidTwoPort):
                 {"quality": quality},
             )
 
+    def objections(self, values: Values) -> Iterable[str]:
+        if not self.shape and values.is_fixed(self.subcooling):
+            yield from supercritical(values, self, self.inlet)
+
     def reported(self, values: Values) -> Mapping[str, float | None]:
+        has_dome = values[self.inlet.pressure] < values.medium(self.inlet.fluid).critical_pressure
+        is_liquid = has_dome and values[self.subcooling] > -1e-6
+        found = {"subcooling": max(values[self.subcooling], 0.0) if is_liquid else None}
         if values[self.inlet.mass_flow] <= NO_FLOW:
-            return {"opening": 0.0}
-        return {} if values[self.diameter] else {"opening": None}
+            return found | {"opening": 0.0}
+        return found if values[self.diameter] else found | {"opening": None}
 
     def guess(self, start: Start) -> None:
         is_liquid = start.medium(self.inlet.fluid).is_liquid

@@ -12,7 +12,7 @@ from coilworks.correlations.states import SinglePhaseFlow
 from coilworks.framework.smoothing import Expr, blend, smooth_ramp, smooth_step
 
 LAMINAR_NUSSELT = 3.66
-_LAMINAR, _TURBULENT = 2300.0, 4000.0
+_LAMINAR, TURBULENT = 2300.0, 4000.0
 _REYNOLDS = limit("Reynolds number", "", "reynolds")
 _PRANDTL = limit("Prandtl number", "", "phase.prandtl")
 
@@ -27,7 +27,7 @@ def _from_laminar(flow: SinglePhaseFlow, turbulent_nusselt: Expr) -> Expr:
     graetz = flow.bore.diameter / flow.tube_length * flow.reynolds * flow.phase.prandtl
     laminar = LAMINAR_NUSSELT + 0.0668 * graetz / (1 + 0.04 * graetz ** (2 / 3))
     gain = smooth_ramp(turbulent_nusselt - laminar, 1.0)
-    return flow.conduction * (laminar + smooth_step(flow.reynolds, _LAMINAR, _TURBULENT) * gain)
+    return flow.conduction * (laminar + smooth_step(flow.reynolds, _LAMINAR, TURBULENT) * gain)
 
 
 def _petukhov_form(flow: SinglePhaseFlow, reynolds: Expr, constant: Expr) -> Expr:
@@ -102,7 +102,7 @@ def churchill(flow: SinglePhaseFlow) -> Expr:
 
 
 def _from_poiseuille(flow: SinglePhaseFlow, turbulent: Expr) -> Expr:
-    return blend(flow.reynolds, _LAMINAR, _TURBULENT, 64 / flow.reynolds, turbulent)
+    return blend(flow.reynolds, _LAMINAR, TURBULENT, 64 / flow.reynolds, turbulent)
 
 
 @register("single_phase_friction", "drew", _REYNOLDS(0, 3e6))

@@ -6,7 +6,7 @@ from typing import Any
 from coilworks.cases.loading import case_from_table
 from coilworks.errors import InputError
 from coilworks.handbook.duty import USUAL_FACE_VELOCITY
-from coilworks.inputs.air import AirInlet
+from coilworks.inputs.air import AT_THE_FACE, AirInlet
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.problems import listed
@@ -42,7 +42,7 @@ class CoilInSystem(SizingProblem):
                 "pattern"
             )
         assembly: Any = self.case.assemble()
-        if assembly.is_fixed(assembly.quantity(f"{name}.face_velocity")):
+        if any(assembly.is_fixed(assembly.quantity(f"{name}.{key}")) for key in AT_THE_FACE):
             raise InputError(
                 f"{name}: give its air a volume_flow or a mass_flow, since a face velocity is no "
                 "flow until the coil is sized"

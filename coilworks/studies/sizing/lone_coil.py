@@ -1,7 +1,6 @@
 """A coil to size from its air and its fluid, with a first design row by row."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
 
@@ -11,10 +10,11 @@ from coilworks.handbook.design import Construction, RowDesign, TooDeep, design_r
 from coilworks.handbook.duty import USUAL_FACE_VELOCITY, Duty, leaving_air_at
 from coilworks.handbook.fluid_conditions import medium_for
 from coilworks.handbook.fluid_side import driving_temperature
-from coilworks.inputs.base import Input
+from coilworks.inputs.air import FLOW as AIR_FLOW
+from coilworks.inputs.air import AirInlet
+from coilworks.inputs.base import given_keys
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.fluid import FLOW, TARGET
-from coilworks.inputs.keys import tidy_key
 from coilworks.properties import moist_air
 from coilworks.studies.sizing.problem import SizingProblem, check_resizable
 from coilworks.studies.sizing.settings import SizeSettings
@@ -44,8 +44,8 @@ class LoneCoil(SizingProblem):
             )
         self.sign = 1.0 if air.dry_bulb >= driving_temperature(fluid) else -1.0
         self.leaving = self._leaving_air()
-        self.face_velocity = settings.max_face_velocity or air.face_velocity or USUAL_FACE_VELOCITY
-        if air.face_velocity is not None:
+        self.face_velocity = settings.max_face_velocity or air.velocity or USUAL_FACE_VELOCITY
+        if air.at_the_face:
             self.base = self.base.with_values({"air.mass_flow": self._air_flow_for_the_load()})
         self.air = self.base.air
         self._settle()
@@ -107,9 +107,10 @@ class LoneCoil(SizingProblem):
 
 def _base_case(table: dict[str, Any], settings: SizeSettings) -> tuple[CoilCase, dict[str, Any]]:
     """The case with stand-ins for the dimensions that it lacks, and the dimensions to keep."""
-    stated = _tidy(table.get("coil"))
-    circuiting = _tidy(stated.get("circuiting"))
+    stated = CoilDesign.renamed(given_keys(table.get("coil")))
+    circuiting = given_keys(stated.get("circuiting"))
     given = (set(stated) & set(_STAND_INS)) | ({"circuits"} & set(circuiting))
+    given |= {"tubes_per_row"} if "fin_height" in stated else set()
     if {"paths", "matrix"} & set(circuiting):
         raise InputError("coil.circuiting: paths and matrices fit one size only; give a pattern")
     # A whole coil is there to be resized, and parts of one to be built on.
@@ -119,7 +120,7 @@ def _base_case(table: dict[str, Any], settings: SizeSettings) -> tuple[CoilCase,
         raise InputError(f"size.keep names {name}, which [coil] does not give; give it or drop it")
     changes: dict[str, Any] = {f"coil.{k}": v for k, v in _STAND_INS.items() if k not in given}
     changes["coil.model.method"] = None
-    if {"volume_flow", "mass_flow", "face_velocity"}.isdisjoint(_tidy(table.get("air"))):
+    if not AIR_FLOW.given(AirInlet.renamed(given_keys(table.get("air")))):
         changes["air.face_velocity"] = USUAL_FACE_VELOCITY
     if "rows" not in given and "tubes_per_row" in given:
         changes["coil.rows"] = settings.max_rows  # room for the circuits
@@ -127,11 +128,3 @@ def _base_case(table: dict[str, Any], settings: SizeSettings) -> tuple[CoilCase,
     check_resizable(case.coil, "coil")
     values = dict(case.coil) | {"circuits": case.coil.circuiting.circuits}
     return case, {name: values[name] for name in keep}
-
-
-def _tidy(table: Any) -> dict[str, Any]:
-    """The keys that a table gives. Anything that is no table is left for validation to refuse."""
-    if isinstance(table, Input):
-        return {key: getattr(table, key) for key in table.model_fields_set}
-    pairs = table.items() if isinstance(table, Mapping) else ()
-    return {tidy_key(key): value for key, value in pairs if value is not None}

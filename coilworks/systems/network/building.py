@@ -72,7 +72,7 @@ class Builder:
             if name in frosting:
                 options[name]["frosts"] = True
             if isinstance(table, AirSourceTable):
-                given = {key: getattr(table, key) for key in ("profile", "face_velocity")}
+                given = {"profile": table.profile, **table.at_the_face}
                 for coil in self.tables.first_coils(name):
                     options[coil] |= {key: each for key, each in given.items() if each is not None}
             if named := getattr(table, "fluid", None):

@@ -7,10 +7,11 @@ from coilworks.components.states import AirSource
 from coilworks.errors import StructureError
 from coilworks.framework.component import Component
 from coilworks.framework.quantity import Flags, Quantity
+from coilworks.inputs.air import AT_THE_FACE
 from coilworks.inputs.problems import listed
 from coilworks.systems.wired import WiredModel
 
-_FLOWS = ("volume_flow", "dry_air_flow", "face_velocity", "outdoor_fraction")
+_FLOWS = ("volume_flow", "dry_air_flow", *AT_THE_FACE, "outdoor_fraction")
 _SETTINGS = (
     *("opening", "level", "mass_flow", "volume_flow", "pressure_rise", "pressure", "temperature"),
     *("inlet_pressure", "inlet_dew_temperature", "outlet_pressure", "outlet_dew_temperature"),

@@ -108,12 +108,6 @@ class AirSourceTable(AirInlet, ComponentTable):
     def inputs(self, component: Any) -> Mapping[str, Term]:
         return air_inputs(self, component, None)
 
-    @classmethod
-    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
-        if "mass_flow" in table:
-            return table
-        return {"mass_flow" if key == "dry_air_flow" else key: each for key, each in table.items()}
-
 
 class FanTable(FanDesign, ComponentTable):
     """A fan, with the keys of [fan] but for its position and its duct."""

@@ -10,13 +10,15 @@ from pydantic.json_schema import SkipJsonSchema
 from coilworks.errors import InputError
 from coilworks.framework.component import Component
 from coilworks.framework.expressions import Expression, Term
-from coilworks.inputs.base import Input
+from coilworks.inputs.air import AT_THE_FACE
+from coilworks.inputs.base import Input, given_keys
 from coilworks.inputs.coil import MAX_SEGMENTS
 from coilworks.inputs.frost import FrostSettings
 from coilworks.inputs.keys import dotted, is_arithmetic, tidy_key, tidy_term
 from coilworks.inputs.problems import NestedProblems, Problem, suggestion
 from coilworks.systems.assembly import Case
 from coilworks.systems.network.component_table import ComponentTable, Linkable, Reference
+from coilworks.systems.network.fan_or_flow import give_way
 from coilworks.systems.network.kinds import CoilTable, OwnTable, read_component, table_type
 from coilworks.systems.network.leftovers import Leftovers
 from coilworks.systems.wiring.keys import find_term, in_components, keys_of, prefixed
@@ -160,6 +162,7 @@ class NetworkTables(Case):
                 others[spelt] = value
             else:
                 raise InputError(f"{quoted(spelt)}: unknown name; {suggestion(head, names)}")
+        give_way(components, given_keys(network).get("connect"), inner)
         for name, keys in inner.items():
             old = components.get(name) or {}
             if isinstance(old, Mapping | Input):
@@ -204,7 +207,7 @@ class NetworkTables(Case):
                 if f"{tidy_key(name)}.{key}" not in stated:
                     remedy = "missing; give a value, or list it in network.free"
                     yield Problem(f"components.{name}.{key}", remedy)
-            for key in ("face_velocity", "profile") if table.kind == "air_source" else ():
+            for key in (*AT_THE_FACE, "profile") if table.kind == "air_source" else ():
                 if getattr(table, key) is not None and len(self.first_coils(name)) != 1:
                     remedy = "needs one coil behind this source; give the coil itself this key"
                     yield Problem(f"components.{name}.{key}", remedy)

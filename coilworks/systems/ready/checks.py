@@ -32,11 +32,15 @@ def check_system(case: SystemTables) -> None:
             check_refrigerant(case.compressor.map, fluid.name)
         except InputError as error:
             raise InputError(f"compressor.map: {error}") from None
-    for name in ("condenser", "separator"):
-        pressure = getattr(getattr(case, name), "pressure", None)
-        if pressure is not None and not fluid.min_pressure <= pressure <= fluid.max_pressure:
+    given = case.high_side() | {"separator.pressure": case.separator and case.separator.pressure}
+    for key, pressure in given.items():
+        if (
+            key.endswith("pressure")
+            and pressure
+            and not fluid.min_pressure <= pressure <= fluid.max_pressure
+        ):
             raise InputError(
-                f"{name}.pressure = {pressure / 1e3:g} kPa is outside the range of {fluid.name}, "
+                f"{key} = {pressure / 1e3:g} kPa is outside the range of {fluid.name}, "
                 f"whose critical pressure is {fluid.critical_pressure / 1e3:.5g} kPa; give "
                 f"{fluid.min_pressure / 1e3:.4g} to {fluid.max_pressure / 1e3:.5g} kPa"
             )

@@ -12,12 +12,15 @@ IN_THE_NETWORK = {
     "valve.superheat": "evaporator.superheat",
     "second_valve.superheat": "second_evaporator.superheat",
     "condenser.pressure": "condenser.fluid_in.pressure",
+    "valve.high_side_pressure": "valve.inlet.pressure",
+    "second_valve.high_side_pressure": "second_valve.inlet.pressure",
     "refrigerant.charge": "charge",
     "pump.circulation_ratio": "separator.circulation_ratio",
 }
 """The conditions whose keys in the network differ."""
 EVAPORATORS = {"valve": "evaporator", "second_valve": "second_evaporator"}
 
+_NOT_OF_A_VALVE = ("type", "superheat", "subcooling", "high_side_pressure")
 _OPTIONAL = {
     **dict.fromkeys(("discharge_line", "liquid_line", "suction_line"), "line"),
     "receiver": "receiver",
@@ -67,7 +70,9 @@ class Expansion:
         case = self._case
         assert case.compressor is not None
         kind = "map_compressor" if case.compressor.map else "compressor"
-        self._add("compressor", kind, case.compressor, fluid=case.refrigerant.name)
+        self._add("compressor", kind, case.compressor, "superheat", fluid=case.refrigerant.name)
+        if case.compressor.superheat is not None:
+            self._fix["compressor.superheat"] = case.compressor.superheat
         high = ["compressor", "discharge_line", "condenser.fluid", "receiver"]
         high += ["suction_exchanger.liquid", "liquid_line"]
         low = "suction_line", "suction_exchanger.vapour", "compressor"
@@ -83,10 +88,10 @@ class Expansion:
                 continue
             if valve.static_superheat is not None:
                 bulb = Reference(f"{coil}.superheat")
-                self._add(name, "thermostatic_valve", valve, "type", superheat=bulb)
+                self._add(name, "thermostatic_valve", valve, *_NOT_OF_A_VALVE, superheat=bulb)
             else:
                 kind = "fixed_orifice" if valve.type == "orifice" else "electronic_valve"
-                self._add(name, kind, valve, "type", "superheat")
+                self._add(name, kind, valve, *_NOT_OF_A_VALVE)
             if valve.superheat is not None:
                 self._fix[f"{name}.superheat"] = valve.superheat
         self._fix |= case.high_side() or {"receiver.level": 0.5}
@@ -140,7 +145,7 @@ class Expansion:
         if not latent and (fan := table.fan):
             is_absolute = fan.rated_speed is not None and fan.speed_ratio is None
             latent = [f"{indoor}_fan.{'speed' if is_absolute else 'speed_ratio'}"]
-        elif latent[0].endswith("face_velocity"):
-            latent = [f"{indoor}.face_velocity"]
+        elif choice is FLOW and table.air.at_the_face:
+            latent = [f"{indoor}.{key}" for key in table.air.at_the_face]
         self._free = ["compressor.speed" if room.find == "speeds" else f"{indoor}_air.dry_bulb"]
         self._free += ["room.latent_load"] if room.latent_load is None else latent

@@ -14,6 +14,7 @@ from coilworks.systems.wiring.table_keys import coil_outputs, design_inputs
 from coilworks.systems.wiring.totals import total
 
 _SOLVERS_OWN = ("imbalance", "swallowed_flow")
+_CONDITIONS = {"superheat", "subcooling", "high_side_pressure", "circulation_ratio"}
 _OF_NUMBERS = (
     *("discharge_line", "liquid_line", "suction_line", "receiver", "suction_exchanger"),
     *("separator", "pump", "room"),
@@ -44,7 +45,7 @@ def table_inputs(
     if case.compressor and case.compressor.map and case.compressor.map.rated_speed:
         numbers["compressor"]["speed"] = None
     for name, keys in numbers.items():
-        for key in keys.keys() - {"superheat", "circulation_ratio"}:
+        for key in keys.keys() - _CONDITIONS:
             found[f"{name}.{key}"] = getattr(parts[name], key)
     return found
 
@@ -67,6 +68,7 @@ def system_outputs(
             )
     for valve in EVAPORATORS.keys() & parts.keys():
         found[f"{valve}.superheat"] = parts[EVAPORATORS[valve]].superheat
+        found[f"{valve}.high_side_pressure"] = parts[valve].inlet.pressure
     leaving = parts["evaporator"].fluid_out
     found |= {"evaporating_temperature": leaving.dew_temperature, "superheat": leaving.superheat}
     named = {"receiver": ["level"], "room": ["sensible_load", "latent_load"]}
@@ -84,6 +86,7 @@ def system_outputs(
     return found | {
         "mass_flow": compressor.mass_flow,
         "compressor.mass_flow": compressor.mass_flow,
+        "compressor.superheat": compressor.superheat,
         "compressor_speed": compressor.speed,
         "pressure_ratio": compressor.pressure_ratio,
         "valve_opening": parts["valve"].opening,

@@ -16,7 +16,7 @@ from coilworks.systems.frost.result import FrostPoint
 from coilworks.systems.model import Network, NetworkCase
 from coilworks.systems.network.reading import read_network
 from coilworks.systems.ready.checks import check_system, refrigerant_of
-from coilworks.systems.ready.expansion import EVAPORATORS, IN_THE_NETWORK, Expansion
+from coilworks.systems.ready.expansion import IN_THE_NETWORK, Expansion
 from coilworks.systems.ready.keys import air_paths, system_outputs, table_inputs
 from coilworks.systems.ready.result import (
     SystemFrostPoint,
@@ -24,11 +24,11 @@ from coilworks.systems.ready.result import (
     SystemResult,
     read_system,
 )
-from coilworks.systems.ready.tables import HIGH_SIDE, SystemTables, usual_key
+from coilworks.systems.ready.tables import FEED, HIGH_SIDE, SystemTables, usual_key
 from coilworks.systems.results.result import solved
 from coilworks.systems.wiring.totals import TOTALS, total
 
-_RIVALS = [HIGH_SIDE, *((f"{name}.superheat", f"{name}.opening") for name in EVAPORATORS)]
+_RIVALS = [HIGH_SIDE, FEED, ("second_valve.superheat", "second_valve.opening")]
 _TOTALS = (
     TOTALS
     | {f"{each}_capacity": "W" for each in ("cooling", "heating", "sensible", "latent", "net")}

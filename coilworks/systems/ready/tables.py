@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input
+from coilworks.inputs.base import Input, OneOf, given_keys
 from coilworks.inputs.coil import MAX_SEGMENTS
 from coilworks.inputs.frost import FrostSettings
 from coilworks.inputs.keys import tidy_key
@@ -25,8 +25,18 @@ from coilworks.inputs.system_parts import (
 )
 from coilworks.systems.assembly import Case
 
-HIGH_SIDE = ("condenser.subcooling", "condenser.pressure", "refrigerant.charge", "receiver.level")
+AT_THE_VALVES = tuple(
+    f"{valve}.{key}"
+    for valve in ("valve", "second_valve")
+    for key in ("subcooling", "high_side_pressure")
+)
+HIGH_SIDE = (
+    *("condenser.subcooling", "condenser.pressure", "refrigerant.charge", "receiver.level"),
+    *AT_THE_VALVES,
+)
 """One of these sets the pressure of the high side."""
+FEED = ("valve.superheat", "valve.opening", "compressor.superheat")
+"""One of these sets the flow through a valve that does not set its own."""
 
 _TABLE_NAMES = {
     "gas_cooler": "condenser",
@@ -37,11 +47,9 @@ _TABLE_NAMES = {
 _OTHER_PLACES = {
     "evaporator.superheat": "valve.superheat",
     "second_evaporator.superheat": "second_valve.superheat",
-    "valve.subcooling": "condenser.subcooling",
     "refrigerant.superheat": "valve.superheat",
     "refrigerant.subcooling": "condenser.subcooling",
     "condenser.high_side_pressure": "condenser.pressure",
-    "valve.high_side_pressure": "condenser.pressure",
     "separator.circulation_ratio": "pump.circulation_ratio",
 }
 _COMPRESSION = ("compressor", "condenser", "valve")
@@ -60,6 +68,11 @@ def usual_key(key: str) -> str:
 
 class SystemTables(Case):
     """Coils are named for what they do: in heating, ``evaporator`` is the outdoor coil."""
+
+    rivals = (
+        OneOf(*HIGH_SIDE),
+        OneOf(FEED[2], (*FEED[:2], "valve.static_superheat", "valve.opening_superheat")),
+    )
 
     mode: Literal["cooling", "heating"] = Field(
         default="cooling", description="Heating reverses both coils, and gives the heating COP."
@@ -125,25 +138,25 @@ class SystemTables(Case):
     def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
         """Move each key to its usual place. One that is given in both stays, to be reported."""
         table = dict(table)
+        if "superheat" in given_keys(table.get("compressor")):
+            table.setdefault("valve", {})
         for other, usual in _OTHER_PLACES.items():
             (source, old), (target, new) = other.split("."), usual.split(".")
             is_open = isinstance(table.get(target), Mapping | Input | None)
-            if is_open and old in _keys(table.get(source)) and new not in _keys(table.get(target)):
-                table[source] = _keys(table[source])
+            if (
+                is_open
+                and old in given_keys(table.get(source))
+                and new not in given_keys(table.get(target))
+            ):
+                table[source] = given_keys(table[source])
                 value = table[source].pop(old)
-                table[target] = _keys(table.get(target)) | {new: value}
+                table[target] = given_keys(table.get(target)) | {new: value}
         return table
 
     @classmethod
     def merge(cls, table: Mapping[str, Any] | Input, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """A new condition on the high side takes the place of the old, whichever table holds it."""
         changes = {usual_key(str(key)): value for key, value in changes.items()}
         table = cls.prepared(super().merge(table, {}))
-        if any(changes.get(key) is not None for key in HIGH_SIDE):
-            for key in HIGH_SIDE:
-                owner, name = key.split(".")
-                if name in _keys(table.get(owner)) and owner not in changes:
-                    changes.setdefault(key, None)
         return super().merge(table, changes)
 
     @classmethod
@@ -175,6 +188,7 @@ class SystemTables(Case):
         designs = [each.coil for each in self.exchangers().values()]
         if sum(each.tube_count * each.segments for each in designs) > MAX_SEGMENTS:
             yield Problem("", f"the coils have more than {MAX_SEGMENTS:,} segments; use fewer")
+        yield from self._feed_problems()
         given = self.high_side()
         if self.pump:
             if given:
@@ -198,11 +212,13 @@ class SystemTables(Case):
         if self.room and self.second_evaporator:
             yield Problem("room", "serves one evaporator; wire two rooms with cw.Room")
 
-
-def _keys(table: Any) -> dict[str, Any]:
-    """The given keys of a raw or a validated table."""
-    if isinstance(table, Input):
-        table = table._given()
-    if not isinstance(table, Mapping):
-        return {}
-    return {tidy_key(key): value for key, value in table.items() if value is not None}
+    def _feed_problems(self) -> Iterator[Problem]:
+        held = self.compressor.superheat if self.compressor else None
+        for name in ("valve", "second_valve"):
+            valve: ValveDesign | None = getattr(self, name)
+            if valve and name == "valve" and held is not None:
+                if not valve.lacking:
+                    remedy = "too many conditions: [valve] sets the flow too; keep only one"
+                    yield Problem("compressor.superheat", remedy, held)
+            elif valve and valve.lacking:
+                yield Problem(name, f"too few conditions: give {listed(valve.lacking, 'or')}")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from coilworks.components.coil.body import TUBE_FLOW
 from coilworks.components.coil.coil import Coil
 from coilworks.errors import InputError
 from coilworks.framework.values import Values
@@ -37,6 +38,9 @@ class CoilResult(Result):
     charge: float = measured("kg")
     wet_area_fraction: float = measured("1", "percent")
     face_velocity: float = measured("m/s")
+    tube_velocity: float | None = measured("m/s", "tube_velocity", default=None)
+    """The mean for water or glycol, as is the Reynolds number."""
+    tube_reynolds: float | None = measured("1", default=None)
     outside_area: float = measured("m**2")
     metal_mass: float = measured("kg")
     air_in: AirRecord
@@ -91,6 +95,8 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
     segments = segment_columns(coil, values) if is_detailed else {}
     streams = coil.fluids if is_detailed else []
     fluid = values.medium(coil.fluid.inlet.fluid)
+    if fluid.is_liquid:
+        found |= {name: values[getattr(coil, name)] for name in TUBE_FLOW}
     return found | {
         "air_in": AirRecord.read(values, coil.air_in),
         "air_out": AirRecord.read(values, coil.air_out),

@@ -12,7 +12,7 @@ from coilworks.units import UnitSystem, display
 Section = tuple[str, list[tuple[str, str, str]]]
 """A heading, with rows of label, number and unit."""
 
-_LABELS = {"cop": "COP", "net_cop": "Net COP"}
+_LABELS = {"cop": "COP", "net_cop": "Net COP", "tube_reynolds": "Tube Reynolds number"}
 _NOTHING = 1e-10  # What is left of a stopped flow, which the solver keeps just above zero.
 
 

@@ -37,7 +37,7 @@ class AirPath:
     def wired(
         cls, model: Component, air: AirInlet, coils: Sequence[Any], design: FanDesign | None
     ) -> Self:
-        """Give ``air.face_velocity`` and ``air.profile`` to the first coil when making it."""
+        """Give ``air.at_the_face`` and ``air.profile`` to the first coil when making it."""
         source, passages = model.add(air_source(air), "air"), [coil.air for coil in coils]
         if design is None:
             model.connect(source, *passages)
@@ -99,7 +99,7 @@ class AirPath:
         self.source.guess(start)
         if self.fan is not None:
             self.fan.guess(start)
-        if self.air.face_velocity is not None:
+        if self.air.at_the_face:
             self.coils[0].guess_air_flow(start)
         if self.fan is not None and self.fan.curve is not None:
             self._guess_operating_point(self.fan, start)

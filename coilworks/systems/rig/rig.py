@@ -15,7 +15,7 @@ from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.handbook.fluid_conditions import medium_for
-from coilworks.inputs.air import AirInlet
+from coilworks.inputs.air import FAN_OR_FLOW, AirInlet
 from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
 from coilworks.inputs.fan import FanDesign, air_flow_problems
 from coilworks.inputs.fluid import FluidInlet
@@ -48,6 +48,8 @@ class SecondFluid(FluidInlet):
 
 class CoilCase(Case):
     """One coil, or two slabs in one air stream, at one operating point."""
+
+    rivals = (FAN_OR_FLOW,)
 
     coil: CoilDesign
     air: AirInlet
@@ -90,8 +92,8 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
         self.coil = self.make_coil(
             case.coil,
             profile=case.air.profile,
-            face_velocity=case.air.face_velocity,
             inlet_tubes=inlet_tubes,
+            **case.air.at_the_face,
         )
         self.coils = [self.coil]
         if case.second_coil is not None:
@@ -195,6 +197,7 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
         return attempt
 
     def review(self, values: Values) -> Iterable[str]:
+        yield from super().review(values)
         for feed in self.feeds:
             source, heat = feed.source, sum(values[stream.heat_rate] for _, stream in feed.path)
             if 0 <= values[source.quality] + 1e-9 < 0.5 and heat < -1e-3:

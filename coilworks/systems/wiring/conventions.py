@@ -14,6 +14,7 @@ from coilworks.framework.component import Component
 from coilworks.framework.graph import Flattened, Specification
 from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Quantity
+from coilworks.inputs.air import AT_THE_FACE
 from coilworks.systems.wiring.ways import End, Way, Wiring
 
 LOOP_PRESSURE = 3e5  # Pa, at the pump of a closed liquid loop
@@ -185,7 +186,7 @@ class Conventions:
         return self._model.equations(fixed).shape
 
     def _sets_flow(self, element: Any, given: Specification) -> bool:
-        flows = [n for n in ("face_velocity", "volume_flow") if self._has(element, n)]
+        flows = [n for n in (*AT_THE_FACE, "volume_flow") if self._has(element, n)]
         has_curve = getattr(element, "curve", None) is not None and not element.finds_speed
         return has_curve or any(given.fixed[self._node(getattr(element, n))] for n in flows)
 

@@ -51,7 +51,7 @@ def air_source(air: AirInlet, **options: Any) -> AirSource:
 def air_inputs(air: AirInlet, source: AirSource, coil: Coil | None) -> dict[str, Quantity]:
     found = {key: getattr(source, name) for key, name in _AIR_KEYS.items()}
     if coil is not None:
-        found["face_velocity"] = coil.face_velocity
+        found |= {key: getattr(coil, key) for key in air.at_the_face}
     given = {key: quantity for key, quantity in found.items() if getattr(air, key) is not None}
     return given if air.altitude is not None else given | {"pressure": source.pressure}
 

@@ -21,7 +21,8 @@ def rated(name):
 def test_each_closes_its_balances_in_any_order_of_wiring(name):
     result = rated(name)
     assert max(imbalances(result)) < 1e-6
-    assert [each for each in result.warnings if not each.startswith("Frost forms")] == []
+    expected = "The flow of MEG-30% is laminar" if name == "run_around" else "Frost forms"
+    assert [each for each in result.warnings if not each.startswith(expected)] == []
     other = shuffled(result.case, np.random.default_rng(3)).rate(warn=False)
     assert (other.capacity, other.charge) == pytest.approx((result.capacity, result.charge), 1e-6)
 
