@@ -1,5 +1,6 @@
 """The background process that compiles C code from standard input into a cache entry."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,27 +9,48 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from coilworks.cache import cache_folder, read_entry, write_entry
+from coilworks.cache import cache_folder, write_entry
+from coilworks.framework.kernels import toolchain
 
-# No fused or reordered arithmetic, so that compiled and interpreted kernels agree.
-_FLAGS = ("-O1", "-fno-math-errno", "-ffp-contract=off", "-fPIC", "-shared")
+# No fused or reordered arithmetic, whatever CC says, so that every form of a kernel agrees.
+_FLAGS = ("-O1", "-fno-fast-math", "-fno-math-errno", "-ffp-contract=off", "-fPIC", "-shared")
 _LONGEST_WAIT = 600  # seconds
 
 
-def compile_into_cache(compiler: str, entry: str, flags: list[str], source: bytes) -> None:
+def compile_into_cache(
+    source: bytes, compiler: list[str], flags: list[str], entry: str, names: list[str]
+) -> None:
     # One compiler at a time, however many processes ask: the solves come first.
     with FileLock(cache_folder() / "kernels" / "compiler.lock", timeout=_LONGEST_WAIT):
-        if read_entry(entry) is not None:
+        if toolchain.load_entry(entry, names) or toolchain.recent_failure(entry, compiler):
             return
-        with tempfile.TemporaryDirectory() as folder:
-            code, library = Path(folder) / "kernel.c", Path(folder) / "kernel.so"
-            code.write_bytes(source)
-            command = [compiler, *_FLAGS, *flags, str(code), "-o", str(library), "-lm"]
-            subprocess.run(command, check=True, timeout=_LONGEST_WAIT)
-            write_entry(entry, library.read_bytes())
+        try:
+            code = _compiled(source, [*compiler, *_FLAGS, *flags])
+            toolchain.load(code, names)  # Or else every run would build it again.
+        except OSError as error:
+            toolchain.remember_failure(entry, compiler, str(error))
+        else:
+            write_entry(entry, code)
+
+
+def _compiled(source: bytes, command: list[str]) -> bytes:
+    """The library, or an OSError that says why there is none."""
+    with tempfile.TemporaryDirectory() as folder:
+        code, library = Path(folder) / "kernel.c", Path(folder) / "kernel.so"
+        code.write_bytes(source)
+        command = [*command, str(code), "-o", str(library), "-lm"]
+        try:
+            ran = subprocess.run(command, capture_output=True, timeout=_LONGEST_WAIT)
+        except subprocess.TimeoutExpired:
+            raise OSError(f"it took over {_LONGEST_WAIT} s") from None
+        if ran.returncode == 0 and library.exists():
+            return library.read_bytes()
+        lines = ran.stderr.decode(errors="replace").replace(folder + os.sep, "").splitlines()
+        said = [each for each in lines if "error" in each.lower()] or lines
+        raise OSError(said[0][:200] if said else f"no library, and exit code {ran.returncode}")
 
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(5)
-    compile_into_cache(sys.argv[1], sys.argv[2], sys.argv[3:], sys.stdin.buffer.read())
+    compile_into_cache(sys.stdin.buffer.read(), *json.loads(sys.argv[1]))

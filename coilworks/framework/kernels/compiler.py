@@ -5,29 +5,30 @@ the cache, where this run and later ones pick it up. ``COILWORKS_COMPILE`` may b
 (the default), ``off`` (always interpret) or ``wait`` (compile first, as benchmarks want).
 """
 
-import ctypes
+import json
 import os
-import platform
-import shutil
 import subprocess
 import sys
 import tempfile
 import threading
+import warnings
 from functools import cache, cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from coilworks.cache import cache_folder, read_entry
-from coilworks.errors import InputError
+from coilworks.cache import cache_folder
+from coilworks.errors import CoilworksWarning, InputError
+from coilworks.framework.kernels import toolchain
 from coilworks.framework.kernels.bundles import Bundle
 from coilworks.framework.kernels.c_source import batch_source
+from coilworks.framework.kernels.toolchain import find_compiler
 from coilworks.framework.kernels.vectorised import Instructions, instructions_of
 
 _SMALLEST_WORTH_COMPILING = 100  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
-_RECIPE = 3  # Raise it when the C code or the compiler's flags change.
+_JOB_MODULE = "coilworks.framework.kernels.compile_job"
+_RECIPE = 4  # Raise it when the C code or the compiler's flags change.
 
 
 def compile_mode() -> str:
@@ -37,19 +38,18 @@ def compile_mode() -> str:
     return mode
 
 
-def find_compiler() -> str | None:
-    names = [os.environ["CC"]] if os.environ.get("CC") else ["cc", "gcc", "clang"]
-    return next(filter(None, map(shutil.which, names)), None)
-
-
 @cache
 def vector_flag() -> str:
-    """The compiler's flag for the widest vectors that this processor has, or nothing."""
+    """The compiler's flag for the widest vectors that are safe on this machine, or nothing."""
     extensions = np.show_config(mode="dicts").get("SIMD Extensions", {})
     present = {*extensions.get("baseline", ()), *extensions.get("found", ())}
-    if present & {"X86_V4", "AVX512_SKX"}:
-        return "-mavx512dq"
-    return "-mavx2" if present & {"X86_V3", "AVX2"} else ""
+    if not present & {"X86_V3", "AVX2"}:
+        return ""
+    if sys.platform in ("win32", "cygwin", "msys"):
+        # Windows aligns the stack to 16 bytes, but GCC stores wider vectors there as if it were
+        # aligned for them, and crashes (GCC bug 54412). This overrides -march=native in CC too.
+        return "-mno-avx"
+    return "-mavx512dq" if present & {"X86_V4", "AVX512_SKX"} else "-mavx2"
 
 
 class Library:
@@ -65,6 +65,7 @@ class Library:
         self._instructions: dict[str, Instructions | None] = {}
         self._is_large = operations >= _SMALLEST_WORTH_COMPILING
         self._job: subprocess.Popen[bytes] | None = None
+        self._compiler: list[str] | None = None
         self._looked = False
         self._gave_up = False
 
@@ -90,50 +91,46 @@ class Library:
     def _advance(self, wait: bool) -> None:
         if not self._looked:
             self._looked = True
-            self._load()
-        if not self._compiled and self._job is None:
+            self._look(wait)
+        if self._compiler is not None and self._job is None:
             busy = Library._latest_job is not None and Library._latest_job.returncode is None
             if wait or (self.interpreted_seconds > _PATIENCE and not busy):
-                self._job = Library._latest_job = self._start_job()
+                self._job = Library._latest_job = self._start_job(self._compiler)
                 self._gave_up = self._job is None
         if self._job is not None and (wait or self._job.returncode is not None):
             self._job.wait()
-            self._load()
             self._gave_up = True
+            self._look(wait)
 
     @cached_property
     def _entry(self) -> str:
-        machine = f"{sys.platform}-{platform.machine()}{vector_flag()}"
-        return f"kernels/{self._bundle.digest}-{_RECIPE}-{machine}.bin"
+        return f"kernels/{self._bundle.digest}-{_RECIPE}-{toolchain.target()}{vector_flag()}.bin"
 
-    def _load(self) -> None:
-        code = read_entry(self._entry)
-        if code is None:
+    def _look(self, wait: bool) -> None:
+        """Load the compiled code, or else find a compiler that may make it."""
+        self._compiled = toolchain.load_entry(self._entry, self._names)
+        if self._compiled:
             return
-        # Load a private copy of the verified bytes: the cache may change under a running process.
-        try:
-            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-                suffix = ".dll" if os.name == "nt" else ".so"
-                path = Path(folder) / (Path(self._entry).stem + suffix)
-                path.write_bytes(code)
-                loaded = ctypes.CDLL(str(path))
-                self._compiled = {name: loaded[f"batch_{name}"] for name in self._names}
-        except (OSError, AttributeError):
-            self._gave_up = True
-
-    def _start_job(self) -> "subprocess.Popen[bytes] | None":
         compiler = find_compiler()
-        if compiler is None:
-            return None
+        failure = compiler and toolchain.recent_failure(self._entry, compiler)
+        if compiler and not failure:
+            self._compiler = compiler
+            return
+        self._gave_up = True
+        # Whoever has not asked for a compiler need not have one.
+        if toolchain.is_compiler_named() or wait:
+            warnings.warn(_complaint(failure or None), CoilworksWarning, stacklevel=1)
+
+    def _start_job(self, compiler: list[str]) -> "subprocess.Popen[bytes] | None":
         try:
             folder = cache_folder() / "kernels"
             folder.mkdir(parents=True, exist_ok=True)
-            arguments = [compiler, self._entry, *vector_flag().split()]
+            order = json.dumps([compiler, vector_flag().split(), self._entry, self._names])
             with tempfile.TemporaryFile(dir=folder) as source:
                 source.write(batch_source([self._bundle[name] for name in self._names]).encode())
                 source.seek(0)
                 job = subprocess.Popen(
-                    [sys.executable, "-P", "-m", _JOB_MODULE, *arguments],
+                    [sys.executable, "-P", "-m", _JOB_MODULE, order],
                     stdin=source,
                     stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL,
@@ -146,4 +143,10 @@ class Library:
         return job
 
 
-_JOB_MODULE = "coilworks.framework.kernels.compile_job"
+def _complaint(failure: str | None) -> str:
+    who = f"CC = {os.environ['CC']!r}" if toolchain.is_compiler_named() else "The C compiler"
+    what = f"failed ({failure}) and is left alone for a day" if failure else "is not installed"
+    return (
+        f"{who} {what}, so the equations are interpreted: the same results, more slowly. Set CC to "
+        "a working GCC or Clang, or set COILWORKS_COMPILE=off."
+    )

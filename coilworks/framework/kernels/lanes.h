@@ -29,8 +29,13 @@ typedef casadi_int bits __attribute__((vector_size(8 * LANES)));
 INLINE casadi_real either(bits condition, casadi_real x, casadi_real y) {
   return (casadi_real)((condition & (bits)x) | (~condition & (bits)y));
 }
-INLINE casadi_real lanes_fmax(casadi_real x, casadi_real y) { return either((bits)(x > y), x, y); }
-INLINE casadi_real lanes_fmin(casadi_real x, casadi_real y) { return either((bits)(x < y), x, y); }
+/* As in C, a NaN gives way to the other value. */
+INLINE casadi_real lanes_fmax(casadi_real x, casadi_real y) {
+  return either((bits)(x > y) | (bits)(y != y), x, y);
+}
+INLINE casadi_real lanes_fmin(casadi_real x, casadi_real y) {
+  return either((bits)(x < y) | (bits)(y != y), x, y);
+}
 INLINE casadi_real lanes_fabs(casadi_real x) { return WHERE(~(bits)SPREAD(-0.0), x); }
 INLINE casadi_real lanes_sq(casadi_real x) { return x * x; }
 INLINE casadi_real lanes_sign(casadi_real x) {

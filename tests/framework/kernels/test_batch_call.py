@@ -1,5 +1,7 @@
 """Every form of a batch's evaluation agrees with CasADi's own interpreter."""
 
+import itertools
+
 import casadi
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from coilworks.framework.kernels.vectorised import instructions_of
 needs_compiler = pytest.mark.skipif(compiler.find_compiler() is None, reason="no C compiler")
 BOTH = casadi.SX.sym("both", 2)
 X, Y = casadi.vertsplit(BOTH)
+ODD_POINTS = list(itertools.product([np.nan, np.inf, -np.inf, 0.0, -1.0, 0.5, 1.0], repeat=2))
 
 
 def every_operation():
@@ -23,6 +26,7 @@ def every_operation():
     results += [getattr(casadi, name)(X, Y) for name in binary]
     results += [-X, X * X, 1 / X, 2 * X, X + Y, X - Y, X * Y, X / Y, X**0.3, Y, 7.0, -1e-30]
     results += [casadi.if_else(X < Y, casadi.log(Y - X), 0.0), -np.inf, np.nan]
+    results += [casadi.if_else(X, Y, 3.0), casadi.fmin(casadi.fmax(2.0, X), Y)]
     return casadi.Function("f", [BOTH], [casadi.vertcat(*results), casadi.SX(0, 1)])
 
 
@@ -33,6 +37,7 @@ def assert_agrees(function, counts, mode, monkeypatch):
     assert library.is_compiled == (mode == "wait")
     for count in counts:
         points = np.random.default_rng(count).integers(-4, 5, (count, 2)) / 4
+        points[: len(ODD_POINTS)] = ODD_POINTS[:count]
         found = np.full((count + 1, function.nnz_out(0)), 42.0)
         BatchCall(library, "f", [points], [found[:-1], np.empty((count, 0))])()
         expected = function.map(count)(points.T)[0].full().T
@@ -58,7 +63,7 @@ def test_vector_lanes(flag, monkeypatch):
 @pytest.mark.parametrize("mode", ["off", pytest.param("wait", marks=needs_compiler)])
 def test_rare_operations_and_lookup_tables_are_left_to_casadi(mode, monkeypatch):
     table = casadi.interpolant("table", "linear", [[-1, 0, 1]], [3, 1, 2])
-    for result in (casadi.erf(X), table(X) * Y):
+    for result in (casadi.erf(X) + casadi.fmax(X, Y) * casadi.fmin(X, Y), table(X) * Y):
         function = casadi.Function("f", [BOTH], [result, casadi.SX(0, 1)])
         assert instructions_of(function) is None
         assert_agrees(function, (101,), mode, monkeypatch)

@@ -1,6 +1,7 @@
 """Compiled kernels and their cache, on a component large enough to be worth compiling."""
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -12,10 +13,11 @@ import pytest
 
 import coilworks as cw
 from coilworks import cache
-from coilworks.framework.kernels import bundles
+from coilworks.framework.kernels import bundles, compiler, toolchain
 from coilworks.framework.kernels.compiler import find_compiler
 
 needs_compiler = pytest.mark.skipif(find_compiler() is None, reason="no C compiler")
+needs_shell = pytest.mark.skipif(os.name == "nt", reason="the stand-in compiler is a shell script")
 
 
 class Kepler(cw.Component):
@@ -38,6 +40,12 @@ def solve(count=20):
     anomalies = solution[orbits.anomaly]
     assert anomalies - 0.5 * np.sin(anomalies) == pytest.approx(means, abs=1e-8)
     return solution.solver.compiled, anomalies
+
+
+def script(path, lines):
+    path.write_text(f"#!/bin/sh\n{lines}\n")
+    path.chmod(0o755)
+    return str(path)
 
 
 @pytest.fixture(autouse=True)
@@ -75,14 +83,11 @@ def test_processes_that_start_together_share_one_sound_entry(own_cache):
     assert cache.read_entry(f"kernels/{entry.name}")
 
 
-@pytest.mark.skipif(os.name == "nt", reason="the stand-in compiler is a shell script")
+@needs_shell
 def test_a_first_run_does_not_wait_for_the_compiler(tmp_path, monkeypatch):
     started, release = tmp_path / "started", tmp_path / "release"
-    compiler = tmp_path / "stuck-compiler"
     wait = f'for i in $(seq 600); do [ -e "{release}" ] && break; sleep 0.1; done'
-    compiler.write_text(f'#!/bin/sh\ntouch "{started}"\n{wait}\nexit 1\n')
-    compiler.chmod(0o755)
-    monkeypatch.setenv("CC", str(compiler))
+    monkeypatch.setenv("CC", script(tmp_path / "stuck", f'touch "{started}"\n{wait}\nexit 1'))
     monkeypatch.setenv("COILWORKS_COMPILE", "background")
     monkeypatch.setattr("coilworks.framework.kernels.compiler.Library._latest_job", None)
     try:
@@ -96,10 +101,87 @@ def test_a_first_run_does_not_wait_for_the_compiler(tmp_path, monkeypatch):
         release.touch()
 
 
-@pytest.mark.parametrize("compiler", ["no-such-compiler", "false"])
-def test_a_missing_or_broken_compiler_only_costs_time(compiler, monkeypatch):
-    monkeypatch.setenv("CC", compiler)
-    assert not solve()[0]
+@pytest.mark.parametrize("name", ["no-such-compiler -O2", "false", "true", "'unclosed"])
+def test_a_missing_or_broken_compiler_is_named_and_only_costs_time(name, monkeypatch):
+    monkeypatch.setenv("CC", name)
+    with pytest.warns(cw.CoilworksWarning, match=f"CC = .{name}. (is not installed|failed)"):
+        assert not solve()[0]
+
+
+@needs_compiler
+@needs_shell
+@pytest.mark.parametrize("command", ["{cc} -pthread", "env {cc}", "{spaced}", "'{spaced}' -g"])
+def test_cc_may_hold_flags_a_launcher_or_spaces(command, tmp_path, monkeypatch):
+    cc = " ".join(find_compiler())
+    spaced = script(tmp_path / "my cc", f'exec {cc} "$@"')
+    monkeypatch.setenv("CC", command.format(cc=cc, spaced=spaced))
+    assert solve()[0]
+
+
+@needs_compiler
+def test_a_sound_entry_that_will_not_load_is_rebuilt(own_cache):
+    solve()
+    (entry,) = own_cache.glob("kernels/*.bin")
+    cache.write_entry(f"kernels/{entry.name}", b"code for another system")
+    assert solve()[0]
+
+
+@needs_compiler
+def test_each_c_library_has_its_own_entry(own_cache, monkeypatch):
+    for name in ("glibc2.31", "glibc2.36"):
+        monkeypatch.setattr(toolchain, "_c_library", lambda name=name: name)
+        assert solve()[0]
+    assert len(list(own_cache.glob("kernels/*.bin"))) == 2
+
+
+@needs_shell
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ("echo 'error: no math.h' >&2; exit 1", "error: no math.h"),
+        ('while [ "$1" != -o ]; do shift; done; echo junk > "$2"', "kernel.so"),
+    ],
+)
+def test_a_failure_is_remembered_for_a_day_and_one_compiler(fault, reason, tmp_path, monkeypatch):
+    def attempts():
+        with pytest.warns(cw.CoilworksWarning, match=reason):
+            assert not solve()[0]
+        return len(log.read_text().split())
+
+    log = tmp_path / "log"
+    lines = f'echo called >> "{log}"\n{fault}'
+    monkeypatch.setenv("CC", script(tmp_path / "cc", lines))
+    assert [attempts(), attempts()] == [1, 1]
+    script(tmp_path / "cc", f"# A new release\n{lines}")
+    assert [attempts(), attempts()] == [2, 2]
+    for path in (tmp_path / "cache").glob("kernels/*.failed"):
+        cache.write_entry(f"kernels/{path.name}", f'[{time.time() - 90_000}, "old"]'.encode())
+    assert [attempts(), attempts()] == [3, 3]
+
+
+def test_windows_gets_no_vectors_wider_than_its_stack_is_aligned(monkeypatch):
+    processor = {"SIMD Extensions": {"found": ["AVX2", "AVX512_SKX"]}}
+    monkeypatch.setattr(np, "show_config", lambda mode: processor)
+    for system, flag in (("linux", "-mavx512dq"), ("win32", "-mno-avx"), ("cygwin", "-mno-avx")):
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "platform", system)
+            assert compiler.vector_flag.__wrapped__() == flag
+
+
+@needs_shell
+@pytest.mark.parametrize(
+    ("answer", "found"),
+    [("exit 2", "/opt/bin/gcc"), ("echo /deleted", "/opt/bin/gcc"), ("echo /", "/usr/bin/cc")],
+)
+def test_the_shim_of_macos_is_passed_over_without_tools(answer, found, tmp_path, monkeypatch):
+    script(tmp_path / "xcode-select", answer)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CC", raising=False)
+    monkeypatch.setattr(shutil, "which", {"cc": "/usr/bin/cc", "gcc": "/opt/bin/gcc"}.get)
+    monkeypatch.setattr(sys, "platform", "darwin")
+    asks = toolchain._has_developer_tools.__wrapped__
+    monkeypatch.setattr(toolchain, "_has_developer_tools", asks)
+    assert find_compiler() == [found]
 
 
 def test_a_cache_that_cannot_be_written_only_costs_time(own_cache):
