@@ -1,9 +1,11 @@
 """A closed can of least metal, whose optimum and multipliers have closed forms."""
 
+import itertools
 import math
 import os
 import signal
 import sys
+from types import SimpleNamespace
 
 import casadi
 import pyomo.environ as pyo
@@ -82,6 +84,55 @@ def test_the_optimum_and_its_dual_in_silence(solver, capfd):
     assert results.solver.route == solver.route
     assert model.can.physics["area"]() == approx(0, abs=1e-12)
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_solution_that_is_not_loaded_waits_in_the_results(solver):
+    model = least_area()
+    radius, area = model.can.inputs["radius"], model.can.outputs["area"]
+    radius.setub(0.04)
+    results = solver.solve(model, load_solutions=False)
+    assert pyo.check_optimal_termination(results)
+    assert (radius.value, area.value, len(model.dual)) == (0.03, None, 0)
+    for each in (model.clone(), model):
+        each.solutions.load_from(results)
+        assert each.can.outputs["area"].value == approx(2 * VOLUME / 0.04 + 2 * math.pi * 0.04**2)
+        assert each.dual[each.holds] == approx(2 / 0.04, 1e-5)
+    assert model.ipopt_zU_out[radius] == approx(4 * math.pi * 0.04 - 2 * VOLUME / 0.04**2, 1e-4)
+
+
+def test_a_time_limit_ends_the_run(solver, monkeypatch):
+    ticks = itertools.count()  # A second passes at each look at the clock.
+    for module in ("solver", "ipopt"):
+        clock = SimpleNamespace(monotonic=lambda: next(ticks))
+        monkeypatch.setattr(f"coilworks.solvers.pyomo.{module}.time", clock)
+    model = least_area()
+    with pytest.raises(cw.SolveError, match="out of time"):
+        solver.solve(model, options={"max_wall_time": 3})
+    results = solver.solve(model, timelimit=3, load_solutions=False)
+    assert results.solver.termination_condition == TerminationCondition.maxTimeLimit
+    assert (len(results.solution), model.can.inputs["radius"].value) == (0, 0.03)
+    assert pyo.check_optimal_termination(solver.solve(model, timelimit="5 min"))
+
+
+def test_the_keywords_and_options_of_a_script_for_ipopt(solver, tmp_path, capfd):
+    model, log = least_area(), tmp_path / "ipopt.log"
+    options = {"max_cpu_time": 600, "max_iter": 1e3, "OF_tol": "1e-7", "halt_on_ampl_error": "yes"}
+    usual = {"keepfiles": True, "symbolic_solver_labels": True, "suffixes": ["dual"]}
+    solver.solve(model, options=options, logfile=log, **usual)
+    assert model.can.inputs["radius"].value == approx(radius_for(VOLUME), 1e-5)
+    assert "Optimal Solution Found" in log.read_text()
+    assert capfd.readouterr() == ("", "")
+    with pytest.raises(cw.SolveError, match="out of iterations"):
+        solver.solve(least_area(), options_string="max_iter=1")
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"max_iter": 5}, {"timelimit": -1}, {"logfile": "no/such/log"}, {"options_string": "x"}],
+)
+def test_a_bad_keyword_is_named(solver, given):
+    with pytest.raises(cw.InputError, match=next(iter(given))):
+        solver.solve(least_area(), **given)
 
 
 def test_bounds_on_inputs_and_outputs_have_multipliers_when_maximising(solver):

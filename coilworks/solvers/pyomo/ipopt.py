@@ -3,9 +3,11 @@
 import math
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from numbers import Real
 from types import SimpleNamespace
 from typing import Any, Literal
 
@@ -17,7 +19,14 @@ from coilworks.framework.quantity import Floats
 
 Route = Literal["auto", "cyipopt", "casadi"]
 Status = Literal[
-    "optimal", "acceptable", "infeasible", "out of iterations", "unbounded", "stalled", "blocked"
+    "optimal",
+    "acceptable",
+    "infeasible",
+    "out of iterations",
+    "out of time",
+    "unbounded",
+    "stalled",
+    "blocked",
 ]
 
 # A failed solve is slow, and IPOPT would try thousands against the edge of what can be solved.
@@ -52,6 +61,7 @@ _STATUSES: dict[tuple[int, str], Status] = {
     (2, "Infeasible_Problem_Detected"): "infeasible",
     (4, "Diverging_Iterates"): "unbounded",
     (-1, "Maximum_Iterations_Exceeded"): "out of iterations",
+    (-4, "Maximum_CpuTime_Exceeded"): "out of time",
 }
 
 
@@ -102,9 +112,10 @@ def chosen_route(route: str = "auto") -> str:
     return "casadi"
 
 
-def run_ipopt(program: Program, route: str, options: Mapping[str, Any]) -> Run:
+def run_ipopt(program: Program, route: str, options: Mapping[str, Any], deadline: float) -> Run:
+    """``deadline`` is on ``time.monotonic``. IPOPT has no such limit of its own before 3.14."""
     route = chosen_route(route)
-    oracle = _Oracle(program)
+    oracle = _Oracle(program, deadline)
     drive = _through_cyipopt if route == "cyipopt" else _through_casadi
     with oracle.guarding():
         code, *arrays = drive(program, oracle, _DEFAULTS | dict(options))
@@ -113,6 +124,8 @@ def run_ipopt(program: Program, route: str, options: Mapping[str, Any]) -> Run:
     status: Status = known[0] if known else "stalled"
     if oracle.failures >= _MOST_FAILURES:
         status = "blocked"
+    if oracle.is_late and status not in ("optimal", "acceptable"):
+        status = "out of time"
     return Run(route, status, point, of_constraints, of_bounds, oracle.iterates, oracle.obstacle)
 
 
@@ -123,7 +136,8 @@ class _Oracle:
     NaN at once; IPOPT soon gives up, and the exception is raised again.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, deadline: float) -> None:
+        self._deadline, self.is_late = deadline, False
         self.iterates: list[tuple[Floats, Floats]] = []
         self.obstacle, self.failures = "", 0
         self._program = program
@@ -148,6 +162,9 @@ class _Oracle:
         if self._exception is not None or self.failures >= _MOST_FAILURES:
             return self._nothing
         if point.tobytes() != self._last[0]:
+            if time.monotonic() > self._deadline:
+                self.is_late = True
+                return self._nothing
             self._last = point.tobytes(), self._nothing
             try:
                 self._is_busy = True
@@ -202,12 +219,24 @@ def _through_cyipopt(program: Program, oracle: _Oracle, options: dict[str, Any])
     count = len(program.limits[0])
     problem = cyipopt.Problem(size, count, callbacks, *program.bounds, *program.limits)
     for name, value in options.items():
-        try:
-            problem.add_option(name, value)
-        except TypeError:
-            raise _refusal(f"{name} = {value!r}") from None
+        for form in _forms(name, value):
+            with suppress(TypeError, OverflowError):
+                problem.add_option(name, form)
+                break
+        else:
+            raise _refusal(f"{name} = {value!r}")
     point, found = problem.solve(program.start)
     return found["status"], point, found["mult_g"], found["mult_x_U"] - found["mult_x_L"]
+
+
+def _forms(name: str, value: Any) -> list[Any]:
+    """cyipopt tells 10 from 10.0, and complains aloud. So the likelier type comes first."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return [value]
+    if not (number := float(value)).is_integer():
+        return [number]
+    is_real = name.endswith(("time", "tol", "factor", "init", "push", "frac", "target"))
+    return [number, int(number)] if is_real else [int(number), number]
 
 
 class _Callback(casadi.Callback):  # type: ignore[misc]
