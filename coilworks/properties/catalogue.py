@@ -3,43 +3,106 @@
 import difflib
 import json
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cache
 from importlib import metadata
 
 from coilworks.cache import read_entry, write_entry
 from coilworks.errors import InputError
+from coilworks.properties.glycols import MAX_PERCENTAGE, WATER, glycol_name
 from coilworks.properties.models import Fit
 
 _FIT_VERSION = 5
-_MAX_GLYCOL_PERCENTAGE = 60.0
-_GLYCOL = re.compile(r"(meg|mpg)[\s_-]*(\d+(?:\.\d+)?)\s*%", re.IGNORECASE)
+_LONGEST_NAME = 200
+_GLYCOL = re.compile(r"(MEG|MPG)-([\d.]+)%")
 _TRANSCRITICAL = "R744"
+# Blends that CoolProp does not list, though it has a fitted model of their pair (Bell 2023).
+_BLENDS = {
+    "R515A": {"R1234ze(E)": 0.88, "R227EA": 0.12},
+    "R515B": {"R1234ze(E)": 0.911, "R227EA": 0.089},
+}
+_ALIASES = {name.lower(): name for name in _BLENDS} | {"r507": "R507A"}
+_ALIASES |= dict.fromkeys(("chw", "hw", "hhw", "lthw", "lphw"), "water")
+_BACKEND = re.compile(r"^(?:(?:bicubic&|ttse&)?heos|incomp|if97) *:: *")
+_STEAM = re.compile(r"steam|(?:water|h2o)\W*vapou?r")
+_BRINE = re.compile(
+    r"brine|salt|sea ?water|(?:ca|na|mg|li) ?(?:cl|br)|k2co3|calcium|sodium|potassium|magnesium"
+    r"|lithium|glycer|gl[yi][ck]ol|%|^incomp|^(?:m(?:ca|na|mg|li|k[acf]|ea|ma|gl|am)|akf)(?![a-z])"
+)
 
 
 def canonical_name(name: str) -> str:
     """The one spelling of a fluid's name: its refrigerant number, if it has one."""
-    if not isinstance(name, str):
-        raise InputError(f"fluid {name!r} is not a name. Give one such as 'R410A' or 'water'.")
-    if glycol := _GLYCOL.fullmatch(name.strip()):
-        percentage = float(glycol[2])
-        if percentage > _MAX_GLYCOL_PERCENTAGE:
-            raise InputError(
-                f"fluid {name!r} is too strong a solution. "
-                f"Give 0 to {_MAX_GLYCOL_PERCENTAGE:g} % of glycol by mass."
-            )
-        return f"{glycol[1].upper()}-{percentage:.4f}".rstrip("0").rstrip(".") + "%"
-    key, spellings = _key(name), _names()["spellings"]
-    if key in spellings:
-        return str(spellings[key])
-    if key.startswith(("meg", "mpg")) or "glycol" in key:
-        nearest = ["MEG-30%", "MPG-30%"]
+    if not isinstance(name, str) or len(name) > _LONGEST_NAME:
+        raise InputError(
+            f"fluid {name!r:.{_LONGEST_NAME}} is not a name. Give one such as 'R410A' or 'water'."
+        )
+    whole = _plain(name)
+    text = _BACKEND.sub("", whole)
+    if re.fullmatch(rf"(?:100 ?% *)?{WATER}", text):
+        return "water"
+    if glycol := glycol_name(name, text, _freezing_points):
+        return glycol
+    # CoolProp's incompressible liquids are not its fluids of the same names.
+    if not whole.startswith("incomp") and (found := _listed(text)):
+        return found
+    raise InputError(f"fluid {name!r} {_why_not(whole, text)}")
+
+
+def _plain(name: str) -> str:
+    """In lower case, without the subscripts, dashes and invisible marks of a typeset page."""
+    text = unicodedata.normalize("NFKC", re.sub("[\u00ba\u02da]", "°", name)).lower()
+    kinds = {"Pd": "-", "Cf": ""}
+    text = "".join(kinds.get(unicodedata.category(each), each) for each in text)
+    return " ".join(text.replace("\u2212", "-").split())
+
+
+def _listed(text: str) -> str | None:
+    """The fluid with this name, or with all of these names, as in "R744 (CO2)"."""
+    spellings = _spellings()
+    for parts in ([text], re.split(r"[(/,]| - ", text), text.split(" ", 1), text.rsplit(" ", 1)):
+        found = {spellings.get(_key(each)) or spellings.get(_number(each)) for each in parts}
+        if len(found) == 1 and None not in found:
+            return found.pop()
+    return None
+
+
+def _spellings() -> dict[str, str]:
+    return _ALIASES | dict(_names()["spellings"])
+
+
+def _number(text: str) -> str:
+    """The key of a refrigerant number that has another prefix than R, or a letter and none."""
+    prefix = r"^(?:(?:h?c?fc|hc?fo|hc|freon|refrigerant)r?(?=\d)|(?=\d{3,4}[a-z]))"
+    return re.sub(prefix, "r", _key(text))
+
+
+def _why_not(whole: str, text: str) -> str:
+    if "::" in text:
+        return "names a library or a backend that is not used. Give the fluid's name alone."
+    if _STEAM.search(text):
+        return "is not modelled: water is a liquid only, and cannot boil or condense."
+    if "&" in text:
+        return "is a mixture of your own, which is not modelled. Give a blend's R number."
+    if _BRINE.search(whole):
+        return (
+            "is not modelled. The only coolants are water, and ethylene or propylene glycol in "
+            "water: no salt brines or other solutions."
+        )
+    key, spellings = _number(text), _spellings()
+    if blend := re.fullmatch(r"(r[45]\d\d)([a-z]?)", key):
+        # A neighbouring number, or even another letter, is another fluid.
+        nearest = [] if blend[2] else [e for e in spellings if e[:-1] == key]
+        if not nearest:
+            return "is not available: CoolProp has no composition for a blend of that number."
     else:
-        nearest = [spellings[each] for each in difflib.get_close_matches(key, spellings, 5)]
-    hint = f"Did you mean {' or '.join(dict.fromkeys(nearest))}? " if nearest else ""
-    raise InputError(
-        f"fluid {name!r} is not known. {hint}Give a CoolProp name such as 'R410A', 'water', "
-        "or a glycol with its percentage by mass, such as 'MEG-30%'."
+        mended = [each for each in [key.replace("0", "o")] if each in spellings]
+        nearest = mended or difflib.get_close_matches(key, spellings, 5, cutoff=0.75)
+    names = " or ".join(dict.fromkeys(spellings[each] for each in nearest))
+    return (
+        f"is not known. {f'Did you mean {names}? ' if names else ''}Give a CoolProp name such as "
+        "'R410A', 'water', or a glycol with its strength, such as 'MEG-30%' or '40% PG by volume'."
     )
 
 
@@ -57,12 +120,12 @@ def _fit(name: str) -> Fit:
         return fit_coolant(glycol[1], float(glycol[2]) / 100)
     if name == "water":
         return fit_coolant(None, 0.0)
-    source = _names()["sources"][name]
+    source = "&".join(_BLENDS.get(name, ())) or _names()["sources"][name]
     try:
-        if source.endswith(".mix"):
+        if source.endswith(".mix") or name in _BLENDS:
             from coilworks.properties.fitting.mixtures import Mixture
 
-            return fit_dome(Mixture(source))
+            return fit_dome(Mixture(source, list(_BLENDS.get(name, {}).values())))
         reference = PureFluid(source)
         fit = fit_dome(reference)
     except (ValueError, RuntimeError) as error:
@@ -73,6 +136,17 @@ def _fit(name: str) -> Fit:
     if name == _TRANSCRITICAL:
         fit |= fit_supercritical(reference, fit["dome"]["far_enthalpy"])
     return fit
+
+
+def _freezing_points(glycol: str) -> list[list[float]]:
+    def tabulate() -> Fit:
+        from CoolProp.CoolProp import PropsSI
+
+        percentages = [step / 4 for step in range(4 * int(MAX_PERCENTAGE) + 1)]
+        names = (f"INCOMP::{glycol}[{each / 100}]" for each in percentages)
+        return {"table": [percentages, [PropsSI("T_freeze", each) - 273.15 for each in names]]}
+
+    return list(_cached(f"{glycol}-freezing", tabulate)["table"])
 
 
 @cache

@@ -28,7 +28,7 @@ _PHASE_FIELDS = [each.name for each in fields(Phase)]
 
 
 def get_fluid(name: str) -> "Fluid":
-    """The fluid with a name such as "R410A", "CO2", "water" or "MEG-30%".
+    """The fluid with a name such as "R410A", "CO2", "water", "MEG-30%" or "40% PG by volume".
 
     The first use on a machine fits it from CoolProp, which takes a few seconds.
     """

@@ -8,7 +8,10 @@ import sys
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
+from pytest import approx
 
+import coilworks as cw
 from coilworks.errors import CoilworksWarning, InputError
 from coilworks.properties.catalogue import canonical_name, load_fit
 from coilworks.properties.fluid import get_fluid
@@ -30,6 +33,24 @@ from coilworks.properties.fluid import get_fluid
         ("H2O", "water"),
         ("meg 30.0 %", "MEG-30%"),
         ("MPG-0%", "MPG-0%"),
+        ("40% propylene glycol", "MPG-40%"),
+        ("25 % PG in water", "MPG-25%"),
+        ("EG-35 wt%", "MEG-35%"),
+        ("PG30", "MPG-30%"),
+        ("water/PG 70/30", "MPG-30%"),
+        ("45% EG, 55% water", "MEG-45%"),
+        ("MPG-32,5%", "MPG-32.5%"),
+        ("INCOMP::MEG-40%", "MEG-40%"),
+        ("INCOMP::MEG[0.35]", "MEG-35%"),
+        ("HEOS::R410A", "R410A"),
+        ("CO\u2082", "R744"),
+        ("R\u2011410A", "R410A"),
+        ("HFO-1234ze(Z)", "R1234ze(Z)"),
+        ("R-717 (ammonia)", "R717"),
+        ("propylene", "R1270"),
+        ("Chilled water", "water"),
+        ("hot water", "water"),
+        ("heavy water", "HeavyWater"),
     ],
 )
 def test_spellings(spelling, name):
@@ -43,6 +64,21 @@ def test_spellings(spelling, name):
         ("MEG", "Did you mean MEG-30%"),
         ("propylene glycol", "MPG-30%"),
         ("MEG-80%", "0 to 60 %"),
+        ("60% EG by volume", "62.6 % by mass"),
+        ("glycol 35 vol%", "MEG-35% by volume or MPG-35% by volume"),
+        ("MEG-25", "MEG-25% or MEG, freezing point -25 °C"),
+        ("PG-10F", "point 10 °F or MPG, freezing point -10 °F"),
+        ("PG freeze 10", "no unit"),
+        ("PG burst -20 F", "'burst'"),
+        ("MEG 20 °C", "cannot freeze at 20 °C"),
+        ("20% PG, freezing point -30 °C", "one strength"),
+        ("55% water, PG", "MPG-55% or MPG-45%"),
+        ("steam", "not modelled: water is a liquid"),
+        ("CaCl2-25%", "not modelled.*brines"),
+        ("INCOMP::Ethanol", "not modelled"),
+        ("triethylene glycol 30%", "not modelled"),
+        ("R499Z", "no composition"),
+        ("REFPROP::R32", "backend"),
         ("", "not known"),
         (410, "not a name"),
     ],
@@ -50,6 +86,57 @@ def test_spellings(spelling, name):
 def test_bad_names(name, message):
     with pytest.raises(InputError, match=message):
         get_fluid(name)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "same"),
+    [
+        ("20% EG by volume", "AEG[0.2]"),
+        ("propylene glycol 40 % v/v", "APG[0.4]"),
+        ("INCOMP::APG[0.5]", "APG[0.5]"),
+    ],
+)
+def test_a_glycol_by_volume_freezes_as_in_coolprops_tables_by_volume(spelling, same):
+    # The same number by mass is 0.9 to 1.5 K off.
+    found = PropsSI("T_freeze", f"INCOMP::{canonical_name(spelling)}")
+    assert found == approx(PropsSI("T_freeze", f"INCOMP::{same}"), abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("spelling", "kind", "celsius"),
+    [
+        ("propylene glycol, freezing point -20 degC", "MPG", -20),
+        ("MEG \u221225 °C", "MEG", -25),
+        ("EG-7,5C", "MEG", -7.5),
+        ("PG freeze 14 F", "MPG", -10),
+        ("PG -4 °F", "MPG", -20),
+        ("ethylene glycol freezing at 243.15 K", "MEG", -30),
+    ],
+)
+def test_a_glycol_by_freezing_point(spelling, kind, celsius):
+    name = canonical_name(spelling)
+    assert name.startswith(kind) and canonical_name(name) == name
+    assert celsius - 0.03 < PropsSI("T_freeze", f"INCOMP::{name}") - 273.15 <= celsius
+
+
+def test_a_saved_case_keeps_the_meaning_of_its_glycol(tmp_path):
+    case = cw.example_case("chilled_water", {"fluid.name": "MEG \u221212,5 °C"})
+    cw.save_case(case, tmp_path / "case.toml")
+    fluid = get_fluid(cw.load_case(tmp_path / "case.toml").fluid.name)
+    assert fluid.freezing_temperature == approx(273.15 - 12.5, abs=0.02)
+
+
+def test_r515b_has_its_published_constants():
+    # From hvacptcharts.com/refrigerant/r-515b, after Honeywell: -18.9 °C, 227.5 °F, 117.5 g/mol.
+    fluid = get_fluid("R-515B")
+    assert fluid.bubble_temperature(101325) == approx(273.15 - 18.9, abs=0.1)
+    assert fluid.critical_temperature == approx((227.5 + 459.67) / 1.8, abs=0.3)
+    assert fluid.molar_mass == approx(0.1175, abs=5e-5)
+
+
+def test_moist_air_may_be_the_first_name_that_is_used():
+    script = "import coilworks as cw; cw.moist_air.density(293.15, 0.007, 101325)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 def test_fluids_are_shared_and_pickle_by_name():
@@ -123,7 +210,7 @@ def test_a_cached_fluid_needs_no_coolprop():
 def test_a_damaged_or_unwritable_cache_gives_the_same_fit(tmp_path, monkeypatch):
     monkeypatch.setenv("COILWORKS_CACHE", str(tmp_path))
     expected = load_fit("MEG-20%")
-    (entry,) = tmp_path.glob("fluids/MEG*")
+    (entry,) = tmp_path.glob("fluids/MEG-20*")
     entry.write_bytes(entry.read_bytes()[:100])
     assert load_fit("MEG-20%")["sheet"]["enthalpies"] == expected["sheet"]["enthalpies"]
     assert entry.stat().st_size > 100

@@ -124,7 +124,9 @@ class _DomeFitter:
         if np.abs(glide).max() > 1e-4:
             curves["glide"] = self._curve(glide, 0.003)
             # At an azeotrope the fit's error must not put the dew point below the bubble point.
-            curves["glide"][0] -= min(polynomial(curves["glide"], np.linspace(-1, 1, 999)).min(), 0)
+            curves["glide"][0] -= min(
+                np.min(polynomial(curves["glide"], np.linspace(-1, 1, 999))), 0
+            )
         inside = np.array([self.reference.two_phase(each) for each in self.pressures])
         if inside.size:
             latent_heat = vapour["enthalpy"] - liquid["enthalpy"]

@@ -1,6 +1,7 @@
 """States of a blend from CoolProp's mixture model, with transport properties by mixing rules."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,15 +25,16 @@ class Mixture(Reference):
     warmer than the component's critical point.
     """
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, mass_fractions: Sequence[float] = ()) -> None:
+        """``name`` is a predefined blend, or components joined by "&" with their fractions."""
+        super().__init__(name, mass_fractions)
         self._components = [PureFluid(each) for each in self.state.fluid_names()]
         self._moles = np.array(self.state.get_mole_fractions())
         self._molar_masses = np.array([each.molar_mass for each in self._components])
         self._masses = self._moles * self._molar_masses / self.molar_mass
         self._trial = CoolProp.AbstractState("HEOS", name)
         self._solved: dict[float, dict[float, Array]] = {}
-        self.critical_pressure, self.critical_temperature = _critical_point(name)
+        self.critical_pressure, self.critical_temperature = _critical_point(name, self._moles)
         # CoolProp knows no freezing points of blends; it ends their range at this mean.
         self.freezing_temperature = self.state.Tmin()
         self.max_temperature = max(each.max_temperature for each in self._components)
@@ -130,9 +132,10 @@ class Mixture(Reference):
         return self._trial
 
 
-def _critical_point(name: str) -> tuple[float, float]:
+def _critical_point(name: str, moles: Array) -> tuple[float, float]:
     """The pressure and temperature on the phase envelope where the two densities meet."""
     state = CoolProp.AbstractState("HEOS", name)
+    state.set_mole_fractions(moles.tolist())
     state.build_phase_envelope("")
     envelope = state.get_phase_envelope_data()
     gap = np.subtract(envelope.rhomolar_liq, envelope.rhomolar_vap)

@@ -1,6 +1,7 @@
 """States of a pure or pseudo-pure fluid from CoolProp, whose import takes seconds."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,8 +20,10 @@ class EquationOfState:
     neighbouring state does neither.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, mass_fractions: Sequence[float] = ()) -> None:
         self.state = CoolProp.AbstractState("HEOS", name)
+        if mass_fractions:
+            self.state.set_mass_fractions(list(mass_fractions))
         self.molar_mass: float = self.state.molar_mass()
 
     def at(self, side: str, temperature: float, density: float) -> Phase:
