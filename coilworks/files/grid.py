@@ -3,26 +3,24 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from coilworks.errors import InputError
-from coilworks.files.numbers import Cell, decimal_marks, is_number, to_number
+from coilworks.files.cells import tidy
+from coilworks.files.limits import CELLS, SHEET, TITLE_LINES, Size
+from coilworks.files.numbers import Cell, decimal_marks, is_number, starts_with_number, to_number
+from coilworks.files.separators import detect_separator, separator_advice
 from coilworks.files.text import FilePath, decode, file_name, read_bytes, unfenced
-from coilworks.files.workbook import MAX_CELLS, read_sheets, too_many_cells
+from coilworks.files.workbook import read_sheets
 from coilworks.units import quoted
 
 T = TypeVar("T")
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-# Invisible characters go, and full-width ones become ASCII.
-_PLAIN_FORMS = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad")) | {
-    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
-}
-_DELIMITERS = "\t;,|"  # commas come late because they also stand inside numbers
 
 
 class Line(NamedTuple):
@@ -30,6 +28,11 @@ class Line(NamedTuple):
 
     number: int
     cells: list[Cell]
+    raw: Sequence[Cell] = ()  # the cells before they were tidied
+
+    @classmethod
+    def of(cls, number: int, raw: Sequence[Cell]) -> "Line":
+        return cls(number, [tidy(cell) for cell in raw], raw)
 
     @property
     def filled(self) -> dict[int, Cell]:
@@ -47,11 +50,13 @@ class Grid:
     name: str
     lines: list[Line]
     delimiter: str | None = None  # None for a sheet, whose rows cannot be ragged
+    evidence: Sequence[Cell] | None = None  # the cells that show the decimal mark, if not all
 
     @cached_property
     def decimal_mark(self) -> str | None:
         """The decimal mark, where the file settles it."""
-        proven = decimal_marks(cell for line in self.lines for cell in line.cells)
+        every = (cell for line in self.lines for cell in line.cells)
+        proven = decimal_marks(every if self.evidence is None else self.evidence)
         return proven.pop() if len(proven) == 1 else None
 
     def value(self, line: Line, index: int) -> Cell:
@@ -79,22 +84,27 @@ class Grid:
         column = "" if index is None else f", column {index + 1}"
         return f"{self.name}, row {line.number}{column}"
 
-
-def tidy(cell: Cell) -> Cell:
-    """A cell without stray spaces, invisible characters or the marks that force text in Excel."""
-    if not isinstance(cell, str) or not cell:
-        return cell
-    text = " ".join(cell.translate(_PLAIN_FORMS).split())
-    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
-        return text[2:-1].strip()
-    if text.startswith("'") and (text[1:2] in tuple("=+-@") or is_number(text[1:])):
-        return text[1:]
-    return text
+    def advice(self, *lines: Line) -> str:
+        """The end of an error about these lines, if they may be split at the wrong mark."""
+        words = (str(cell) for line in lines for cell in line.cells if not is_number(cell))
+        return separator_advice(self.delimiter, "".join(words))
 
 
-def read_grids(path: FilePath, sheet: str | None = None) -> list[Grid]:
-    """One grid for a text file; for a workbook, the named sheet or each visible one in use."""
-    return grids_from(read_bytes(path), file_name(path), sheet)
+def _never(_: str) -> bool:
+    return False
+
+
+def read_grids(
+    path: FilePath,
+    sheet: str | None = None,
+    size: Size = SHEET,
+    is_header: Callable[[str], bool] = _never,
+) -> list[Grid]:
+    """One grid for a text file; for a workbook, the named sheet or each visible one in use.
+
+    `size` limits the rows that hold numbers. `is_header` helps to find a text file's separator.
+    """
+    return grids_from(read_bytes(path), file_name(path), sheet, size, is_header)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -102,7 +112,9 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def grids_from(content: bytes, name: str, sheet: str | None = None) -> list[Grid]:
+def grids_from(
+    content: bytes, name: str, sheet: str | None, size: Size, is_header: Callable[[str], bool]
+) -> list[Grid]:
     """As `read_grids`, from a file's content. The content decides the format, not the name."""
     if content.startswith(_OLD_EXCEL):
         raise InputError(
@@ -110,14 +122,11 @@ def grids_from(content: bytes, name: str, sheet: str | None = None) -> list[Grid
         )
     if content.startswith(_ZIP):
         grids = [
-            Grid(
-                f"{name}, sheet {quoted(title)}",
-                [Line(number, [tidy(cell) for cell in cells]) for number, cells in rows],
-            )
-            for title, rows in read_sheets(content, name, sheet)
+            Grid(place, [Line.of(*row) for row in rows])
+            for place, rows in read_sheets(content, name, sheet, size)
         ]
     else:
-        grids = [_delimited(decode(content, name), name)]
+        grids = [_delimited(decode(content, name), name, size, is_header)]
     grids = [grid for grid in grids if any(line.filled for line in grid.lines)]
     if not grids:
         raise InputError(f"{name} is empty")
@@ -139,52 +148,40 @@ def from_one_sheet(grids: list[Grid], read: Callable[[Grid], T]) -> T:
     return read((with_data or grids)[0])
 
 
-def _delimited(text: str, name: str) -> Grid:
+def _delimited(text: str, name: str, size: Size, is_header: Callable[[str], bool]) -> Grid:
     text = unfenced(text)
     if declared := re.match(r'\s*"?sep=(.)"?[;,\t ]*\n', text, re.IGNORECASE):
         delimiter = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
-        delimiter = _detect_delimiter(text)
+        delimiter = detect_separator(text, is_header)
     if delimiter == '"':
         raise InputError(f"{name}: a quote mark cannot separate cells; write sep=; or sep=,")
-    if text.count(delimiter) + text.count("\n") > MAX_CELLS:
-        raise too_many_cells(name)
+    CELLS.check(text.count(delimiter) + text.count("\n"), name)
+    # A count of lines is quicker than the reader, if no quoted cell can span several.
+    if '"' not in text and text.count("\n") > size.rows.most:
+        blank = f" \t{delimiter}"
+        filled = sum(1 for line in text.split("\n") if line.strip(blank))
+        size.rows.check(filled - TITLE_LINES, name)
     if delimiter == " ":
         text = re.sub(r"(?m)^ +", "", text)
     # Padding after a closing quote is harmless, but a strict reader would stop at it.
     text = re.sub(rf'"[ \u00a0]++(?={re.escape(delimiter)}|\n|\Z)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    lines, number = [], 1
+    rows, number = [], 1
     try:
         for cells in reader:
+            if len(cells) > size.columns.most and any(cells[size.columns.most :]):
+                size.columns.check(len(cells), name)
             if len(cells) > 1 or (cells and cells[0].strip()):
-                lines.append(Line(number, [tidy(cell) for cell in cells]))
+                rows.append((number, cells))
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(
             f"{name}, row {number}: {error}; check that each opening quote has its closing one"
+            + separator_advice(delimiter, text.split("\n", number)[number - 1])
         ) from None
-    return Grid(name, lines, delimiter)
-
-
-def _detect_delimiter(text: str) -> str:
-    sample = re.sub(r'"[^"\n]*"', "x", text.lstrip("\n")[:200_000])
-    # Tabs beside another delimiter, or at the end of a line, are padding.
-    lines = [
-        re.sub(r"(?<!\t)\t++(?=[;,])|(?<=[;,])\t+", "", line) for line in sample.split("\n")[:200]
-    ]
-    lines = [line for line in lines if line.strip()]
-    counts = {mark: sum(mark in line.strip() for line in lines) for mark in _DELIMITERS}
-    most = max(counts.values())
-    spaced = sum(bool(re.fullmatch(r" *\S+( +-?\d\S*){2,} *", line)) for line in lines)
-    if spaced > max(2 * most, len(lines) / 2):
-        return " "
-    if not most:
-        return "\t" if "\t" in sample else ","
-    delimiter = next(mark for mark in _DELIMITERS if 2 * counts[mark] > most)
-    if delimiter == "," and "," not in lines[0]:
-        split = (line.strip() for line in lines if "," in line)
-        if all(re.fullmatch(r"[-+]?[\d.]+,\d+[^,]*", line) for line in split):
-            return ";"  # one column of numbers with decimal commas
-    return delimiter
+    if len(rows) > size.rows.most:
+        size.rows.check(sum(any(cells) for _, cells in rows) - TITLE_LINES, name)
+        size.rows.check(sum(any(map(starts_with_number, cells)) for _, cells in rows), name)
+    return Grid(name, [Line.of(*row) for row in rows], delimiter)

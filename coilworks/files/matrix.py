@@ -4,15 +4,18 @@ from itertools import pairwise
 
 from coilworks.errors import InputError
 from coilworks.files.grid import Grid, Line, from_one_sheet, read_grids
+from coilworks.files.limits import CELLS, Limit, Size
 from coilworks.files.numbers import Cell, is_number
 from coilworks.files.text import FilePath
-from coilworks.files.workbook import MAX_CELLS, too_many_cells
 from coilworks.units import quoted
+
+# A square of MAX_CELLS, with room for its labels.
+_SIDE = Limit(1420, f"{CELLS.most:,} cells for a square matrix; give a large coil's paths instead")
 
 
 def read_matrix(path: FilePath, *, sheet: str | None = None) -> list[list[int]]:
     """A square matrix from CSV or XLSX, with or without a title and labels. Blanks are 0."""
-    return from_one_sheet(read_grids(path, sheet), _matrix)
+    return from_one_sheet(read_grids(path, sheet, Size(_SIDE, _SIDE)), _matrix)
 
 
 def _matrix(grid: Grid) -> list[list[int]]:
@@ -25,7 +28,8 @@ def _matrix(grid: Grid) -> list[list[int]]:
         {index for line in filled for index in line.filled} - {first if has_labels else -1}
     )
     if not used:
-        raise InputError(f"{grid.name} has only one column; a matrix must be square")
+        advice = grid.advice(*filled)
+        raise InputError(f"{grid.name} has only one column; a matrix must be square{advice}")
     headed = [index for index in header.filled if index >= used[0]] if header else []
     if header and len(headed) >= len(used) and set(used) <= set(headed):
         lines, columns = filled if has_labels else _rows_for(len(headed), body), headed
@@ -39,10 +43,9 @@ def _matrix(grid: Grid) -> list[list[int]]:
     if len(lines) != len(columns):
         raise InputError(
             f"{grid.name} has {len(lines)} rows and {len(columns)} columns of numbers; a matrix "
-            "must be square. Label both rows and columns, or write every 0"
+            "must be square. Label both rows and columns, or write every 0" + grid.advice(*filled)
         )
-    if len(lines) ** 2 > MAX_CELLS:
-        raise too_many_cells(grid.name)
+    CELLS.check(len(lines) ** 2, grid.name)
     _refuse_short_rows(grid, filled, columns)
     return [[_entry(grid, line, index) for index in columns] for line in lines]
 
@@ -62,7 +65,8 @@ def _split_header(grid: Grid) -> tuple[Line | None, list[Line]]:
             return header, _with_gaps(grid, grid.lines[position : last + 1])
         if len(cells) > 1:
             header = line
-    raise InputError(f"{grid.name} holds no matrix; write rows of 0 and 1")
+    advice = grid.advice(*grid.lines[-2:])
+    raise InputError(f"{grid.name} holds no matrix; write rows of 0 and 1{advice}")
 
 
 def _with_gaps(grid: Grid, lines: list[Line]) -> list[Line]:
@@ -70,6 +74,7 @@ def _with_gaps(grid: Grid, lines: list[Line]) -> list[Line]:
     if grid.delimiter:
         return lines
     present = {line.number: line for line in lines}
+    _SIDE.check(lines[-1].number - lines[0].number, grid.name)
     numbers = range(lines[0].number, lines[-1].number + 1)
     return [present.get(number) or Line(number, []) for number in numbers]
 
@@ -100,7 +105,9 @@ def _refuse_short_rows(grid: Grid, lines: list[Line], columns: list[int]) -> Non
         return
     for line in lines:
         if len(line.cells) <= columns[-1] and "0" in line.cells[columns[0] :]:
-            raise InputError(f"{grid.where(line)} is short; give all {len(columns)} entries")
+            raise InputError(
+                f"{grid.where(line)} is short; give all {len(columns)} entries{grid.advice(line)}"
+            )
 
 
 def _entry(grid: Grid, line: Line, index: int) -> int:

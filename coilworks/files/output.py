@@ -11,10 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from coilworks.errors import InputError
+from coilworks.files.cells import as_cell
+from coilworks.files.limits import SHEET
 from coilworks.files.text import FilePath, file_name, printable
-from coilworks.files.workbook import as_cell
 
-_SIGNED_NUMBER = re.compile(r"[-+](\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+# The start of a cell that a spreadsheet would run. A signed number or a mere dash is harmless.
+# Where the list separator is a semicolon, Excel starts a new cell after each one.
+_FORMULA = re.compile(
+    r'(^|[;\t\n])(?=[ "]*+[-=+@])(?! *+([-+][.,]?\d[\d.,]*+([eE][-+]?\d+)?|-++)(;|\Z))'
+)
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _MAX_CELL_TEXT = 32_767  # Excel's own
 _LINE_WIDTH = 100
@@ -88,6 +93,7 @@ def write_table(
         headers = list(dict.fromkeys(header for record in records for header in record))
         lines = [headers, *([record.get(header) for header in headers] for record in records)]
     if suffix == ".xlsx":
+        SHEET.check(len(lines) - 1, len(lines[0]), f"the table for {file_name(path)}")
         write_atomic(path, _workbook(lines), inputs=inputs)
     else:
         text = "".join(csv_line(line, _DELIMITERS[suffix]) for line in lines)
@@ -100,7 +106,7 @@ def csv_line(values: Iterable[Any], delimiter: str = ",") -> str:
     cells = [_plain(value) for value in values]
     stream = io.StringIO()
     csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerow(
-        _defused(cell) if isinstance(cell, str) else cell for cell in cells
+        _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in cells
     )
     return stream.getvalue()
 
@@ -163,13 +169,6 @@ def _plain(value: Any) -> str | float:
     if isinstance(cell, str):
         return re.sub("[\ufffe\uffff]", "", printable(cell))  # none of these is legal in XML
     return int(value) if hasattr(value, "__index__") else cell
-
-
-def _defused(text: str) -> str:
-    if _SIGNED_NUMBER.fullmatch(text):
-        return text
-    # Where the list separator is a semicolon, Excel starts a new cell after each one.
-    return re.sub(r'(^|[;\t\n])(?=[ "]*+[-=+@])', r"\1'", text)
 
 
 def _workbook(lines: list[Any]) -> bytes:

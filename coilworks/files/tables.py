@@ -1,39 +1,39 @@
 """Tables of conditions and measurements, whose headers are keys with optional units."""
 
+import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 from coilworks.errors import InputError
-from coilworks.files.grid import Grid, Line, from_one_sheet, read_grids, tidy
+from coilworks.files.cells import as_cell, as_typed, is_missed
+from coilworks.files.grid import Grid, Line, from_one_sheet, read_grids
+from coilworks.files.headers import NO_UNIT, Column, is_unit, split_header
+from coilworks.files.labels import Labels
+from coilworks.files.limits import CELLS, SHEET, TITLE_LINES, Size
 from coilworks.files.numbers import Cell, is_number, starts_with_number
 from coilworks.files.text import FilePath
-from coilworks.files.workbook import as_cell
-from coilworks.units import from_si, quoted
+from coilworks.units import quoted
 
-_HEADER = re.compile(r"([^\[(]*)(?:\[(.*)\]|\((.*)\))")
+Reads = Callable[[Column], bool]
+"""Tells a column of values from a label, by its header."""
+
 _DOTTED_KEY = re.compile(r"[a-z_]\w*(\.[a-z_]\w*)+")
 # A fraction or an oddly written number, which must not lose its column's unit.
 _UNITLESS = re.compile(r"[^A-Za-z%°\"']*[\d¼-¾⅐-⅞][^A-Za-z%°\"']*")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|average|mean):?", re.IGNORECASE)
-_NO_UNIT = ("", "-", "1", "\u2013", "\u2014", "unit", "units")
-_TITLE_LINES = 50
-
-
-class Column(NamedTuple):
-    """A column: its key in lower case, its unit if one is given, and its header as written."""
-
-    key: str
-    unit: str | None
-    header: str
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|average|avg\.?|mean):?", re.IGNORECASE)
+_STATISTIC = re.compile(r"(min(imum)?|max(imum)?|st\.?d\.? ?(d?ev)?|count)\.?:?", re.IGNORECASE)
+_NEAR_LINES = 50
 
 
 class Row(NamedTuple):
     """A row and its line in the file.
 
     A value is a float (no unit was given, so it is SI), a string such as "26.7 degC", or plain
-    text. Empty cells are absent.
+    text. Empty cells and labels are absent.
     """
 
     line: int
@@ -42,13 +42,15 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of values by key. `source` names the file in messages."""
+    """Rows of values by key, and the other columns by header. `source` names it in messages."""
 
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
-    source: str = "table"
-    texts: tuple[dict[str, str], ...] = field(default=(), compare=False, repr=False)
-    """For each row, the cells that were text, as typed: a label 007 is not the number 7."""
+    labels: dict[str, Labels]
+    source: str
+    separator: str | None = None
+    nans: tuple[tuple[int, Column], ...] = ()
+    """The lines and columns where Python gave NaN: an empty cell, or else a missed value."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -56,104 +58,105 @@ class Table:
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
 
-    @classmethod
-    def from_records(cls, records: Iterable[Mapping[str, Any]]) -> "Table":
-        """A table from dicts whose keys are headers. Rows are numbered from 1."""
-        rows = list(records)
-        if not all(isinstance(row, Mapping) for row in rows):
-            raise InputError("table: give each row as a dict, as in {'air.dry_bulb [degC]': 27}")
-        headers = list(dict.fromkeys(header for row in rows for header in row))
-        return _from_python(headers, ([row.get(header) for header in headers] for row in rows))
 
-    @classmethod
-    def from_dataframe(cls, frame: Any) -> "Table":
-        """A table from a pandas DataFrame whose columns are headers. Rows are numbered from 1."""
-        values = frame.astype(object).where(frame.notna(), None)
-        return _from_python(list(frame.columns), values.itertuples(index=False, name=None))
+def read_table(
+    source: FilePath | Table | Any,
+    *,
+    sheet: str | None = None,
+    reads: Reads | None = None,
+    size: Size = SHEET,
+) -> Table:
+    """A table from a CSV, TSV or XLSX file, a pandas DataFrame or a list of dicts.
 
-
-def read_table(source: FilePath | Table | Any, *, sheet: str | None = None) -> Table:
-    """A table from a CSV, TSV or XLSX file, a pandas DataFrame or a list of dicts."""
+    Without `reads`, every column holds values. Rows from Python are numbered from 1.
+    """
     if isinstance(source, Table):
         return source
     if isinstance(source, str) or hasattr(source, "__fspath__"):
-        return from_one_sheet(read_grids(source, sheet), _from_grid)
+
+        def is_header(text: str) -> bool:
+            return reads is not None and reads(split_header(text))
+
+        grids = read_grids(source, sheet, size, is_header)
+        return from_one_sheet(grids, lambda grid: _from_grid(grid, reads, size))
     if hasattr(source, "itertuples"):
-        return Table.from_dataframe(source)
-    if isinstance(source, Iterable):
-        records: Any = source
-        return Table.from_records(records)
-    raise InputError(f"table = {quoted(source)}: give a file name, a DataFrame or a list of dicts")
+        frame: Any = source
+        rows = _frame_rows(frame)
+        return _from_python(list(frame.columns), len(frame), rows, reads, size)
+    if not isinstance(source, Iterable):
+        raise InputError(
+            f"table = {quoted(source)}: give a file name, a DataFrame or a list of dicts"
+        )
+    records: list[Any] = list(islice(source, size.rows.most + 1))
+    size.rows.check(len(records), "table")
+    if not all(isinstance(row, Mapping) for row in records):
+        raise InputError("table: give each row as a dict, as in {'air.dry_bulb [degC]': 27}")
+    headers = list(dict.fromkeys(header for row in records for header in row))
+    rows = ([row.get(header) for header in headers] for row in records)
+    return _from_python(headers, len(records), rows, reads, size)
 
 
-def split_header(header: str) -> Column:
-    """Read "Air.Dry_Bulb [degC]" or "air.dry_bulb (degC)" as a key and a unit."""
-    parts = _HEADER.fullmatch(header.strip())
-    name, unit = (parts[1], parts[2] or parts[3] or "") if parts else (header, "")
-    key = ".".join("_".join(part.split()) for part in name.lower().split("."))
-    return Column(key, None if unit.strip() in _NO_UNIT else unit.strip(), header)
+def _frame_rows(frame: Any) -> Iterator[Iterable[Any]]:
+    yield from frame.astype(object).where(frame.notna(), math.nan).to_numpy().tolist()
 
 
-def is_unit(text: str) -> bool:
-    """Whether the text names a unit."""
-    try:
-        from_si(1.0, text, text)
-    except InputError:
-        return False
-    return text not in _NO_UNIT
-
-
-def _from_python(headers: list[Any], rows: Iterable[Iterable[Any]]) -> Table:
-    lines = [
-        Line(number, [tidy(as_cell(value)) for value in row]) for number, row in enumerate(rows, 1)
-    ]
+def _from_python(
+    headers: list[Any], count: int, rows: Iterable[Iterable[Any]], reads: Reads | None, size: Size
+) -> Table:
+    size.check(count, len(headers), "table")
+    CELLS.check(count * len(headers), "table")
     columns = {index: split_header(str(header)) for index, header in enumerate(headers)}
+    valued = {index for index, column in columns.items() if reads is None or reads(column)}
+    lines, nans = [], []
+    for number, row in enumerate(map(list, rows), 1):
+        lines.append(line := Line.of(number, [as_cell(value) for value in row]))
+        blank = (i for i in valued if line.cells[i] == "" and not isinstance(row[i], str | None))
+        nans += [(number, columns[index]) for index in blank]
     # Strings in Python code follow Python's decimal point, as a comma-separated file does.
-    return _table(Grid("table", lines, ","), columns, lines)
+    table = _table(Grid("table", lines, ","), columns, valued, [x for x in lines if x.filled])
+    return replace(table, separator=None, nans=tuple(nans))
 
 
-def _from_grid(grid: Grid) -> Table:
+def _from_grid(grid: Grid, reads: Reads | None, size: Size) -> Table:
     lines = [line for line in grid.lines if line.filled]
-    header = max(lines[:_TITLE_LINES], key=_header_likeness)  # the first, among equals
-    position = lines.index(header)
-    above, body = lines[:position], lines[position + 1 :]
-    if any(map(is_number, header.cells)) or any(
-        all(map(is_number, line.filled.values())) and len(line.filled) >= len(header.filled)
-        for line in above
+    position = _header_position(grid, lines, reads)
+    header, body = lines[position], lines[position + 1 :]
+    columns = {index: split_header(str(cell)) for index, cell in header.filled.items()}
+    valued = {index for index, column in columns.items() if reads is None or reads(column)}
+    for index in columns.keys() - valued:
+        if isinstance(typed := as_typed(header.raw[index]), float):
+            typed = f"{typed:.15g}"
+        columns[index] = columns[index]._replace(header=typed)
+    body = [x for x in body if x.cells != header.cells and not _is_comment(x, columns, valued)]
+    if body and _is_units_row(body, columns, valued):
+        columns = _with_units(grid, columns, valued, body.pop(0))
+    size.rows.check(len(body), grid.name)
+    _refuse_summary(grid, body, min(columns))
+    _refuse_ragged(grid, header, body)
+    return _table(grid, columns, valued, body)
+
+
+def _header_position(grid: Grid, lines: list[Line], reads: Reads | None) -> int:
+    """The line with the most known headers, or else the one that looks most like a header."""
+    words = [
+        [cell for cell in line.filled.values() if not starts_with_number(cell)]
+        for line in lines[:TITLE_LINES]
+    ]
+    known = {c for c in set().union(*words) if reads is not None and reads(split_header(str(c)))}
+    counts = [len(known.intersection(cells)) for cells in words]
+    most = max(counts)
+    places = [n for n, count in enumerate(counts) if count == most][:_NEAR_LINES]
+    position = max(places, key=lambda n: _header_likeness(lines[n]))  # the first, among equals
+    header = lines[position].filled
+    if (not most and any(map(is_number, header.values()))) or any(
+        all(map(is_number, line.filled.values())) and len(line.filled) >= len(header)
+        for line in lines[:position]
     ):
         raise InputError(
             f"{grid.name} has no header above its numbers; name each column, "
-            "as in air.dry_bulb [degC]"
+            f"as in air.dry_bulb [degC]{grid.advice(*lines[:2])}"
         )
-    columns = {index: split_header(str(cell)) for index, cell in header.filled.items()}
-    body = [line for line in body if line.cells != header.cells and not _is_comment(line, header)]
-    if body and _is_units_row(body[0], body[1:]):
-        columns = _with_units(grid, columns, body.pop(0))
-    first, last = min(columns), max(columns)
-    if len(body) > 1 and _SUMMARY.fullmatch(label := str(body[-1].at(first))):
-        raise InputError(
-            f"{grid.where(body[-1])}: {quoted(label)} looks like a summary of the rows above; "
-            "remove the row, or rename it"
-        )
-    # pandas writes its row numbers in a first column with no header.
-    has_index = first == 1 and all(
-        line.at(0) in (str(count), count) for count, line in enumerate(body)
-    )
-    for line in body:
-        stray = [
-            index for index in line.filled if index not in columns and (index or not has_index)
-        ]
-        if stray:
-            raise InputError(
-                f"{grid.where(line, stray[0])}: {quoted(line.at(stray[0]))} has no header; name "
-                "the column, or check the row for a decimal comma or an extra separator"
-            )
-        if grid.delimiter and len(line.cells) <= last:
-            raise InputError(
-                f"{grid.where(line)} has {len(line.cells)} cells where the header has {last + 1}; "
-                "give every cell, empty or not, and remove notes below the table"
-            )
-    return _table(grid, columns, body)
+    return position
 
 
 def _header_likeness(line: Line) -> tuple[bool, int, int, int]:
@@ -162,20 +165,20 @@ def _header_likeness(line: Line) -> tuple[bool, int, int, int]:
     columns = [split_header(str(cell)) for cell in cells if not starts_with_number(cell)]
     named = [column for column in columns if column.key]
     keys = sum(
-        2 * bool(_DOTTED_KEY.fullmatch(column.key) and " " not in _name_of(column))
+        2 * bool(_DOTTED_KEY.fullmatch(column.key) and " " not in column.name)
         + (column.unit is not None)
         for column in named
     )
-    single_words = sum(" " not in _name_of(column) for column in named)
+    single_words = sum(" " not in column.name for column in named)
     return not any(map(is_number, cells)), len(named) + keys, keys, single_words
 
 
-def _name_of(column: Column) -> str:
-    return re.split(r"[\[(]", column.header)[0].strip()
-
-
-def _is_comment(line: Line, header: Line) -> bool:
-    return str(line.at(0)).startswith("# ") and len(line.filled) < max(2, len(header.filled))
+def _is_comment(line: Line, columns: dict[int, Column], valued: set[int]) -> bool:
+    if not str(line.at(0)).startswith("# ") or len(line.filled) >= max(2, len(columns)):
+        return False
+    return 0 in valued or not any(
+        starts_with_number(line.at(i)) for i in valued
+    )  # "# 1" is a label
 
 
 def _bare_unit(cell: Cell) -> str:
@@ -183,27 +186,35 @@ def _bare_unit(cell: Cell) -> str:
     return text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()") else text
 
 
-def _is_units_row(line: Line, below: list[Line]) -> bool:
+def _is_units_row(body: list[Line], columns: dict[int, Column], valued: set[int]) -> bool:
+    line, below = body[0], body[1:_NEAR_LINES]
     if any(is_number(cell) and cell not in ("1", 1) for cell in line.cells):
+        return False
+    if any(columns[index].unit and is_missed(line.at(index)) for index in valued):
         return False
     if all(cell in ("-", "[-]") for cell in line.filled.values()):
         return True
+    has_values = any(_bare_unit(line.at(index)) not in NO_UNIT for index in valued)
     return any(
         isinstance(cell, str)
+        and (index in valued or not has_values)
         and not re.match(r"[-+.]?\d(?!/[a-z])", cell)
-        and (not below or any(is_number(other.at(index)) for other in below[:_TITLE_LINES]))
+        and not is_missed(cell)  # N/A is not newtons per ampere
+        and (not below or any(is_number(other.at(index)) for other in below))
         and (cell != _bare_unit(cell) or is_unit(cell))
         for index, cell in line.filled.items()
     )
 
 
-def _with_units(grid: Grid, columns: dict[int, Column], line: Line) -> dict[int, Column]:
+def _with_units(
+    grid: Grid, columns: dict[int, Column], valued: set[int], line: Line
+) -> dict[int, Column]:
     result = dict(columns)
     for index, column in columns.items():
         unit = _bare_unit(line.at(index))
-        if unit.lower() in _NO_UNIT:
+        if unit.lower() in NO_UNIT or unit == column.header:  # a header merged over both rows
             continue
-        if column.unit not in (None, unit):
+        if index in valued and column.unit not in (None, unit):
             raise InputError(
                 f"{grid.where(line, index)}: the unit {quoted(unit)} contradicts the header "
                 f"{quoted(column.header)}; keep one"
@@ -212,37 +223,98 @@ def _with_units(grid: Grid, columns: dict[int, Column], line: Line) -> dict[int,
     return result
 
 
-def _table(grid: Grid, columns: dict[int, Column], lines: list[Line]) -> Table:
-    seen: dict[str, Column] = {}
-    for column in columns.values():
-        if not column.key:
-            raise InputError(f"{grid.name}: the header {quoted(column.header)} needs a name")
-        if column.key in seen:
+def _refuse_summary(grid: Grid, body: list[Line], first: int) -> None:
+    def is_statistic(line: Line) -> bool:
+        return any(each.fullmatch(str(line.at(first))) for each in (_SUMMARY, _STATISTIC))
+
+    last = list(takewhile(is_statistic, reversed(body)))
+    # Rows that are all called Min, Average and Max are points in their own right.
+    for line in last if len(last) < len(body) else last[: len(body) > 1]:
+        if _SUMMARY.fullmatch(label := str(line.at(first))):
             raise InputError(
-                f"{grid.name}: the headers {quoted(seen[column.key].header)} and "
-                f"{quoted(column.header)} name the same key; keep one"
+                f"{grid.where(line)}: {quoted(label)} looks like a summary of the rows above; "
+                "remove the row, or rename it"
             )
-        seen[column.key] = column
+
+
+def _refuse_ragged(grid: Grid, header: Line, body: list[Line]) -> None:
+    named = header.filled
+    last = max(named)
+    # pandas writes its row numbers in a first column with no header.
+    has_index = min(named) == 1 and all(
+        line.at(0) in (str(count), count) for count, line in enumerate(body)
+    )
+    for line in body:
+        stray = [index for index in line.filled if index not in named and (index or not has_index)]
+        if stray:
+            raise InputError(
+                f"{grid.where(line, stray[0])}: {quoted(line.at(stray[0]))} has no header; name "
+                "the column, or check the row for a decimal comma or an extra separator"
+                + grid.advice(header, line)
+            )
+        if grid.delimiter and len(line.cells) <= last:
+            raise InputError(
+                f"{grid.where(line)} has {len(line.cells)} cells where the header has {last + 1}; "
+                "give every cell, empty or not, and remove notes below the table"
+                + grid.advice(header, line)
+            )
+
+
+def _table(grid: Grid, columns: dict[int, Column], valued: set[int], lines: list[Line]) -> Table:
+    if not lines:
+        raise InputError(f"{grid.name} has no rows of values; add at least one under the header")
+    columns = _distinct(grid, columns, valued)
+    others = {index: column for index, column in columns.items() if index not in valued}
+    grid = replace(grid, evidence=[line.at(index) for line in lines for index in valued])
+    if grid.decimal_mark is None:
+        # A label such as 4.2 or 1,5 proves nothing, but a measurement under a unit does.
+        measured = [
+            line.at(index)
+            for index, column in others.items()
+            if column.unit and is_number(lines[0].at(index)) and is_unit(column.unit)
+            for line in lines
+        ]
+        grid = replace(grid, evidence=[*(grid.evidence or ()), *measured])
+    order = sorted(valued)
     rows = tuple(
         Row(
             line.number,
             {
                 columns[index].key: _value(grid, line, index, columns[index].unit)
-                for index in line.filled
-                if index in columns
+                for index in order
+                if line.at(index) != ""
             },
         )
         for line in lines
-        if line.filled
     )
-    if not rows:
-        raise InputError(f"{grid.name} has no rows of values; add at least one under the header")
-    texts = tuple(
-        {columns[i].key: c for i, c in line.filled.items() if i in columns and isinstance(c, str)}
-        for line in lines
-        if line.filled
-    )
-    return Table(tuple(columns.values()), rows, grid.name, texts)
+    mark = grid.decimal_mark or ("." if grid.delimiter == "," else None)
+    labels = {
+        column.header: Labels(
+            column, [as_typed(x.raw[index]) if index < len(x.raw) else "" for x in lines], mark
+        )
+        for index, column in others.items()
+    }
+    return Table(tuple(columns.values()), rows, labels, grid.name, grid.delimiter)
+
+
+def _distinct(grid: Grid, columns: dict[int, Column], valued: set[int]) -> dict[int, Column]:
+    """Two columns for one key are an error. A label's repeated header gets a number."""
+    seen: dict[str, Column] = {}
+    result, taken = dict(columns), {column.header for column in columns.values()}
+    repeats: Counter[str] = Counter()
+    for index, column in columns.items():
+        if index not in valued:
+            repeats[header := column.header] += 1
+            if repeats[header] > 1:
+                while (numbered := f"{header} {repeats[header]}") in taken:
+                    repeats[header] += 1
+                result[index] = column._replace(header=numbered)
+        elif (first := seen.setdefault(column.key.replace("-", "_"), column)) is not column:
+            raise InputError(
+                f"{grid.name}: the headers {quoted(first.header)} and "
+                f"{quoted(column.header)} name the same key; keep one"
+            )
+    return result
 
 
 def _value(grid: Grid, line: Line, index: int, unit: str | None) -> float | str:

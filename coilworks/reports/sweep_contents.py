@@ -57,6 +57,7 @@ class SweepContents:
             chapter.pictures = [embedded(figure, caption, len(outcomes) > _MOST_VECTOR_POINTS)]
         words: dict[str, Any] = {"Point": range(1, len(outcomes) + 1)}
         words |= {name: ["" if x is None else x for x in column] for name, column in cells.items()}
+        words |= {name: [point.texts[name] for point in run.points] for name in run.points[0].texts}
         if set(statuses) != {"ok"}:
             words["Outcome"] = statuses
         chapter.tables = [table("The main figures", words, figures, units)]
@@ -64,7 +65,7 @@ class SweepContents:
         self.title = run.case.title or self.kind
         self.chapters = [chapter]
         self.inputs = list(input_sections(run.case, units))
-        self.warnings = [
+        self.warnings = run.notes + [
             f"Point {number}: {message}"
             for number, each in enumerate(outcomes, 1)
             for message in filter(None, [each.get("error"), *each["warnings"]])

@@ -1,50 +1,122 @@
-"""Which columns of a table are keys of a case, and which are only labels."""
+"""Which columns of a table are keys of a case, and what to say of the others."""
 
 import difflib
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from coilworks.errors import InputError
-from coilworks.files.tables import Column, Table
+from coilworks.files.cells import is_missed
+from coilworks.files.headers import Column, split_header
+from coilworks.files.separators import SEPARATOR, separator_advice
+from coilworks.files.tables import Table
 from coilworks.inputs.problems import listed
 from coilworks.systems.assembly import Case
 from coilworks.units import from_si, quoted
 
+# Nobody takes a column with such a name for a condition, though it holds numbers.
+_IDENTIFIER = re.compile(
+    r"((run|test|case|point|row|record|scan|sample|serial|series|s|sr|step|index|tag|label|title"
+    r"|date|time|timestamp|year|month|day|hour|id|no|nr|num|number|unnamed:_0)[._#-]*)*"
+)
+_MOST_LISTED = 40
 
-def is_condition(case: Case, table: Table, column: Column, others: Collection[str] = ()) -> bool:
-    """True for a key of the case and False for a label. What looks like a slip is an error.
 
-    ``others`` are further names that the column may have been meant for.
-    """
-    if column.key == "title":
-        return False
-    keys = list(case.settable_keys())
-    where = f"{table.source}, column {quoted(column.header)}"
-    if (key := column.key.replace("-", "_")) in keys:
-        unit = case.key_unit(key)
-        if unit and column.unit:
-            check_unit(column.unit, unit, where)
-        return True
-    known = [*keys, *others]
-    plain = key.replace(".", "_")
-    meant = [name for name in known if ("_" + name.replace(".", "_")).endswith("_" + plain)]
-    if plain in ("name", "type"):  # More often a label than a key without its table.
-        meant = []
-    meant = meant or difflib.get_close_matches(key[:80], known, n=1, cutoff=0.85)
+class CaseColumns:
+    """The keys that a table may set in a case."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self._keys = dict.fromkeys(key for key in case.settable_keys() if key != "title")
+
+    def is_condition(self, column: Column) -> bool:
+        return column.key.replace("-", "_") in self._keys
+
+    def check(self, table: Table, others: Collection[str] = ()) -> None:
+        """Refuse a wrong unit, and a label that looks like a slip for a key or one of `others`."""
+        known = [*self._keys, *others]
+        tables = {key.partition(".")[0] for key in known if "." in key}
+        endings: dict[str, list[str]] = {}
+        for name in known:
+            words = re.split("[._]", name)
+            for start in range(len(words)):
+                endings.setdefault("_".join(words[start:]), []).append(name)
+        for column in table.columns:
+            where = f"{table.source}, column {quoted(column.header)}"
+            if column.header in table.labels:
+                if (meant := _meant(column, known, tables, endings)) is not None:
+                    remedy = f"did you mean {listed(map(repr, meant[:4]), 'or')}? " if meant else ""
+                    raise InputError(
+                        f"{where}: unknown key; {remedy}For a label, use a name with no dot, such "
+                        f"as 'note'{separator_advice(table.separator, column.header)}"
+                    )
+            elif column.unit and self.is_condition(column):
+                try:
+                    if unit := self._case.key_unit(column.key.replace("-", "_")):
+                        from_si(1.0, unit, column.unit)
+                except InputError as error:
+                    advice = separator_advice(table.separator, column.header)
+                    raise InputError(f"{where}: {error}{advice}") from None
+
+    def missed(self, values: Mapping[str, float | str]) -> dict[str, str]:
+        """The conditions among these that hold a mark such as NaN. Fins may be of type "none"."""
+        return {
+            key: str(cell)
+            for key, cell in values.items()
+            if is_missed(cell) and (name := key.replace("-", "_")) in self._keys
+            if str(cell).lower() != "none" or self._case.key_unit(name)
+        }
+
+    def notes(self, table: Table) -> Iterator[str]:
+        """Warnings of where the case's own values stand although the table seems to give others."""
+        unused = [
+            quoted(header)
+            for header, labels in table.labels.items()
+            if not _IDENTIFIER.fullmatch(labels.column.key[:40]) and labels.is_numeric
+        ]
+        if unused:
+            yield (
+                f"{table.source}: these columns hold numbers but were not applied, as they are not "
+                f"keys of the case: {joined(unused)}. They are only labels; to apply one, rename "
+                "it to its dotted key."
+            )
+        places = [f"row {n} of {quoted(c.header)}" for n, c in table.nans if self.is_condition(c)]
+        if places:
+            yield (
+                f"{table.source}: NaN counts as an empty cell, so the case's own value was used in "
+                f"{joined(places)}. If a value was missed there, drop its row."
+            )
+
+
+def joined(items: Iterable[str]) -> str:
+    """A list on one line, which is whole unless it is very long."""
+    words = list(items)
+    more = len(words) - _MOST_LISTED
+    return ", ".join(words[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def split_advice(table: Table) -> str:
+    """The end of an error about missing columns, if the headers may be wrongly split."""
+    return separator_advice(table.separator, "".join(table.labels))
+
+
+def _meant(
+    column: Column, known: list[str], tables: set[str], endings: dict[str, list[str]]
+) -> list[str] | None:
+    """The keys that a header may be a slip for. None for a true label."""
+    key = column.key.replace("-", "_")[:80]
+    if key in ("title", "name", "type"):  # More often a label than a key without its table.
+        return None
+    joined_on = [split_header(part).key for part in SEPARATOR.split(column.header)]
+    meant = (
+        endings.get(key.replace(".", "_"))
+        or [part for part in joined_on if "." in part and part in known]
+        or difflib.get_close_matches(key, known, n=1, cutoff=0.85)
+    )
     head, _, rest = key.partition(".")
-    is_dotted = bool(rest) and (
-        " " not in column.header.split("[")[0].split("(")[0].strip() or head in dict(case)
+    # Ch.1 and S.No are labels.
+    is_dotted = (
+        " " not in column.name and re.match("[a-z_]", rest) and not _IDENTIFIER.fullmatch(key[:40])
     )
-    if not meant and not is_dotted:
-        return False
-    meant = meant or difflib.get_close_matches(key[:80], known, n=1)
-    remedy = f"did you mean {listed(map(repr, meant[:4]), 'or')}? " if meant else ""
-    raise InputError(
-        f"{where}: unknown key; {remedy}For a label, use a name with no dot, such as 'note'"
-    )
-
-
-def check_unit(given: str, si_unit: str, where: str) -> None:
-    try:
-        from_si(1.0, si_unit, given)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
+    if meant or is_dotted or (rest and head in tables):
+        return meant or difflib.get_close_matches(key, known, n=1)
+    return None

@@ -1,5 +1,6 @@
 """``coilworks calibrate``."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -84,10 +85,14 @@ def calibrate(
         outcome.keys, outcome.text = found.to_dict(), found.summary(units.system)
     outcome.announce(as_json)
     outcome.exit()
+
+    def write_readings(path: str) -> None:
+        write_table(path, found.rows(as_text=not path.lower().endswith(".xlsx")), inputs=inputs)
+
     raise typer.Exit(
         write_outputs(
             (output, lambda path: save_case(found.case, path, inputs)),
-            (table, lambda path: write_table(path, outcome.keys["comparisons"], inputs=inputs)),
+            (table, write_readings),
             (report, report_writer(found, units, inputs)),
         )
     )
@@ -103,4 +108,4 @@ def _rows(text: str) -> Any:
     if text.strip().endswith("%") or text.strip().startswith(("0.", "0,", ".")):
         return to_si(text, "1", field="--leave-out")
     items = [item.strip() for item in text.split(",")]
-    return [int(item) if item.isdecimal() and len(item) < 10 else item for item in items]
+    return [int(item) if re.fullmatch(r"[1-9]\d{0,8}", item) else item for item in items]  # not 007

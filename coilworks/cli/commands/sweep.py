@@ -79,6 +79,8 @@ def sweep(
     outcome.exit()
     with run:
         total = len(run.points)
+        for note in run.notes:
+            console.note(f"Warning: {note}")
         if run.resumed:
             console.note(f"Resuming: {run.resumed} of {total} points are done.")
         try:
@@ -94,7 +96,7 @@ def sweep(
         if as_json:
             _show_lines(case, run)
         elif output is None:
-            _show_table(run.rows())
+            _show_table(run.rows(as_text=True))
 
     def write_report(path: str) -> None:
         from coilworks.reports.report import write_sweep_report

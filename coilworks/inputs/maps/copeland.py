@@ -5,7 +5,8 @@ from typing import Any
 
 from coilworks.errors import InputError
 from coilworks.inputs.maps.labels import warn_not_dew_point
-from coilworks.inputs.maps.layouts import Contents, Series
+from coilworks.inputs.maps.layouts import Contents
+from coilworks.inputs.maps.records import Series
 from coilworks.units import to_si
 
 _POLYNOMIALS = {

@@ -7,19 +7,22 @@ from typing import Any
 
 from coilworks.errors import CoilworksWarning, InputError
 from coilworks.files.grid import Grid, Line
+from coilworks.files.headers import is_unit, split_header
 from coilworks.files.numbers import Cell, is_number, starts_with_number
-from coilworks.files.tables import split_header
-from coilworks.inputs.compressor_map import TERMS
+from coilworks.inputs.compressor_map import POLYNOMIALS, TERMS, UNIT_KEYS
 from coilworks.units import quoted
 
 Term = tuple[int, int, int]
 
+COUNTS = (10, 30)
+
 # Labels are compared in lower case, with letters only.
 _QUANTITIES = {
-    "capacity": "q qo qe qdotevp qcdot capacity coolingcapacity refrigeratingcapacity",
-    "power": "p pe wdot wcdot power powerinput inputpower",
-    "current": "i current",
-    "mass_flow": "m mdot massflow massflowrate suctionmassflow",
+    "capacity": "q qo qe qdotevp qcdot capacity coolingcapacity refrigeratingcapacity "
+    "refrigerationcapacity",
+    "power": "p pe wdot wcdot power powerinput inputpower powerconsumption compressorpower watts",
+    "current": "i current amps",
+    "mass_flow": "m mdot massflow massflowrate suctionmassflow refrigerantmassflow",
     "skip": "efficiency eer cop tdis tdisc",
 }
 _CONDITIONS = {
@@ -35,13 +38,55 @@ _CONDITIONS = {
     "discharge_pressure_range": "highpressure",
     "reference": "referencetemperature",
 }
-_VARIABLE = re.compile(r"(?:(to|te|s)|(tc|p_?hp|d)|(n))(?:\^|\*\*)?([23]?)\*?")
-_INDEX = re.compile(r"c ?(\d{1,2})", re.IGNORECASE)
+_VARIABLE = re.compile(r"(?:(to|te|s|x)|(tc|p_?hp|d|y)|(n))(?:\^|\*\*)?([23]?)\*?")
+# C1, coeff_1 or a1, and perhaps its term, as in "Coefficient3 x**2" or "C2 (S)".
+_INDEX = re.compile(
+    r"(c(?:oef+(?:icient)?)?|[a-z]?)[ _.#]*[\[(]?(\d{1,2})[\])]?(?: (.+))?", re.IGNORECASE
+)
+# "Suction" and "discharge" alone are left out, since they may mean the gas and not its dew point.
+_SIDES = {
+    "suction_range": "x|te|to|t0|sst|t?evap(?:orati(?:ng|on)|orator)?|saturatedsuction|suctiondew",
+    "discharge_range": "y|tc|s[dc]t|t?cond(?:ens(?:ing|ation|er))?|saturateddischarge|dischargedew",
+}
 
 
 def quantity_in(cell: Cell) -> tuple[str | None, str | None]:
     """The quantity and the unit in a label such as "m [kg/h]"."""
-    return _lookup(cell, _QUANTITIES)
+    quantity, unit = _lookup(cell, _QUANTITIES)
+    if quantity is None and (bare := re.fullmatch(r"(\w.{3,}?)[,_ ]+(\S+)", str(cell)[:60])):
+        quantity = _lookup(bare[1], _QUANTITIES)[0]  # as in "Power, kW"
+        is_known = quantity in POLYNOMIALS[:3] and is_unit(
+            bare[2], UNIT_KEYS[f"{quantity}_unit"][0]
+        )
+        return (quantity, bare[2]) if is_known else (None, unit)
+    return quantity, unit
+
+
+def limit_in(cell: Cell) -> tuple[str, str | None] | None:
+    """The end of a range, as "suction_range min", and the unit, in a label such as "Te min [C]"."""
+    column = split_header(str(cell).rstrip(": "))
+    word = re.sub("[^a-z0-9]|valueof|temp(erature)?|point|limit", "", column.key)
+    if not (end := re.search("(min|max)(imum)?", word)):
+        return None
+    rest = word.replace(end[0], "", 1)
+    key = next((key for key, names in _SIDES.items() if re.fullmatch(names, rest)), "other")
+    return f"{key} {end[1]}", column.unit
+
+
+def coefficient_places(heads: list[Cell]) -> list[int]:
+    """Where a row or a column of labels names ten or thirty coefficients, in their order."""
+    by_prefix: dict[str, list[tuple[int, int]]] = {}
+    for place, head in enumerate(heads):
+        if found := _INDEX.fullmatch(f"{head:g}" if isinstance(head, float) else head):
+            by_prefix.setdefault(found[1].lower(), []).append((int(found[2]), place))
+    for numbered in map(sorted, by_prefix.values()):
+        numbers, count = [number for number, _ in numbered], len(numbered)
+        if count in COUNTS and numbers in (list(range(count)), list(range(1, count + 1))):
+            return [place for _, place in numbered]
+    places = [place for place, head in enumerate(heads) if any(_term(str(head)) or ())]
+    if len(places) + 1 in COUNTS and places[0] and places[-1] - places[0] == len(places) - 1:
+        return [places[0] - 1, *places]  # The constant goes by many names.
+    return []
 
 
 def condition_in(cell: Cell) -> tuple[str | None, str | None]:
@@ -128,13 +173,16 @@ def order_in(grid: Grid) -> dict[str, Any]:
 
 
 def _check_numbering(grid: Grid, cells: list[Cell]) -> None:
-    numbers = [int(found[1]) for cell in cells if (found := _INDEX.fullmatch(str(cell)))]
+    labels = (_INDEX.fullmatch(str(cell)) for cell in cells)
+    numbers = [int(found[2]) for found in labels if found and found[1].lower().startswith("c")]
     count = len(set(numbers))
     if count >= 9 and any(n != min(numbers) + i % count for i, n in enumerate(numbers)):
         raise InputError(f"{grid.name}: put the coefficients in order, as C1, C2, C3 and so on")
 
 
 def _term(text: str) -> Term | None:
+    if (label := _INDEX.fullmatch(text)) and label[1].lower().startswith("c") and label[3]:
+        text = label[3].strip("()[]")
     text = re.sub("[·\u00d7]", "*", unicodedata.normalize("NFKC", text).lower().replace(" ", ""))
     if text == "1":
         return (0, 0, 0)

@@ -11,8 +11,10 @@ from coilworks.files.grid import Grid, grids_from, is_workbook
 from coilworks.files.text import FilePath, decode, file_name, read_bytes
 from coilworks.inputs.compressor_map import POLYNOMIALS, UNIT_KEYS, CompressorMap
 from coilworks.inputs.maps.copeland import read_record
+from coilworks.inputs.maps.envelope import envelope
 from coilworks.inputs.maps.labels import quantity_in
-from coilworks.inputs.maps.layouts import Series, read_sheet, term_count
+from coilworks.inputs.maps.layouts import MAP_SIZE, read_sheet, term_count
+from coilworks.inputs.maps.records import Series
 from coilworks.units import quoted, to_si
 
 
@@ -36,22 +38,24 @@ def read_compressor_map(
     if not is_workbook(content) and re.match(
         r"\s*+(```\w*+\s*+)?(\[\s*+)?\{", text := decode(content, name)
     ):
-        series, keys = read_record(parse_json(text, name), name)
+        series, keys, limits = read_record(parse_json(text, name), name)
     else:
-        grid = _map_sheet(grids_from(content, name, sheet), stated.get("form"))
-        series, keys = read_sheet(grid, stated.get("rated_speed"))
+        grids = grids_from(content, name, sheet, MAP_SIZE, lambda cell: bool(quantity_in(cell)[0]))
+        grid = _map_sheet(grids, stated.get("form"))
+        series, keys, limits = read_sheet(grid, stated.get("rated_speed"))
         name = grid.name
     try:
-        keys |= _polynomials(series, columns)
+        used = _polynomials(series, columns)
+        keys = _joined(keys, used)
         for key, value in stated.items():
             if key in keys and key != "name" and not _agree(key, keys[key], value):
                 raise InputError(
                     f"{key} = {quoted(value)} contradicts the file, which states "
                     f"{quoted(keys[key])}; leave {key} out, or correct the file"
                 )
-        return CompressorMap.from_table(
-            stated | keys | {"name": stated.get("name", keys.get("name"))}
-        )
+        keys = stated | keys | {"name": stated.get("name", keys.get("name"))}
+        sets = [each for each in (limits, *(one.limits for one in used.values())) if each]
+        return CompressorMap.from_table(envelope(sets, keys) | keys)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -66,7 +70,8 @@ def _map_sheet(grids: list[Grid], form: Any) -> Grid:
     return maps[0]
 
 
-def _polynomials(series: list[Series], columns: Sequence[str] | None) -> dict[str, Any]:
+def _polynomials(series: list[Series], columns: Sequence[str] | None) -> dict[str, Series]:
+    """Those that the map uses, by their quantity."""
     quantities = [one.quantity for one in series]
     asked = (
         f"give columns, a list of what each of the {len(series)} polynomials is, in order, "
@@ -85,15 +90,28 @@ def _polynomials(series: list[Series], columns: Sequence[str] | None) -> dict[st
         raise InputError("no polynomial gives the power; add one, as plain numbers")
     elif "power" not in quantities or (None in quantities and "mass_flow" not in quantities):
         raise InputError(f"the labels do not say which is the power and which the flow; {asked}")
-    keys: dict[str, Any] = {}
-    for quantity, (_, unit, coefficients) in zip(quantities, series, strict=True):
-        if quantity in (None, "skip") or not any(coefficients):
+    used: dict[str, Series] = {}
+    for quantity, one in zip(quantities, series, strict=True):
+        if quantity is None or quantity == "skip" or not any(one.coefficients):
             continue  # exports fill a polynomial they lack with zeros
-        if f"{quantity}_coefficients" in keys:
+        if used.setdefault(quantity, one) is not one:
             raise InputError(f"two polynomials give the {quantity}; skip one with columns")
-        keys[f"{quantity}_coefficients"] = coefficients
-        if unit and quantity != "current":
-            keys[f"{quantity}_unit"] = unit
+    return used
+
+
+def _joined(keys: dict[str, Any], used: dict[str, Series]) -> dict[str, Any]:
+    """The keys of the whole file, with the polynomials and what stands beside each."""
+    keys = dict(keys)
+    for quantity, one in used.items():
+        keys[f"{quantity}_coefficients"] = one.coefficients
+        if one.unit and quantity != "current":
+            keys[f"{quantity}_unit"] = one.unit
+        for key, value in (one.keys or {}).items():
+            if not _agree(key, keys.setdefault(key, value), value):
+                raise InputError(
+                    f"{key} is both {quoted(keys[key])} and {quoted(value)}; keep the polynomials "
+                    "of one rating, or skip the others with columns"
+                )
     return keys
 
 

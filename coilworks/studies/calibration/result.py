@@ -1,12 +1,13 @@
 """What a calibration returns."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from coilworks.files.labels import Labels, renamed
 from coilworks.systems.results.result import format_number
 from coilworks.units import UnitSystem, display
 
@@ -40,6 +41,8 @@ class Comparison:
     measured: float
     before: float | None
     after: float | None
+    set_aside: bool = False
+    """Whether it was taken for a dropped or wild reading, and so is in none of the errors."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,8 @@ class Errors:
     def of(cls, comparisons: Sequence[Comparison], stage: str) -> "Errors":
         measured = np.array([each.measured for each in comparisons])
         errors = np.array([getattr(each, stage) for each in comparisons]) - measured
-        is_relative = comparisons[0].unit not in ABSOLUTE_UNITS and measured.all()
+        is_clear_of_zero = abs(measured).min() > 1e-3 * abs(measured).max()
+        is_relative = comparisons[0].unit not in ABSOLUTE_UNITS and is_clear_of_zero
         return cls(
             count=len(errors),
             bias=float(errors.mean()),
@@ -77,6 +81,8 @@ class Calibration:
     confidence: float
     comparisons: list[Comparison]
     warnings: list[str]
+    labels: dict[str, Labels] = field(default_factory=dict)
+    """The label columns of the measurements, by header."""
 
     @property
     def values(self) -> dict[str, float]:
@@ -97,7 +103,14 @@ class Calibration:
         """Every measurement beside the model's value before and after, in SI."""
         import pandas
 
-        return pandas.DataFrame([asdict(each) for each in self.comparisons])
+        return pandas.DataFrame(self.rows())
+
+    def rows(self, *, as_text: bool = False) -> list[dict[str, Any]]:
+        """Those of ``to_dataframe``. With ``as_text``, even numbers among labels are as typed."""
+        return [
+            (row := asdict(each)) | renamed(self._labels(each, as_text), row)
+            for each in self.comparisons
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON data, in SI."""
@@ -113,7 +126,9 @@ class Calibration:
             "confidence": self.confidence,
             "correlation": self.correlation,
             **errors,
-            "comparisons": [asdict(each) for each in self.comparisons],
+            "comparisons": [
+                asdict(each) | {"labels": self._labels(each)} for each in self.comparisons
+            ],
             "warnings": self.warnings,
         }
 
@@ -143,10 +158,17 @@ class Calibration:
     def __repr__(self) -> str:
         return self.summary()
 
+    def _labels(self, reading: Comparison, as_text: bool = False) -> dict[str, Any]:
+        return {
+            header: (labels.texts if as_text else labels.values)[reading.row - 1]
+            for header, labels in self.labels.items()
+        }
+
     def _errors(self, left_out: bool) -> dict[str, dict[str, Errors]]:
         by_output: dict[str, list[Comparison]] = {}
         for each in self.comparisons:
-            if each.left_out == left_out and None not in (each.before, each.after):
+            is_counted = not each.set_aside and None not in (each.before, each.after)
+            if each.left_out == left_out and is_counted:
                 by_output.setdefault(each.output, []).append(each)
         return {
             output: {stage: Errors.of(group, stage) for stage in ("before", "after")}

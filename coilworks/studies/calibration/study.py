@@ -9,13 +9,12 @@ import numpy as np
 from pydantic import Field
 
 from coilworks.errors import InputError
-from coilworks.files.tables import read_table
 from coilworks.framework.quantity import Floats
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import listed, suggestion
 from coilworks.inputs.quantities import Fraction, as_list
 from coilworks.solvers.model import issue_warnings
-from coilworks.studies.calibration.fit import Fit, FittedInput, Predictor
+from coilworks.studies.calibration.fit import Fit, FittedInput, Predictor, wild_checks
 from coilworks.studies.calibration.measurements import Measurements
 from coilworks.studies.calibration.result import Calibration, Comparison, Estimate
 from coilworks.studies.calibration.statistics import FitStatistics
@@ -64,20 +63,20 @@ def calibrate(
         raise InputError(f"confidence = {confidence:g}: give a fraction, such as 0.95")
     assembly = case.assemble()
     chosen = _parameters(assembly, parameters)
-    table = Measurements(assembly, read_table(measurements), uncertainty or {})
+    table = Measurements(assembly, measurements, uncertainty or {})
     for key in set(table.conditions) & {each.key for each in chosen}:
         raise InputError(f"{key} is both fitted and a column of the table; remove one of them")
     left_out = table.left_out(leave_out, seed)
     predictor = Predictor(chosen, table.points)
-    fit = Fit(predictor, [point for point in table.points if point.row not in left_out], table)
-
-    notes: list[str] = []
+    notes = list(table.notes)
     before = predictor.compare([each.start for each in chosen], left_out, notes, "before")
+    fit = Fit(predictor, [point for point in table.points if point.row not in left_out], table)
     values, statistics = fit.solve()
     after = predictor.compare(values, left_out, notes, "after")
     estimates = _estimates(chosen, values, statistics, confidence)
     notes += [*_doubts(chosen, estimates, statistics), *fit.doubts(statistics)]
-    notes += predictor.model_warnings()
+    notes += [*wild_checks(predictor, table, left_out, after), *predictor.model_warnings()]
+    aside = fit.set_aside()
     if warn:
         issue_warnings(notes)
     return Calibration(
@@ -88,12 +87,15 @@ def calibrate(
         comparisons=[
             Comparison(
                 *(point.row, name, table.units[name], point.row in left_out, measured),
-                *(stage.get((point.row, name)) for stage in (before, after)),
+                before=before.get((point.row, name)),
+                after=after.get((point.row, name)),
+                set_aside=(point.row, name) in aside,
             )
             for point in table.points
             for name, measured in point.values.items()
         ],
         warnings=notes,
+        labels=table.labels,
     )
 
 

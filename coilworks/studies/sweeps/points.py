@@ -2,7 +2,9 @@
 
 import math
 import os
+from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache, reduce
 from itertools import product
 from operator import getitem
@@ -11,10 +13,13 @@ from typing import Any, NamedTuple
 
 from coilworks.cases.named_files import anchored, inlined
 from coilworks.errors import InputError
+from coilworks.files.cells import whole
 from coilworks.files.documents import parse_toml
-from coilworks.files.tables import Column, Table, read_table
+from coilworks.files.headers import Column
+from coilworks.files.limits import SHEET, TITLE_LINES, Limit, Size
+from coilworks.files.tables import Table, read_table
 from coilworks.inputs.quantities import as_list
-from coilworks.studies.columns import is_condition
+from coilworks.studies.columns import CaseColumns, split_advice
 from coilworks.systems.assembly import Case
 from coilworks.units import quoted
 
@@ -26,58 +31,85 @@ class Point(NamedTuple):
 
     changes: dict[str, Any]
     cells: dict[str, Any]
+    texts: dict[str, str]
+    """The labels among the cells, as typed."""
     error: str = ""
 
 
+class Points(NamedTuple):
+    """The points, the files they come from, and warnings about their table."""
+
+    points: list[Point]
+    files: list[Path]
+    notes: list[str]
+
+
 def read_points(
-    case: Case, source: Any, grid: Mapping[str, Any] | None
-) -> tuple[list[Point], list[Path]]:
-    """The points, with the last key of a grid changing fastest, and the files they come from."""
+    case: Case, source: Any, grid: Mapping[str, Any] | None, width: Limit = SHEET.columns
+) -> Points:
+    """The last key of a grid changes fastest. `width` limits the columns of table and grid."""
     if source is None and not grid:
         raise InputError("give a table of points, or a grid")
     if not isinstance(grid, Mapping | None):
         raise InputError(f"grid = {quoted(grid)}: give a dict of keys and their lists of values")
     files = [Path(source)] if isinstance(source, str | os.PathLike) else []
     folder = files[0].parent if files else Path()
-    tables = [] if source is None else [read_table(source)]
-    axes = [_axis(case, header, values) for header, values in (grid or {}).items()]
-    if (count := math.prod(map(len, tables + axes))) > MAX_POINTS:
-        raise InputError(f"{count:,} points are over the limit of {MAX_POINTS:,}; split the sweep")
-    keys = [column.key for table in tables + axes for column in table.columns]
-    for key in {key for key in keys if keys.count(key) > 1}:
+    columns = CaseColumns(case)
+    lists = {header: _axis(header, values) for header, values in (grid or {}).items()}
+    _check_count(count := math.prod(map(len, lists.values())))
+    tables = []
+    if source is not None:
+        # Titles that hold numbers count as rows at first, so the exact check comes after.
+        most = min(MAX_POINTS, MAX_POINTS // count + TITLE_LINES)
+        words = f"{MAX_POINTS:,} points{' with the grid' * bool(grid)}; split the sweep"
+        size = Size(Limit(most, words), Limit(width.most - len(lists), width.words))
+        tables = [read_table(source, reads=columns.is_condition, size=size)]
+        _check_count(count * len(tables[0]))
+    axes = [
+        replace(read_table([{h: x} for x in items], reads=columns.is_condition), source="grid")
+        for h, items in lists.items()
+    ]
+    for table in tables + axes:
+        columns.check(table)
+    for header in (header for table in axes for header in table.labels):
+        raise InputError(f"grid: {quoted(header)} is not a dotted key, such as air.dry_bulb")
+    keys = Counter(c.key for t in tables + axes for c in t.columns if columns.is_condition(c))
+    for key in (key for key, times in keys.items() if times > 1):
         raise InputError(f"{key} is swept twice; keep one")
-    parts = [_points(case, table, folder, files) for table in tables]
-    parts += [_points(case, table, Path(), files) for table in axes]
+    parts = [_points(columns, table, folder, files) for table in tables]
+    parts += [_points(columns, table, Path(), files) for table in axes]
     points = [
         Point(
             {key: value for part in chosen for key, value in part.changes.items()},
             {header: cell for part in chosen for header, cell in part.cells.items()},
+            chosen[0].texts,  # A grid has no labels.
             "\n".join(part.error for part in chosen if part.error),
         )
         for chosen in product(*parts)
     ]
-    return points, list(dict.fromkeys(files))
+    notes = [note for table in tables + axes for note in columns.notes(table)]
+    return Points(points, list(dict.fromkeys(files)), notes)
 
 
-def _axis(case: Case, header: str, values: Any) -> Table:
+def _check_count(count: int) -> None:
+    if count > MAX_POINTS:
+        raise InputError(f"{count:,} points are over the limit of {MAX_POINTS:,}; split the sweep")
+
+
+def _axis(header: str, values: Any) -> list[Any]:
     if hasattr(values, "__len__") and len(values) > MAX_POINTS:
         raise InputError(f"grid: {quoted(header)} is over the limit of {MAX_POINTS:,} points")
     items = as_list(values)
     if not items or any(item is None for item in items):
         raise InputError(f"grid: {quoted(header)} = {quoted(values)}: give a list of values")
-    read = read_table([{header: item} for item in items])
-    table = Table(read.columns, read.rows, "grid", read.texts)
-    if not is_condition(case, table, table.columns[0]):
-        raise InputError(f"grid: {quoted(header)} is not a dotted key, such as air.dry_bulb")
-    return table
+    return items
 
 
-def _points(case: Case, table: Table, folder: Path, files: list[Path]) -> list[Point]:
-    keys = {column.key for column in table.columns if is_condition(case, table, column)}
-    if not keys:
+def _points(columns: CaseColumns, table: Table, folder: Path, files: list[Path]) -> list[Point]:
+    if len(table.labels) == len(table.columns):
         raise InputError(
             f"{table.source} has no column that is a key of the case; name one as in "
-            "air.dry_bulb [degC]"
+            f"air.dry_bulb [degC]{split_advice(table)}"
         )
 
     @cache
@@ -94,33 +126,33 @@ def _points(case: Case, table: Table, folder: Path, files: list[Path]) -> list[P
         return reduce(getitem, names, inlined(anchored(nested, folder), files))
 
     points = []
-    for row, texts in zip(table.rows, table.texts or [{}] * len(table), strict=True):
-        changes = {key: value for key, value in row.values.items() if key in keys}
+    for number, row in enumerate(table):
         try:
-            changes, error = {key: expanded(key, value) for key, value in changes.items()}, ""
+            for key, mark in columns.missed(row.values).items():
+                raise InputError(
+                    f"{table.source}, row {row.line}: {key} = {quoted(mark)} is a missed value; "
+                    "give the value, or empty the cell to keep the case's own"
+                )
+            changes, error = {key: expanded(key, value) for key, value in row.values.items()}, ""
         except InputError as fault:
-            error = str(fault)
+            changes, error = row.values, str(fault)
         cells = {
-            column.header: _cell(
-                column, row.values.get(column.key), None if column.key in keys else texts
-            )
+            column.header: table.labels[column.header].values[number]
+            if column.header in table.labels
+            else _cell(column, row.values.get(column.key))
             for column in table.columns
         }
-        points.append(Point(changes, cells, error))
+        texts = {header: labels.texts[number] for header, labels in table.labels.items()}
+        points.append(Point(changes, cells, texts, error))
     return points
 
 
-def _cell(column: Column, value: float | str | None, texts: Mapping[str, str] | None) -> Any:
-    """A value as its column states it. A label such as 007 or 1.10 stays text."""
-    if isinstance(value, str) and column.unit:
-        try:
-            value = float(value.removesuffix(f" {column.unit}"))
-        except ValueError:
-            return value
-    if not isinstance(value, float):
+def _cell(column: Column, value: float | str | None) -> Any:
+    """A condition as its column states it."""
+    if not isinstance(value, str):
+        return value if value is None else whole(value)
+    digits = value.removesuffix(f" {column.unit}")
+    try:
+        return whole(float(digits)) if digits != value and math.isfinite(float(digits)) else value
+    except ValueError:
         return value
-    if not math.isfinite(value):
-        return str(value)
-    number = int(value) if value.is_integer() and abs(value) < 1e15 else value
-    text = texts.get(column.key) if texts and not column.unit else None
-    return number if text in (None, str(number)) else text

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from coilworks.cache import cache_folder
 from coilworks.errors import InputError, SolveError
+from coilworks.files.labels import renamed
+from coilworks.files.limits import SHEET, SHEET_COLUMNS, Limit
 from coilworks.files.output import check_writable, write_table
 from coilworks.files.text import FilePath, file_name
 from coilworks.solvers.model import issue_warnings
@@ -35,6 +37,7 @@ Outcome = dict[str, Any]
 
 _WORTH_A_POOL = 5.0  # seconds of work left; a new worker needs about two before its first result
 _FIRST_SOLVE = 3.0  # seconds that tracing may add to the first point
+_COIL_COLUMNS = 48  # the figures of one coil, which is the least that a result has
 _RATERS: dict[str, Rater] = {}
 
 
@@ -64,12 +67,15 @@ def sweep(
         executor: Any ``concurrent.futures`` executor, a Dask client or a scheduler's address.
         workers: Without one, the number of processes. By default a long sweep uses all cores.
         restart: Discard the rows of an unfinished run.
-        warn: Whether to issue a Python warning if any point fails.
+        warn: Whether to issue a Python warning if any point fails, or if columns of numbers are
+            only labels.
     """
     import pandas
 
     grid, case = in_keys(case, grid), as_case(case)
     with SweepRun(case, points, grid, output=output, units=units, restart=restart) as run:
+        if warn:
+            issue_warnings(run.notes)
         run.solve(executor, workers, progress)
         rows = run.rows()
         run.save()
@@ -104,7 +110,10 @@ class SweepRun:
             )
         display(None, "1", units)  # Refuses unknown units now, not after the work.
         self.case, self._units, self._keep_lists = case, units, keep_lists
-        self.points, files = read_points(case, points, grid)
+        self._is_sheet = output is not None and Path(output).suffix.lower() == ".xlsx"
+        coils = sum(key.endswith(".tubes_per_row") for key, _ in case.entries())
+        width = self._room(_COIL_COLUMNS * max(coils, 1))
+        self.points, files, self.notes = read_points(case, points, grid, width)
         self.outcomes: dict[int, Outcome] = {}
         self._output, self._inputs = output, [*inputs, *files]
         self._measures: dict[str, list[Any]] = {}
@@ -140,8 +149,11 @@ class SweepRun:
                 self._keep(index, outcome)
                 show(len(self.outcomes) / total, f"{len(self.outcomes)} of {total} points")
 
-    def rows(self) -> list[dict[str, Any]]:
-        """The table, in the order of the points. Every row has every column."""
+    def rows(self, *, as_text: bool = False) -> list[dict[str, Any]]:
+        """The table, in the order of the points. Every row has every column.
+
+        With ``as_text``, for a text file, even the labels that are plain numbers are as typed.
+        """
         outcomes = [self.outcomes[index] for index in range(len(self.points))]
         figures = [dict(self._flattened(each.get("result", {}))) for each in outcomes]
         found_headers = dict.fromkeys(header for each in figures for header in each)
@@ -153,13 +165,23 @@ class SweepRun:
                 "error": outcome.get("error", ""),
                 "warnings": " | ".join(outcome.get("warnings", ())),
             } | {header: found.get(header) for header in headers}
-            given = {f"input {h}" if h in row else h: cell for h, cell in point.cells.items()}
-            rows.append(given | row)
+            rows.append(renamed(point.cells | point.texts if as_text else point.cells, row) | row)
         return rows
 
     def save(self) -> None:
         if self._output is not None:
-            write_table(self._output, self.rows(), inputs=self._inputs)
+            write_table(self._output, self.rows(as_text=not self._is_sheet), inputs=self._inputs)
+
+    def _room(self, figures: int) -> Limit:
+        """The columns that the points may have beside their status and so many figures."""
+        if not self._is_sheet:
+            return SHEET.columns
+        most = SHEET_COLUMNS - figures - 3
+        return Limit(
+            most,
+            f"{most:,} columns, which a sheet of {SHEET_COLUMNS:,} leaves beside the results; "
+            "remove some, or write a CSV file",
+        )
 
     def _finishing(
         self, executor: Any, workers: int | None
@@ -195,6 +217,9 @@ class SweepRun:
             self.journal.add({"point": index, **outcome, "measures": new})
         self._measures |= new
         self.outcomes[index] = outcome
+        if new:  # Only a result shows just how many figures there are.
+            figures = dict(self._flattened(outcome["result"]))
+            self._room(len(figures)).check(len(self.points[index].cells), "the table of points")
 
     def _flattened(self, record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
         for name, value in record.items():
