@@ -148,6 +148,17 @@ def from_one_sheet(grids: list[Grid], read: Callable[[Grid], T]) -> T:
     return read((with_data or grids)[0])
 
 
+def _count_rows(text: str, delimiter: str) -> int:
+    """The rows but for titles and headers. This is much quicker than reading their cells."""
+    blank = f" \t{delimiter}"
+    lines = text.split("\n")
+    if any(line.count('"') % 2 for line in lines):  # A quoted cell may span several lines.
+        lines = re.sub(r'"[^"]*"', "0", text).split("\n")
+    lines = [line for line in lines if line.strip(blank)]
+    tops = ([cell.strip('" ') for cell in line.split(delimiter)] for line in lines[:TITLE_LINES])
+    return len(lines) - sum(not any(map(starts_with_number, cells)) for cells in tops)
+
+
 def _delimited(text: str, name: str, size: Size, is_header: Callable[[str], bool]) -> Grid:
     text = unfenced(text)
     if declared := re.match(r'\s*"?sep=(.)"?[;,\t ]*\n', text, re.IGNORECASE):
@@ -158,11 +169,8 @@ def _delimited(text: str, name: str, size: Size, is_header: Callable[[str], bool
     if delimiter == '"':
         raise InputError(f"{name}: a quote mark cannot separate cells; write sep=; or sep=,")
     CELLS.check(text.count(delimiter) + text.count("\n"), name)
-    # A count of lines is quicker than the reader, if no quoted cell can span several.
-    if '"' not in text and text.count("\n") > size.rows.most:
-        blank = f" \t{delimiter}"
-        filled = sum(1 for line in text.split("\n") if line.strip(blank))
-        size.rows.check(filled - TITLE_LINES, name)
+    if text.count("\n") >= size.rows.most:
+        size.rows.check(_count_rows(text, delimiter), name)
     if delimiter == " ":
         text = re.sub(r"(?m)^ +", "", text)
     # Padding after a closing quote is harmless, but a strict reader would stop at it.
@@ -181,7 +189,4 @@ def _delimited(text: str, name: str, size: Size, is_header: Callable[[str], bool
             f"{name}, row {number}: {error}; check that each opening quote has its closing one"
             + separator_advice(delimiter, text.split("\n", number)[number - 1])
         ) from None
-    if len(rows) > size.rows.most:
-        size.rows.check(sum(any(cells) for _, cells in rows) - TITLE_LINES, name)
-        size.rows.check(sum(any(map(starts_with_number, cells)) for _, cells in rows), name)
     return Grid(name, [Line.of(*row) for row in rows], delimiter)

@@ -114,6 +114,8 @@ def _entry(grid: Grid, line: Line, index: int) -> int:
     cell = line.at(index)
     if cell in ("", "0", "-"):
         return 0
+    if not is_number(cell) and (advice := grid.advice(line)):
+        raise InputError(f"{grid.where(line, index)}: {quoted(cell)} is not a number{advice}")
     number = grid.number(line, index)
     if not number.is_integer():
         raise InputError(f"{grid.where(line, index)}: {quoted(cell)} is not a whole number")

@@ -26,6 +26,8 @@ _DOTTED_KEY = re.compile(r"[a-z_]\w*(\.[a-z_]\w*)+")
 _UNITLESS = re.compile(r"[^A-Za-z%°\"']*[\d¼-¾⅐-⅞][^A-Za-z%°\"']*")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|average|avg\.?|mean):?", re.IGNORECASE)
 _STATISTIC = re.compile(r"(min(imum)?|max(imum)?|st\.?d\.? ?(d?ev)?|count)\.?:?", re.IGNORECASE)
+_JOINED = re.compile(r"[-+\d.,]+ ?[;|] ?[-+]?\d")
+_PROCESSING = {"Smp", "Avg", "Min", "Max", "Tot", "Std"}  # Campbell loggers' row under the units
 _NEAR_LINES = 50
 
 
@@ -130,9 +132,11 @@ def _from_grid(grid: Grid, reads: Reads | None, size: Size) -> Table:
     body = [x for x in body if x.cells != header.cells and not _is_comment(x, columns, valued)]
     if body and _is_units_row(body, columns, valued):
         columns = _with_units(grid, columns, valued, body.pop(0))
+        if body and set(body[0].filled.values()) <= _PROCESSING:
+            del body[0]
     size.rows.check(len(body), grid.name)
     _refuse_summary(grid, body, min(columns))
-    _refuse_ragged(grid, header, body)
+    _refuse_ragged(grid, header, body, valued)
     return _table(grid, columns, valued, body)
 
 
@@ -190,14 +194,13 @@ def _is_units_row(body: list[Line], columns: dict[int, Column], valued: set[int]
     line, below = body[0], body[1:_NEAR_LINES]
     if any(is_number(cell) and cell not in ("1", 1) for cell in line.cells):
         return False
-    if any(columns[index].unit and is_missed(line.at(index)) for index in valued):
-        return False
     if all(cell in ("-", "[-]") for cell in line.filled.values()):
-        return True
+        # A lone dash under a header that has its unit already is a missed value.
+        return len(line.filled) > 1 or not any(columns[i].unit for i in valued & line.filled.keys())
     has_values = any(_bare_unit(line.at(index)) not in NO_UNIT for index in valued)
     return any(
         isinstance(cell, str)
-        and (index in valued or not has_values)
+        and (index in valued or (below and not has_values))
         and not re.match(r"[-+.]?\d(?!/[a-z])", cell)
         and not is_missed(cell)  # N/A is not newtons per ampere
         and (not below or any(is_number(other.at(index)) for other in below))
@@ -237,7 +240,7 @@ def _refuse_summary(grid: Grid, body: list[Line], first: int) -> None:
             )
 
 
-def _refuse_ragged(grid: Grid, header: Line, body: list[Line]) -> None:
+def _refuse_ragged(grid: Grid, header: Line, body: list[Line], valued: set[int]) -> None:
     named = header.filled
     last = max(named)
     # pandas writes its row numbers in a first column with no header.
@@ -258,6 +261,11 @@ def _refuse_ragged(grid: Grid, header: Line, body: list[Line]) -> None:
                 "give every cell, empty or not, and remove notes below the table"
                 + grid.advice(header, line)
             )
+        for index in valued if grid.delimiter else ():
+            if _JOINED.match(cell := str(line.cells[index])):
+                raise InputError(
+                    f"{grid.where(line, index)}: {quoted(cell)} is not one value{grid.advice(line)}"
+                )
 
 
 def _table(grid: Grid, columns: dict[int, Column], valued: set[int], lines: list[Line]) -> Table:

@@ -115,11 +115,9 @@ def _check_size(xml: bytes, place: str, size: Size) -> None:
         b"</%b%b>" % (root[1] if root else b"", x) for x in (b"row", b"v", b"is")
     )
     rows = [row for row in xml.split(row_end) if value in row or text in row]
-    size.rows.check(len(rows) - TITLE_LINES, place)
     wide = (row for row in rows if len(row) > size.columns.most)
     size.columns.check(max((r.count(value) + r.count(text) for r in wide), default=0), place)
-    if len(rows) > size.rows.most:
-        size.rows.check(sum(bool(_NUMBER.search(row)) for row in rows), place)
+    size.rows.check(len(rows) - sum(not _NUMBER.search(r) for r in rows[:TITLE_LINES]), place)
 
 
 def _fill_merged(rows: SheetRows, xml: bytes) -> None:

@@ -15,8 +15,8 @@ from coilworks.units import from_si, quoted
 
 # Nobody takes a column with such a name for a condition, though it holds numbers.
 _IDENTIFIER = re.compile(
-    r"((run|test|case|point|row|record|scan|sample|serial|series|s|sr|step|index|tag|label|title"
-    r"|date|time|timestamp|year|month|day|hour|id|no|nr|num|number|unnamed:_0)[._#-]*)*"
+    r"((run|test|case|point|row|record|scan|sample|serial|series|s|sr|index|tag|label|title"
+    r"|date|time|timestamp|year|month|day|hour|id|no|nr|num|number|unnamed:_0)[._#-]*){0,3}"
 )
 _MOST_LISTED = 40
 
@@ -46,8 +46,8 @@ class CaseColumns:
                 if (meant := _meant(column, known, tables, endings)) is not None:
                     remedy = f"did you mean {listed(map(repr, meant[:4]), 'or')}? " if meant else ""
                     raise InputError(
-                        f"{where}: unknown key; {remedy}For a label, use a name with no dot, such "
-                        f"as 'note'{separator_advice(table.separator, column.header)}"
+                        f"{where}: unknown key; {remedy}For a label, use another name with no dot, "
+                        f"such as 'note'{separator_advice(table.separator, column.header)}"
                     )
             elif column.unit and self.is_condition(column):
                 try:
@@ -67,11 +67,11 @@ class CaseColumns:
         }
 
     def notes(self, table: Table) -> Iterator[str]:
-        """Warnings of where the case's own values stand although the table seems to give others."""
+        """Warnings of what the table seems to give, but was not applied."""
         unused = [
             quoted(header)
             for header, labels in table.labels.items()
-            if not _IDENTIFIER.fullmatch(labels.column.key[:40]) and labels.is_numeric
+            if not _IDENTIFIER.fullmatch(labels.column.key) and labels.is_numeric
         ]
         if unused:
             yield (
@@ -79,7 +79,14 @@ class CaseColumns:
                 f"keys of the case: {joined(unused)}. They are only labels; to apply one, rename "
                 "it to its dotted key."
             )
-        places = [f"row {n} of {quoted(c.header)}" for n, c in table.nans if self.is_condition(c)]
+        lines = {row.line for row in table}
+        if blank := dict.fromkeys(str(line) for line, _ in table.nans if line not in lines):
+            yield f"{table.source}: rows with nothing but NaN were passed over: {joined(blank)}."
+        places = [
+            f"row {line} of {quoted(column.header)}"
+            for line, column in table.nans
+            if line in lines and self.is_condition(column)
+        ]
         if places:
             yield (
                 f"{table.source}: NaN counts as an empty cell, so the case's own value was used in "
@@ -104,7 +111,8 @@ def _meant(
 ) -> list[str] | None:
     """The keys that a header may be a slip for. None for a true label."""
     key = column.key.replace("-", "_")[:80]
-    if key in ("title", "name", "type"):  # More often a label than a key without its table.
+    # These are more often labels than keys without their table, as Point is than air.dew_point.
+    if key in ("name", "type") or _IDENTIFIER.fullmatch(key):
         return None
     joined_on = [split_header(part).key for part in SEPARATOR.split(column.header)]
     meant = (
@@ -113,10 +121,7 @@ def _meant(
         or difflib.get_close_matches(key, known, n=1, cutoff=0.85)
     )
     head, _, rest = key.partition(".")
-    # Ch.1 and S.No are labels.
-    is_dotted = (
-        " " not in column.name and re.match("[a-z_]", rest) and not _IDENTIFIER.fullmatch(key[:40])
-    )
+    is_dotted = " " not in column.name and re.match("[a-z_]", rest)  # Ch.1 is a label.
     if meant or is_dotted or (rest and head in tables):
         return meant or difflib.get_close_matches(key, known, n=1)
     return None

@@ -56,6 +56,18 @@ def test_csv_keeps_text_as_text(tmp_path):
     assert read_table(tmp_path / "out.csv").rows[0].values["=name"] == "=1+1"
 
 
+def test_harmless_signs_get_no_apostrophe(tmp_path):
+    typed = ["-", "--", "-0,5", "a;-5", "-1+cmd"]
+    write_table(tmp_path / "out.csv", [dict(enumerate(typed))])
+    row = list(csv.reader((tmp_path / "out.csv").read_text().splitlines()))[1]
+    assert row == [*typed[:-1], "'-1+cmd"]
+
+
+def test_a_table_wider_than_a_sheet_is_not_written(tmp_path):
+    with pytest.raises(InputError, match="16,384 columns"):
+        write_table(tmp_path / "out.xlsx", [dict.fromkeys(range(16_385), 1)])
+
+
 def test_xlsx_keeps_text_as_text(tmp_path):
     write_table(tmp_path / "out.xlsx", pd.DataFrame(ROWS))
     header, row = openpyxl.load_workbook(tmp_path / "out.xlsx").active.rows

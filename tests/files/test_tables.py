@@ -1,4 +1,5 @@
 import zipfile
+from datetime import date
 
 import openpyxl
 import pandas as pd
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from coilworks.errors import InputError
 from coilworks.files import workbook
+from coilworks.files.limits import Limit, Size
 from coilworks.files.matrix import read_matrix
 from coilworks.files.numbers import to_number
 from coilworks.files.tables import read_table
@@ -104,12 +106,105 @@ def test_numbers_in_either_convention(number, style):
         ('a,b\n1,"2\n3,4\n', "row 2.*quote"),
         ("a [m],b\nmm,\n1,2\n", "contradicts"),
         ("a,b\nx,1\ny,2\nTotal,3\n", "summary"),
+        ("a,b\nx,1\ny,2\nAvg,1.5\nMax,2\n", "row 4.*summary"),
         ([["a", "b"], [1, "=A2*2"]], "B2: the formula has no saved value"),
     ],
 )
 def test_doubtful_tables_are_refused(file, content, message):
     with pytest.raises(InputError, match=message):
         read_table(file(content))
+
+
+def keyed(source, **options):
+    return read_table(source, reads=lambda column: column.key in ("a.t", "a.v"), **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "header", "label"),
+    [
+        ("Date;Time,a.t\n3/2/24;08:15,26.7\n", "Date;Time", "3/2/24;08:15"),
+        ("Day, hour, min;a.t\n3, 8, 15;26,7\n", "Day, hour, min", "3, 8, 15"),
+        ("a.t,x|y\n26.7,1|2|3\n", "x|y", "1|2|3"),
+        ("x\ty,a.t\n1\t2,26.7\n", "x\ty", "1\t2"),
+        ("a.t|x;y\n26,7|1;2, 3\n", "x;y", "1;2, 3"),
+        pytest.param("Set: a, b\n" * 80 + "2024;a.t\nx;26,7\n", "2024", "x", id="preamble"),
+        ("# a.t,Time (UTC)\n26.7,08:15\n", "Time (UTC)", "08:15"),
+        ('"TOA5","x"\n"At","a.t"\n"TS","[-]"\n"","Avg"\n"noon",26.7\n', "At", "noon"),
+        ("no,a.t,a.v\n# 3,26.7,\n", "no", "# 3"),
+    ],
+)
+def test_known_headers_settle_the_separator_and_the_header(file, content, header, label):
+    table = keyed(file(content))
+    assert (values(table), table.labels[header].texts) == ([{"a.t": 26.7}], [label])
+
+
+@pytest.mark.parametrize("content", ["a.t;a.v\n26.7,3 m\n", "a.t,a.v\n26,7;3\n", "a.t,a.v\n26;3\n"])
+def test_a_doubtful_split_names_the_separator(file, content):
+    with pytest.raises(InputError, match=r"separator was taken to be.*sep="):
+        keyed(file(content))
+
+
+@pytest.mark.parametrize(
+    ("header", "typed", "numbers"),
+    [
+        ("Run (id)", ["007", "8"], None),
+        ("tag", ["1,200", "1.200", "1e5", "1e999"], None),
+        ("clause", ["1.1", "1.10"], None),
+        ("note", ["two  spaces", "\uff21"], None),
+        ("stamp", ["20240203081500123456", "1"], None),
+        ("Load [kW]", ["1,200", "3"], None),
+        ("GPM", ["20", "20.5", "NaN"], [20, 20.5, "NaN"]),
+        ("EWT [degF]", ["42.50", "43"], [42.5, 43]),
+    ],
+)
+def test_labels_are_as_typed_and_numbers_only_where_plain(file, header, typed, numbers):
+    labels = keyed(file(f"{header};a.t\n" + "".join(f"{x};1\n" for x in typed))).labels[header]
+    assert (labels.texts, labels.values) == (typed, numbers or typed)
+
+
+def test_only_measurements_show_the_decimal_mark(file):
+    assert values(keyed(file('tag,a.v\n"1,5",1.200\n'))) == [{"a.v": 1.2}]
+    assert values(keyed(file("tag;a.t;a.v\n4.2;0,5;1.200\n")))[0]["a.v"] == 1200
+    assert values(keyed(file("EWT [degF];a.v\n42,5;1.200\n"))) == [{"a.v": 1200}]
+    with pytest.raises(InputError, match="ambiguous"):
+        keyed(file("tag;a.v\n4.2;1.200\n"))
+
+
+def test_repeated_labels_are_all_kept(file):
+    table = keyed(file("T (UTC),T (local),x,x,x 2,a.t\na,b,c,d,e,1\n"))
+    found = {header: each.texts[0] for header, each in table.labels.items()}
+    assert found == {"T (UTC)": "a", "T (local)": "b", "x": "c", "x 3": "d", "x 2": "e"}
+
+
+def test_a_missed_value_in_the_first_row_is_not_a_unit(file):
+    assert values(file("a\nN/A\n2\n")) == [{"a": "N/A"}, {"a": 2}]
+    assert values(file("a [m]\n-\n2\n")) == [{"a": "-"}, {"a": "2 m"}]
+
+
+def test_a_sheet_gives_what_it_shows(file):
+    path = file([["run", "day", "a.t"], [7, date(2024, 2, 3), 26], [8], [9]], {"A2": "000"})
+    book = openpyxl.load_workbook(path.open("rb"))
+    book["data"].merge_cells("C2:C3")
+    book.save(path)
+    table = keyed(path)
+    assert values(table) == [{"a.t": 26}, {"a.t": 26}, {}]
+    assert [each.texts[0] for each in table.labels.values()] == ["007", "2024-02-03"]
+
+
+@pytest.mark.parametrize("kind", ["csv", "quoted", "xlsx", "records", "frame"])
+def test_rows_and_columns_are_counted_before_any_cell_is_read(file, monkeypatch, kind):
+    rows = [["Title"], ["a.t", "b", "c"], *[[1, "x", 2]] * 4]
+    records = [dict(zip(rows[1], row, strict=True)) for row in rows[2:]]
+    text = "".join(",".join(map(str, row)) + "\n" for row in rows)
+    contents = {"csv": text, "quoted": text.replace("x", '"x\ny"'), "xlsx": rows}
+    source = file(contents[kind]) if kind in contents else records
+    source = pd.DataFrame(records) if kind == "frame" else source
+    assert len(keyed(source, size=Size(Limit(4, ""), Limit(3, "")))) == 4
+    monkeypatch.delattr("coilworks.files.grid.tidy")
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    for size in (Size(rows=Limit(3, "few")), Size(columns=Limit(2, "few"))):
+        with pytest.raises(InputError, match="over the limit of few"):
+            keyed(source, size=size)
 
 
 def test_percent_formats(file):
@@ -172,6 +267,8 @@ def test_everyday_matrices(file, content):
         ("0,1\n1,x\n", "row 2, column 2"),
         ("0,1\n0.5,0\n", "whole number"),
         (",a,b,c\na,0,1,0\nc,1,0,0\nb,0,0,1\n", "same order"),
+        ("0,1,0\n0;0;1\n1,0,0\n", "separator"),
+        pytest.param("0,1\n" * 1500, "over the limit", id="long"),
         ("only words\n", "no matrix"),
     ],
 )

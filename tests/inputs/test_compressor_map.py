@@ -1,6 +1,7 @@
 """Coefficients and table values are from the makers' catalogues, as named beside each."""
 
 import json
+from itertools import zip_longest
 
 import casadi
 import numpy as np
@@ -290,6 +291,65 @@ def test_terms_and_units_written_beside_the_columns(tmp_path):
     ]
     path = write_csv(tmp_path / "a.csv", rows)
     assert_is_bristol(read_compressor_map(path, temperature_unit="F", rated_superheat=11.1))
+
+
+CURVE = [4000, 20, 0, 100, 0, 0, 0, 0, 0, 0]  # 7860 at -7 and 40, in EnergyPlus's order
+CURVE_KEYS = {"temperature_unit": "C", "term_order": "energyplus", "rated_superheat": 10}
+LABELS = [f"coefficient{i}" for i in range(1, 11)]
+
+
+def curves(path, rows, is_down=False, **stated):
+    rows = zip_longest(*rows, fillvalue="") if is_down else rows
+    return read_compressor_map(write_csv(path / "a.csv", rows), **CURVE_KEYS | stated)
+
+
+@pytest.mark.parametrize("is_down", [False, True])
+@pytest.mark.parametrize(
+    ("heads", "cells", "suction", "discharge"),
+    [
+        (["min_x", "max_x", "min_y", "max_y"], [-25, 5, 10, 60], (-25, 5), (10, 60)),
+        (["Minimum Value of x", "Maximum Value of x"], [-25, 5], (-25, 5), None),
+        (["Te min [degF]", "Te max [degF]", "year"], [-13, 41, 2019], (-25, 5), None),
+        (["Min discharge temp", "Max discharge temp", "note"], [20, 135, "a;b"], None, None),
+        (["min_x", "max_x", "min_y", "max_y"], [-100, 100, -100, 100], None, None),
+    ],
+)
+def test_further_columns_and_rows(tmp_path, is_down, heads, cells, suction, discharge):
+    rows = [
+        ["id", "type", *LABELS, *heads, "unit", "Refrigerant"],
+        [17, "Power", *CURVE, *cells, "W", "R404A"],
+        [18, "Mass flow", *CURVE, *cells, "kg/h", "R404A"],
+    ]
+    found = curves(tmp_path, rows, is_down)
+    assert found.power(266.15, 313.15) == pytest.approx(7860)
+    assert found.mass_flow(266.15, 313.15) == pytest.approx(7860 / 3600)
+    assert found.refrigerant == "R404A"
+    for limits, celsius in ((found.suction_range, suction), (found.discharge_range, discharge)):
+        assert limits == (celsius and pytest.approx([x + 273.15 for x in celsius]))
+
+
+@pytest.mark.parametrize("is_down", [False, True])
+def test_units_after_unlabelled_coefficients_are_heeded(tmp_path, is_down):
+    rows = [["Power", *CURVE, "W", "a note"], ["Mass flow", *CURVE, "kg/h", "another"]]
+    assert curves(tmp_path, rows, is_down).power(266.15, 313.15) == pytest.approx(7860)
+    with pytest.raises(InputError, match="contradicts the file"):
+        curves(tmp_path, rows, is_down, power_unit="kW")
+
+
+@pytest.mark.parametrize(
+    ("heads", "power", "flow", "message"),
+    [
+        (["min_x", "max_x"], [*CURVE[1:], -25, 5], [-25, 5], "row 2 has 12 cells"),
+        (["multiplier"], [*CURVE, 1000], [1], "not applied"),
+        (["unit"], [*CURVE, "kW"], ["kg/h"], "units W and kW"),
+        (["Superheat [K]"], [*CURVE, 10], [5], "rated_superheat is both"),
+        ([], [*CURVE, -25, 5], [-25, 5], "12 coefficients"),
+    ],
+)
+def test_doubtful_further_columns_are_refused(tmp_path, heads, power, flow, message):
+    rows = [["", *LABELS, *heads], ["Power [W]", *power], ["m [kg/h]", *CURVE, *flow]]
+    with pytest.raises(InputError, match=message):
+        curves(tmp_path, rows)
 
 
 def test_python_hvac_rows(tmp_path):

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from coilworks.errors import CoilworksWarning, InputError, SolveError
 from coilworks.files.output import write_table, write_toml
 from coilworks.files.tables import read_table
 from coilworks.studies.calibration.measurements import Measurements
+from coilworks.studies.calibration.outliers import judge
 from coilworks.studies.calibration.statistics import FitStatistics
 from coilworks.studies.calibration.study import calibrate
 from tests.studies.small_coil import SMALL
@@ -163,6 +165,111 @@ def test_doubtful_fits_warn(exact):
 def test_bad_input_is_refused(rows, parameters, options, message):
     with pytest.raises(InputError, match=message):
         calibrate(SMALL, rows, parameters, **options)
+
+
+def column(rows, *headers):
+    return [{k: row[k] for k in ("air.face_velocity", "fluid.mass_flow", *headers)} for row in rows]
+
+
+KNOWN = SMALL.with_values({FLUID: 1.3, DROP: 1.2})
+HEAT, LEAVING = "heat_rate [kW]", "air_out.dry_bulb [degC]"
+
+
+@pytest.mark.parametrize(
+    ("header", "reading", "options"),
+    [
+        (HEAT, 0, {}),
+        (HEAT, 0, {"uncertainty": {"heat_rate": "2 %"}}),
+        (HEAT, 9999, {}),
+        (HEAT, 0.9, {}),
+        (HEAT, "stuck", {}),
+        (LEAVING, 0, {}),
+        (LEAVING, -999, {}),
+    ],
+)
+def test_a_dropped_reading_is_named_and_set_aside(exact, header, reading, options):
+    rows = column(noisy(exact, 1)[1::2], header)
+    without = calibrate(KNOWN, [*rows[:2], rows[3]], AIR, warn=False, **options)
+    rows[2][header] = rows[1][header] if reading == "stuck" else reading
+    fit = calibrate(KNOWN, rows, AIR, warn=False, **options)
+    assert fit.values == pytest.approx(without.values, rel=1e-5)
+    assert fit.values[AIR] == pytest.approx(0.85, rel=0.03)
+    assert any("Set aside" in each and f"row 3 of '{header}'" in each for each in fit.warnings)
+    assert list(fit.to_dataframe()["set_aside"]) == [False, False, True, False]
+    assert [each["after"].count for each in fit.fitted.values()] == [3]
+
+
+@pytest.mark.parametrize(("readings", "message"), [([0], "row 1 of"), ([1, 0.4], "row 1.*row 2")])
+def test_a_wild_reading_that_nothing_outvotes_is_refused(exact, readings, message):
+    rows = [
+        row | {HEAT: x * row[HEAT]} for row, x in zip(column(exact, HEAT), readings, strict=False)
+    ]
+    with pytest.raises(InputError, match=message):
+        calibrate(KNOWN, rows, AIR)
+
+
+def test_a_wild_reading_in_a_row_left_out_is_named(exact):
+    rows = column(exact[:3], HEAT)
+    rows[2][HEAT] = -999
+    with pytest.warns(CoilworksWarning, match="left out include.*row 3"):
+        calibrate(KNOWN, rows, AIR, leave_out=[3])
+
+
+def test_scatter_and_a_shared_bias_set_nothing_aside():
+    rng = np.random.default_rng(0)
+    groups, none, lost = np.arange(12) % 2, np.zeros(12, bool), 0
+    for _ in range(100):
+        slopes = rng.uniform(10, 20, (12, 1)) * (groups == 0)[:, None]
+        errors = 0.2 * slopes[:, 0] + rng.normal(size=12) + 15 * groups
+        lost += judge(errors, slopes, groups, none, none)[0].any()
+    assert lost <= 1
+
+
+@pytest.mark.parametrize(
+    ("key", "conditions", "output"),
+    [
+        ("air.relative_humidity", (0.2, 0.3, 0.36, 0.7), "latent_heat_rate"),
+        ("fluid.mass_flow", (0.003, 0.01, 0.015, 0.02), "fluid_out.superheat"),
+    ],
+)
+@pytest.mark.parametrize("share", [None, "3 %"])
+def test_true_zeros_are_kept_and_do_not_take_over(key, conditions, output, share):
+    rows = []
+    for value, error in zip(conditions, (1.01, 0.99, 1.01, 0.99), strict=True):
+        model = SMALL.with_values({AIR: 0.85, key: value}).assemble()
+        solution = model.solve(warn=False)
+        heat, other = (solution[model.outputs()[name]] for name in ("heat_rate", output))
+        rows.append({key: value, "heat_rate": heat * error, output: max(round(other, 1), 0)})
+    assert [row[output] for row in rows].count(0) == 3
+    fit = calibrate(SMALL, rows, AIR, uncertainty=share and {output: share}, warn=False)
+    assert fit.values[AIR] == pytest.approx(0.85, rel=0.02)
+    assert not any(each.set_aside for each in fit.comparisons)
+
+
+def test_a_log_with_missed_values_and_labels(exact, tmp_path, capsys):
+    case, log, table = (str(tmp_path / name) for name in ("a.toml", "a.xlsx", "b.csv"))
+    write_toml(case, KNOWN.to_table())
+    rows = [
+        {"Run (id)": f"00{9 - n}", "EWT [degF]": "42.50"} | row
+        for n, row in enumerate(column(exact[:5], HEAT))
+    ]
+    rows[1][HEAT], rows[2]["air.face_velocity"] = "#DIV/0!", "NaN"
+    write_table(log, rows)
+    assert (
+        run(
+            ["calibrate", case, log, "--fit", AIR, "--leave-out", "005", "--table", table, "--json"]
+        )
+        == 0
+    )
+    found = json.loads(capsys.readouterr().out)
+    assert found["parameters"][AIR]["value"] == pytest.approx(0.85, rel=1e-4)
+    assert [each["left_out"] for each in found["comparisons"]] == [False, False, True]
+    assert found["comparisons"][0]["labels"] == {"Run (id)": "009", "EWT [degF]": 42.5}
+    assert Path(table).read_text().splitlines()[1].endswith(",009,42.50")
+    unused, reading, condition = found["warnings"][:3]
+    assert "not applied" in unused and "'EWT [degF]'" in unused
+    assert f"empty cells: row 3 (data row 2) of '{HEAT}'" in reading
+    assert "not used: row 4 (data row 3) of 'air.face_velocity'" in condition
 
 
 def test_a_row_with_no_solution_is_named_and_can_be_left_out():

@@ -12,6 +12,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from coilworks.cases.examples import example_case
 from coilworks.cases.loading import save_case
 from coilworks.cli.app import run
 from coilworks.errors import CoilworksWarning, InputError
@@ -89,6 +90,61 @@ def test_failed_points_are_rows_and_labels_stay_text(folder, capsys):
     assert sorted(each.name for each in folder.iterdir()) == ["case.toml", "out.xlsx", "points.csv"]
 
 
+@pytest.mark.filterwarnings("error::coilworks.errors.CoilworksWarning")
+def test_labels_are_as_typed_in_every_output_of_a_resumed_sweep(folder, capsys):
+    headers = ["Run (id)", "Date (dd/mm/yyyy)", "Time (UTC)", "S.No", "Point"]
+    typed = [["007", "03/02/2024", "08:15", "1,200", "1"], ["8", "1.200", "-", "1e5", "2"]]
+    lines = [[*headers, "coil.rows"], *([*row, "2"] for row in typed)]
+    Path("points.csv").write_text("\n".join(map(";".join, lines)))
+    data = [[*row[:-1], int(row[-1])] for row in typed]
+    with pytest.raises(KeyboardInterrupt):
+        sweep(SMALL, "points.csv", output="out.xlsx", executor=Counting(stop_at=2))
+    frame = sweep(SMALL, "points.csv", output="out.xlsx", executor=(rest := Counting()))
+    assert (rest.count, frame[headers].to_numpy().tolist()) == (1, data)
+    assert [list(row[:5]) for row in openpyxl.load_workbook("out.xlsx").active.values][1:] == data
+    assert run(["sweep", "case.toml", "points.csv"]) == 0
+    assert [x[:5] for x in csv.reader(io.StringIO(capsys.readouterr().out))] == [headers, *typed]
+    assert run(["sweep", "case.toml", "points.csv", "--json"]) == 0
+    inputs = [json.loads(line)["inputs"] for line in capsys.readouterr().out.splitlines()]
+    assert [[each[header] for header in headers] for each in inputs] == data
+
+
+def test_columns_of_numbers_that_were_not_applied_are_listed_once(folder, capsys):
+    Path("points.csv").write_text(
+        "test no.,air.dry_bulb [degF],EAT WB [degF],GPM,EWT,note\n1,95,78.50,20,42 F,a\n"
+    )
+    assert run(["sweep", "case.toml", "points.csv"]) == 0
+    printed = capsys.readouterr()
+    (line,) = [line for line in printed.err.splitlines() if line.startswith("Warning")]
+    assert ": 'EAT WB [degF]', 'GPM', 'EWT'." in line and "\n1,95,78.50,20,42 F,a," in printed.out
+    with pytest.warns(CoilworksWarning, match="not applied.*GPM"):
+        assert sweep(SMALL, "points.csv")["EAT WB [degF]"][0] == 78.5
+
+
+def test_a_missed_condition_is_not_taken_for_the_cases_own(folder):
+    marks = ["NaN", "#N/A", "NA", "null", "--", "#DIV/0!", "none"]
+    with SweepRun(
+        example_case("run_around"), [{"outdoors.dry_bulb": x} for x in marks], None
+    ) as all_:
+        assert ["missed value" in each["error"] for each in all_.outcomes.values()] == [True] * 7
+    with pytest.warns(CoilworksWarning, match="own value was used in row 2 of 'air.dry_bulb'"):
+        frame = sweep(SMALL, [{"note": "a", "air.dry_bulb": x} for x in (301, float("nan"))])
+    assert list(frame["air_in.dry_bulb_K"]) == pytest.approx([301, 299.85])
+    with pytest.warns(CoilworksWarning, match="nothing but NaN were passed over: 2"):
+        assert len(sweep(SMALL, [{"air.dry_bulb": x} for x in (301, float("nan"))])) == 1
+
+
+def test_the_results_count_in_the_width_of_a_sheet(folder, monkeypatch):
+    monkeypatch.setattr("coilworks.studies.sweeps.study.SHEET_COLUMNS", 60)
+    width = 60 - len(sweep(SMALL, grid={"coil.rows": [2]}).columns)
+    fitting = {"coil.rows": 2} | {f"note {n}": "x" for n in range(width)}
+    assert sweep(SMALL, [fitting], output="out.xlsx").shape == (1, 60)
+    with pytest.raises(InputError, match="beside the results"):
+        sweep(SMALL, [fitting | {"more": "x"}], output="out.xlsx", executor=(none := Counting()))
+    assert none.count == 0
+    assert sweep(SMALL, [fitting | {"more": "x"}], output="out.csv").shape == (1, 61)
+
+
 def test_json_gives_a_line_for_each_point(folder, capsys):
     words = ["sweep", "case.toml", "--json", "--set", "coil.rows=3"]
     assert run([*words, "--grid", "fluid.quality=0.1:0.3:0.1"]) == 0
@@ -124,10 +180,16 @@ def test_cells_may_hold_lists_and_name_files_beside_the_table(tmp_path):
         (["points.csv", "-o", "out.pdf"], ".xlsx"),
         (["points.csv", "--workers", "0"], "workers"),
         ([], "a table of points"),
+        (["wide.csv"], "16,384 columns"),
+        (["long.csv", "--grid", "air.dry_bulb=1:999:1"], "100,000 points with the grid"),
+        (["mixed.csv"], "separator"),
     ],
 )
 def test_bad_input_is_refused_before_any_solve(folder, capsys, words, message):
     Path("points.csv").write_text("coil.rows\n2\n")
+    Path("wide.csv").write_text("coil.rows" + ",a" * 16_384 + "\n2" + ",1" * 16_384)
+    Path("long.csv").write_text("coil.rows\n" + "2\n" * 999)
+    Path("mixed.csv").write_text("coil.rows,air.dry_bulb,Date Time;air.wet_bulb\n2,300,1;290\n")
     assert run(["sweep", "case.toml", *words]) == 2
     printed = capsys.readouterr()
     assert message in printed.err and not printed.out

@@ -65,7 +65,7 @@ def quantity_in(cell: Cell) -> tuple[str | None, str | None]:
 def limit_in(cell: Cell) -> tuple[str, str | None] | None:
     """The end of a range, as "suction_range min", and the unit, in a label such as "Te min [C]"."""
     column = split_header(str(cell).rstrip(": "))
-    word = re.sub("[^a-z0-9]|valueof|temp(erature)?|point|limit", "", column.key)
+    word = re.sub("[^a-z0-9]|value_?of|temp(erature)?|point|limit", "", column.key)
     if not (end := re.search("(min|max)(imum)?", word)):
         return None
     rest = word.replace(end[0], "", 1)

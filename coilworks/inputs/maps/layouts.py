@@ -5,9 +5,10 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from coilworks.errors import InputError
+from coilworks.files.cells import is_missed
 from coilworks.files.grid import Grid, Line
 from coilworks.files.limits import Limit, Size
-from coilworks.files.numbers import Cell, is_number
+from coilworks.files.numbers import Cell, is_number, starts_with_number
 from coilworks.inputs.maps.labels import (
     COUNTS,
     coefficient_places,
@@ -122,7 +123,8 @@ def _is_polynomial(record: list[Place], places: list[int], rest: list[int]) -> b
         return False
     # A labelled one counts however damaged it is, so that it cannot be lost in silence.
     is_labelled = any(quantity_in(cells[place])[0] for place in rest)
-    return sum(map(is_number, terms)) >= 5 or (is_labelled and len(terms) - terms.count("") > 3)
+    given = [cell for cell in terms if cell != "" and not is_missed(cell)]
+    return sum(map(is_number, terms)) >= 5 or (is_labelled and len(given) > 3)
 
 
 def _refuse_shifted(grid: Grid, heads: list[Cell], records: list[list[Place]], after: int) -> None:
@@ -181,7 +183,8 @@ def _down(grid: Grid) -> list[Series]:
     series = []
     for index in range(max(len(line.cells) for line in run)):
         cells = [line.at(index) for line in run]
-        if sum(map(is_number, cells)) > 1 and not _is_numbering(cells):
+        is_term = starts_with_number if quantity_in(header.at(index))[0] else is_number
+        if sum(map(is_term, cells)) > 1 and not _is_numbering(cells):
             beside = [(line.at(0) if index else "", (line, index)) for line in around]
             series.append(read_series(grid, [(line, index) for line in run], beside))
     return series

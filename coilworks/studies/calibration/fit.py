@@ -14,11 +14,11 @@ from coilworks.studies.calibration.measurements import MeasuredPoint, Measuremen
 from coilworks.studies.calibration.outliers import judge
 from coilworks.studies.calibration.readings import Readings, shows_saturation
 from coilworks.studies.calibration.statistics import FitStatistics, dependent_columns
-from coilworks.studies.columns import joined
 from coilworks.studies.rater import Rater
 from coilworks.systems.assembly import Assembly
 
 _MOST_REFITS = 4
+_WILD = 20  # times a reading's usual error
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ class Fit:
         if (count := sum(len(point.values) for point in points)) < len(parameters):
             raise InputError(
                 f"{count} measurements cannot settle {len(parameters)} parameters; "
-                "fit fewer, leave fewer rows out, or measure more"
+                + " ".join(["fit fewer, leave fewer rows out, or measure more.", *table.notes])
             )
         self.readings = Readings(self.points, table, predictor.figure)
         self.kept: Flags = np.ones(count, bool)
@@ -132,11 +132,16 @@ class Fit:
             steps, statistics = self._settle(first)
             if ((sound := self._sound(steps)) == self.kept).all():
                 break
-        self._predicted = self._evaluate(steps)[0]
-        if (absurd := self.readings.absurd(self._predicted) & self.kept).any():
+        self._predicted = predicted = self._evaluate(steps)[0]
+        if (absurd := self.readings.absurd(predicted) & self.kept).any():
             raise InputError(
-                f"No fit comes near {self._named(absurd, self._predicted)}. Check the unit; "
-                "for a dropped reading, empty its cell."
+                f"No fit comes near {self._named(absurd, predicted)}. Check the unit; for a "
+                "dropped reading, empty its cell."
+            )
+        if (self.readings.gaps(predicted)[self._doubtful & self.kept] > _WILD).any():
+            raise InputError(
+                f"No fit meets all of {self._named(self._doubtful & self.kept, predicted)}. Empty "
+                "the cell that is wrong, or add tests that show which it is."
             )
         return self._values(steps), statistics
 
@@ -169,7 +174,7 @@ class Fit:
 
     def _named(self, chosen: Flags, predicted: Floats) -> str:
         items = self.readings.items
-        return joined(self._table.name(*items[i], predicted[i]) for i in np.flatnonzero(chosen))
+        return self._table.named((*items[i], predicted[i]) for i in np.flatnonzero(chosen))
 
     def _sound(self, steps: Floats) -> Flags:
         (predicted, slopes), readings = self._evaluate(steps), self.readings
@@ -272,7 +277,8 @@ def wild_checks(
     if points := [point for point in table.points if point.row in solved]:
         readings = Readings(points, table, predictor.figure)
         predicted = np.array([after[point.row, name] for point, name in readings.items])
-        gaps = abs(predicted - readings.measured) / readings.usual_errors(predicted)
-        if len(wild := np.flatnonzero(readings.absurd(predicted) | (gaps > 25))):
-            named = joined(table.name(*readings.items[i], predicted[i]) for i in wild)
+        if len(
+            wild := np.flatnonzero(readings.absurd(predicted) | (readings.gaps(predicted) > _WILD))
+        ):
+            named = table.named((*readings.items[i], predicted[i]) for i in wild)
             yield f"The errors on the rows left out include what may be dropped or wild: {named}."

@@ -51,7 +51,7 @@ class Measurements:
         self._uncertain: dict[str, str] = {}
         self.conditions: list[str] = []
         table = read_table(source, reads=self._reads)
-        self.labels = table.labels
+        self.labels, self._source = table.labels, table.source
         self._sort_columns(table)
         self.units = {name: self._all_units[name] for name in self._measured}
         self.notes = [*self._columns.notes(table), *self._missed(table)]
@@ -81,8 +81,11 @@ class Measurements:
                     "give it for every row or for none"
                 )
 
-    def name(self, point: MeasuredPoint, output: str, predicted: float) -> str:
-        """A reading for a message: its place, and its value beside the model's."""
+    def named(self, readings: Iterable[tuple[MeasuredPoint, str, float]]) -> str:
+        """For a message: the place of each point's output, and its value beside the model's."""
+        return f"{self._source}, {joined(self._name(*each) for each in readings)}"
+
+    def _name(self, point: MeasuredPoint, output: str, predicted: float) -> str:
         column, unit = self._measured[output], self.units[output]
         reading, model = (
             f"{from_si(value, unit, column.unit):.5g} {column.unit}"
@@ -90,7 +93,8 @@ class Measurements:
             else with_unit(value, unit)
             for value in (point.values[output], predicted)
         )
-        return f"{point.place}, column {quoted(column.header)} ({reading}; the model gives {model})"
+        row = point.place.removeprefix(f"{self._source}, ")
+        return f"{row} of {quoted(column.header)} ({reading}; the model gives {model})"
 
     def left_out(self, choice: float | Iterable[int | str] | str | None, seed: int) -> set[int]:
         """The row numbers for a share of the rows, or for a list of row numbers and labels."""

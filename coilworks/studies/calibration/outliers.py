@@ -38,8 +38,9 @@ def judge(
         freedom = np.sum(1 - np.einsum("ij,ji->i", slopes[kept], response)[peers])
         gap = abs(left[index]) / np.sqrt(1 + np.sum((slopes[index] @ response) ** 2))
         size = gap * typical[index]
-        if freedom < 0.5:  # Nothing shows how well the others agree.
-            aside[index], doubtful[index] = size > 25, size > 8
+        if freedom < 0.5:  # With no reading to spare, there is no telling which one is wrong.
+            aside[index] = False
+            doubtful[~aside & (groups == groups[index])] |= size > 8
             continue
         ratio = gap / max(np.sqrt(np.sum(left[kept][peers] ** 2) / freedom), 1e-12)
         tests = [(25, 3), (10, 6), (3.5, _student(freedom, len(errors)))]

@@ -83,9 +83,13 @@ class Readings:
             np.maximum(usual, np.where(self._shares > 0, self._shares * sizes, self._given) / 3)
         )
 
+    def gaps(self, predicted: Floats) -> Floats:
+        """How many times its usual error each reading lies from the model."""
+        return np.asarray(abs(predicted - self.measured) / self.usual_errors(predicted))
+
     def absurd(self, predicted: Floats) -> Flags:
         """What no error of a model explains: a zero, a wrong sign, or fifty times too much."""
-        gaps = abs(predicted - self.measured) / self.usual_errors(predicted)
+        gaps = self.gaps(predicted)
         has_sign = ~np.isin(self._units, ABSOLUTE_UNITS) & (self._wholes == 0)
         is_lost = has_sign & (predicted * self.measured <= 0) & (gaps > 10)
         return np.asarray(is_lost | (gaps > 2500) | ((self._units == "K") & (self.measured < 100)))
