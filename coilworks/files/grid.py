@@ -98,13 +98,14 @@ def read_grids(
     path: FilePath,
     sheet: str | None = None,
     size: Size = SHEET,
-    is_header: Callable[[str], bool] = _never,
+    header_weight: Callable[[str], int] = _never,
 ) -> list[Grid]:
     """One grid for a text file; for a workbook, the named sheet or each visible one in use.
 
-    `size` limits the rows that hold numbers. `is_header` helps to find a text file's separator.
+    `size` limits the rows that hold numbers. `header_weight` says how surely a text is a header,
+    which helps to find a text file's separator.
     """
-    return grids_from(read_bytes(path), file_name(path), sheet, size, is_header)
+    return grids_from(read_bytes(path), file_name(path), sheet, size, header_weight)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -113,7 +114,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def grids_from(
-    content: bytes, name: str, sheet: str | None, size: Size, is_header: Callable[[str], bool]
+    content: bytes, name: str, sheet: str | None, size: Size, header_weight: Callable[[str], int]
 ) -> list[Grid]:
     """As `read_grids`, from a file's content. The content decides the format, not the name."""
     if content.startswith(_OLD_EXCEL):
@@ -126,7 +127,7 @@ def grids_from(
             for place, rows in read_sheets(content, name, sheet, size)
         ]
     else:
-        grids = [_delimited(decode(content, name), name, size, is_header)]
+        grids = [_delimited(decode(content, name), name, size, header_weight)]
     grids = [grid for grid in grids if any(line.filled for line in grid.lines)]
     if not grids:
         raise InputError(f"{name} is empty")
@@ -159,13 +160,13 @@ def _count_rows(text: str, delimiter: str) -> int:
     return len(lines) - sum(not any(map(starts_with_number, cells)) for cells in tops)
 
 
-def _delimited(text: str, name: str, size: Size, is_header: Callable[[str], bool]) -> Grid:
+def _delimited(text: str, name: str, size: Size, header_weight: Callable[[str], int]) -> Grid:
     text = unfenced(text)
     if declared := re.match(r'\s*"?sep=(.)"?[;,\t ]*\n', text, re.IGNORECASE):
         delimiter = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
-        delimiter = detect_separator(text, is_header)
+        delimiter = detect_separator(text, header_weight)
     if delimiter == '"':
         raise InputError(f"{name}: a quote mark cannot separate cells; write sep=; or sep=,")
     CELLS.check(text.count(delimiter) + text.count("\n"), name)

@@ -13,7 +13,7 @@ _NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 SEPARATOR = re.compile(r"[\t;,|]")
 
 
-def detect_separator(text: str, is_header: Callable[[str], bool]) -> str:
+def detect_separator(text: str, header_weight: Callable[[str], int]) -> str:
     """The mark that sets the most known headers apart, or else the one that the rows show."""
     lines = [line[:2000] for line in text.lstrip("\n").split("\n", TITLE_LINES)[:TITLE_LINES]]
     # Tabs beside another separator, or at the end of a line, are padding.
@@ -26,7 +26,7 @@ def detect_separator(text: str, is_header: Callable[[str], bool]) -> str:
     def evidence(mark: str) -> tuple[int, bool, int]:
         rows = (next(csv.reader([line], delimiter=mark, skipinitialspace=True)) for line in lines)
         cells = [str(tidy(cell)) for row in rows if len(row) > 1 for cell in row]
-        headers = sum(is_header(cell) for cell in set(cells) if not SEPARATOR.search(cell))
+        headers = sum(header_weight(cell) for cell in set(cells) if not SEPARATOR.search(cell))
         return headers, 2 * counts[mark] > most, sum(len(c) for c in cells if is_number(c))
 
     present = [mark for mark in _NAMES if counts[mark]]

@@ -26,6 +26,7 @@ _DOTTED_KEY = re.compile(r"[a-z_]\w*(\.[a-z_]\w*)+")
 _UNITLESS = re.compile(r"[^A-Za-z%°\"']*[\d¼-¾⅐-⅞][^A-Za-z%°\"']*")
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|average|avg\.?|mean):?", re.IGNORECASE)
 _STATISTIC = re.compile(r"(min(imum)?|max(imum)?|st\.?d\.? ?(d?ev)?|count)\.?:?", re.IGNORECASE)
+_LATE_MINUS = re.compile(r"([\d.,]+) ?[-\u2212\u2013]")
 _JOINED = re.compile(r"[-+\d.,]+ ?[;|] ?[-+]?\d")
 _PROCESSING = {"Smp", "Avg", "Min", "Max", "Tot", "Std"}  # Campbell loggers' row under the units
 _NEAR_LINES = 50
@@ -61,8 +62,14 @@ class Table:
         return iter(self.rows)
 
 
+class OpenTable(NamedTuple):
+    """A table that is within its limits, and whose columns are yet to be told apart."""
+
+    read: Callable[[Reads | None], Table]
+
+
 def read_table(
-    source: FilePath | Table | Any,
+    source: FilePath | Table | OpenTable | Any,
     *,
     sheet: str | None = None,
     reads: Reads | None = None,
@@ -74,39 +81,47 @@ def read_table(
     """
     if isinstance(source, Table):
         return source
+    if not isinstance(source, OpenTable):
+        source = open_table(source, sheet=sheet, known=reads, size=size)
+    return source.read(reads)
+
+
+def open_table(
+    source: Any, *, sheet: str | None = None, known: Reads | None = None, size: Size = SHEET
+) -> OpenTable:
+    """The first half of `read_table`. Headers that are `known` help to find the separator."""
     if isinstance(source, str) or hasattr(source, "__fspath__"):
 
-        def is_header(text: str) -> bool:
-            return reads is not None and reads(split_header(text))
+        def header_weight(text: str) -> int:
+            column = split_header(text)
+            return 100 if known is not None and known(column) else column.unit is not None
 
-        grids = read_grids(source, sheet, size, is_header)
-        return from_one_sheet(grids, lambda grid: _from_grid(grid, reads, size))
+        grids = read_grids(source, sheet, size, header_weight)
+        return OpenTable(lambda reads: from_one_sheet(grids, lambda x: _from_grid(x, reads, size)))
+    rows: Iterable[Iterable[Any]]
     if hasattr(source, "itertuples"):
-        frame: Any = source
-        rows = _frame_rows(frame)
-        return _from_python(list(frame.columns), len(frame), rows, reads, size)
-    if not isinstance(source, Iterable):
+        headers, count, rows = list(source.columns), len(source), _frame_rows(source)
+    elif isinstance(source, Iterable):
+        records = list(islice(source, size.rows.most + 1))
+        size.rows.check(count := len(records), "table")
+        if not all(isinstance(row, Mapping) for row in records):
+            raise InputError("table: give each row as a dict, as in {'air.dry_bulb [degC]': 27}")
+        headers = list(dict.fromkeys(header for row in records for header in row))
+        rows = ([row.get(header) for header in headers] for row in records)
+    else:
         raise InputError(
             f"table = {quoted(source)}: give a file name, a DataFrame or a list of dicts"
         )
-    records: list[Any] = list(islice(source, size.rows.most + 1))
-    size.rows.check(len(records), "table")
-    if not all(isinstance(row, Mapping) for row in records):
-        raise InputError("table: give each row as a dict, as in {'air.dry_bulb [degC]': 27}")
-    headers = list(dict.fromkeys(header for row in records for header in row))
-    rows = ([row.get(header) for header in headers] for row in records)
-    return _from_python(headers, len(records), rows, reads, size)
+    size.check(count, len(headers), "table")
+    CELLS.check(count * len(headers), "table")
+    return OpenTable(lambda reads: _from_python(headers, rows, reads))
 
 
 def _frame_rows(frame: Any) -> Iterator[Iterable[Any]]:
     yield from frame.astype(object).where(frame.notna(), math.nan).to_numpy().tolist()
 
 
-def _from_python(
-    headers: list[Any], count: int, rows: Iterable[Iterable[Any]], reads: Reads | None, size: Size
-) -> Table:
-    size.check(count, len(headers), "table")
-    CELLS.check(count * len(headers), "table")
+def _from_python(headers: list[Any], rows: Iterable[Iterable[Any]], reads: Reads | None) -> Table:
     columns = {index: split_header(str(header)) for index, header in enumerate(headers)}
     valued = {index for index, column in columns.items() if reads is None or reads(column)}
     lines, nans = [], []
@@ -327,6 +342,11 @@ def _distinct(grid: Grid, columns: dict[int, Column], valued: set[int]) -> dict[
 
 def _value(grid: Grid, line: Line, index: int, unit: str | None) -> float | str:
     value = grid.value(line, index)
+    if isinstance(value, str) and (late := _LATE_MINUS.fullmatch(value)):
+        raise InputError(
+            f"{grid.where(line, index)}: {quoted(value)} ends in a minus; "
+            f"write -{late[1]} if it is negative"
+        )
     if unit is None:
         return value
     if isinstance(value, str):

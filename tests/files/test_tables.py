@@ -101,6 +101,7 @@ def test_numbers_in_either_convention(number, style):
         ("a,b\n1,2\n26,7,3\n", "row 3, column 3.*no header"),
         ("a,b,c\n1,2,3\n1,2\n", "row 3 has 2 cells"),
         ("1,2\n3,4\n", "no header"),
+        ("a [degC],b\n5.5-,1\n", "row 2, column 1.*write -5.5"),
         ("a,b\n", "no rows"),
         ("\n", "empty"),
         ('a,b\n1,"2\n3,4\n', "row 2.*quote"),

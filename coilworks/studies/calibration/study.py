@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from coilworks.errors import InputError
+from coilworks.files.tables import open_table
 from coilworks.framework.quantity import Floats
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import listed, suggestion
@@ -19,6 +20,7 @@ from coilworks.studies.calibration.measurements import Measurements
 from coilworks.studies.calibration.result import Calibration, Comparison, Estimate
 from coilworks.studies.calibration.statistics import FitStatistics
 from coilworks.studies.case_source import in_keys
+from coilworks.studies.columns import CaseColumns
 from coilworks.studies.rater import runs_in_time
 from coilworks.systems.assembly import Assembly, Case
 from coilworks.systems.model import Model, as_case
@@ -61,9 +63,11 @@ def calibrate(
         raise InputError("frost: a run in time cannot be calibrated; remove the [frost] table")
     if not 0 < (confidence := to_si(confidence, "1", field="confidence")) < 1:
         raise InputError(f"confidence = {confidence:g}: give a fraction, such as 0.95")
+    # Assembling may take seconds, so a table that is too large is refused first.
+    source = open_table(measurements, known=CaseColumns(case).is_condition)
     assembly = case.assemble()
     chosen = _parameters(assembly, parameters)
-    table = Measurements(assembly, measurements, uncertainty or {})
+    table = Measurements(assembly, source, uncertainty or {})
     for key in set(table.conditions) & {each.key for each in chosen}:
         raise InputError(f"{key} is both fitted and a column of the table; remove one of them")
     left_out = table.left_out(leave_out, seed)
