@@ -1,11 +1,11 @@
 """The [fan] table."""
 
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator
 
+from coilworks.correlations.fan_curves import holds_its_flow
 from coilworks.inputs.air import FLOW, AirInlet
 from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.problems import Problem
@@ -40,11 +40,14 @@ def _read_curve(value: Any) -> Curve:
             except ValueError as error:
                 raise ValueError(f"the {name} of point {number}: {error}") from None
         points.append(tuple(point))
-    points.sort()
-    if any(one[0] == other[0] for one, other in pairwise(points)):
-        raise ValueError("two points have the same volume flow; keep only one")
-    if points[-1][1] >= points[-2][1]:
-        raise ValueError("the pressure must fall towards the highest flow; check the last points")
+    points = sorted(set(points))
+    if len(points) < 2 or points[-1][0] == 0:
+        raise ValueError("give at least two different points, and a flow above 0")
+    if points[-1][1] >= points[-2][1] and not holds_its_flow(points):
+        raise ValueError(
+            "the pressure must fall towards the highest flow, unless the flow is nearly constant; "
+            "check the last points"
+        )
     return tuple(points)
 
 

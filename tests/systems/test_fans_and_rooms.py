@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import coilworks as cw
-from coilworks.components.air.fan import FanCurve
+from coilworks.correlations.fan_curves import FanCurve
 
 psychrolib.SetUnitSystem(psychrolib.SI)
 CASE = cw.example_case("fan_coil").with_values({"coil.segments": 1})

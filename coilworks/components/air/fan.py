@@ -2,56 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import casadi
 
 from coilworks.components.ports import AirTwoPort
 from coilworks.components.states import AirState
+from coilworks.correlations.fan_curves import BlowerTable, FanCurve, fan_curve
 from coilworks.errors import InputError, StructureError
 from coilworks.framework.declarations import Check, Parameter, Variable, output
 from coilworks.framework.quantity import Quantity
-from coilworks.framework.smoothing import Expr, clip
+from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start, Values
-from coilworks.inputs.fan import STANDARD_DENSITY, Curve, FanDesign
+from coilworks.inputs.fan import STANDARD_DENSITY, FanDesign
 from coilworks.properties import moist_air
 
 _OVERSPEED = 1.2
-
-
-class FanCurve:
-    """A monotone cubic through a fan's points, carried on by straight lines at both ends.
-
-    A point with less pressure than one at a higher flow lies in the stall region. Such points are
-    left out, so that the fan meets any resistance at one flow only.
-    """
-
-    def __init__(self, points: Curve) -> None:
-        from scipy.interpolate import PchipInterpolator
-
-        kept = [
-            (flow, pressure)
-            for index, (flow, pressure) in enumerate(points)
-            if all(pressure >= later for _, later in points[index:])
-        ]
-        self.flows, self.pressures = zip(*kept, strict=True)
-        self.slopes = PchipInterpolator(self.flows, self.pressures)(self.flows, 1).tolist()
-        last_chord = (self.pressures[-1] - self.pressures[-2]) / (self.flows[-1] - self.flows[-2])
-        self.slopes[-1] = min(self.slopes[-1], last_chord / 2)
-        rises = [after[0] for before, after in pairwise(points) if after[1] > before[1]]
-        self.least_flow = max(rises, default=points[0][0])
-        """Below this flow the fan stalls, or its points end."""
-
-    def pressure(self, flow: Expr) -> Expr:
-        flows, pressures, slopes = self.flows, self.pressures, self.slopes
-        total = pressures[0] + slopes[0] * casadi.fmin(flow - flows[0], 0.0)
-        for index, (first, last) in enumerate(pairwise(flows)):
-            width, change = last - first, pressures[index + 1] - pressures[index]
-            along = clip((flow - first) / width, 0.0, 1.0)
-            bow = (1 - along) * slopes[index] - along * slopes[index + 1]
-            total += change * along**2 * (3 - 2 * along) + width * along * (1 - along) * bow
-        return total + slopes[-1] * casadi.fmax(flow - flows[-1], 0.0)
 
 
 class _WarmedAir(AirTwoPort):
@@ -137,15 +103,22 @@ class Fan(_WarmedAir):
         self.add_sum(self.pressure_rise, Quantity.join(drops))
 
     @cached_property
-    def curve(self) -> FanCurve | None:
-        return None if self.points is None else FanCurve(self.points)
+    def curve(self) -> FanCurve | BlowerTable | None:
+        return None if self.points is None else fan_curve(self.points)
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield self.outlet.dry_bulb, self.warmed(self.heat)
         yield self.speed, self.speed_ratio * self.rated_speed
-        if self.curve is not None:
-            rated = self.curve.pressure(self.volume_flow / self.speed_ratio)
-            yield self.pressure_rise, rated * self.speed_ratio**2 * self.density_ratio
+        flow = self.volume_flow / self.speed_ratio
+        if isinstance(self.curve, BlowerTable):
+            rated = self.curve.flow(flow, self.pressure_rise / self._pressure_ratio)
+            yield self.volume_flow, rated * self.speed_ratio
+        elif self.curve is not None:
+            yield self.pressure_rise, self.curve.pressure(flow) * self._pressure_ratio
+
+    @property
+    def _pressure_ratio(self) -> Expr:
+        return self.speed_ratio**2 * self.density_ratio
 
     @output("W", nominal=10.0, shown="small_power")
     def power(self) -> Expr:
@@ -174,12 +147,24 @@ class Fan(_WarmedAir):
             "falling part of the curve starts at this speed. The fan may stall there.",
             {"flow": flow, "least": least},
         )
-        yield Check(
-            flow - most * (1 + 1e-6),
-            "{where} runs off its curve: {flow:.4g} m³/s is above the {most:.4g} m³/s of its last "
-            "point at this speed, so its pressure is extrapolated. Add points to the curve.",
-            {"flow": flow, "most": most},
-        )
+        if isinstance(self.curve, BlowerTable):
+            rise, pressures = self.pressure_rise, self.curve.pressures
+            low, high = (each * self._pressure_ratio for each in (min(pressures), max(pressures)))
+            yield Check(
+                casadi.fmax(low - rise, rise - high) - 0.01 * high,
+                "{where} runs off its curve: {rise:.4g} Pa is outside the {low:.4g} to {high:.4g} "
+                "Pa of its points at this speed, so its flow is extrapolated. Add points to the "
+                "curve, or check the duct's loss.",
+                {"rise": rise, "low": low, "high": high},
+            )
+        else:
+            yield Check(
+                flow - most * (1 + 1e-6),
+                "{where} runs off its curve: {flow:.4g} m³/s is above the {most:.4g} m³/s of its "
+                "last point at this speed, so its pressure is extrapolated. Add points to the "
+                "curve.",
+                {"flow": flow, "most": most},
+            )
         yield Check(
             ratio - _OVERSPEED * (1 + 1e-9),
             "{where} runs at {percent:.0f} % of its rated speed. Check that it may.",
