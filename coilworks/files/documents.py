@@ -4,6 +4,7 @@ import json
 import math
 import re
 import tomllib
+from itertools import islice
 from typing import Any, NoReturn
 
 from coilworks.errors import InputError
@@ -11,8 +12,8 @@ from coilworks.files.text import unfenced
 from coilworks.units import quoted
 
 MAX_DEPTH = 32
-MAX_KEYS_IN_A_TABLE = 5_000
-_MAX_TOML_KEYS = 100_000
+MAX_KEYS = 30_000
+MAX_VALUES = 1_000_000  # in one list
 
 # tomllib's memory grows with the square of the parts in a dotted key, so look before parsing.
 _LONG_KEY = re.compile(
@@ -24,7 +25,7 @@ _COMMA_LIST = re.compile(
     r"""^[^#"'\n]*\[ *(?=[-\d ,]{0,200}?\d,\d)-?\d+(?:,\d+)?(?:, +-?\d+(?:,\d+)?)++ *\]"""
 )
 # tomllib takes seconds over a million numbers, and json a tenth of one.
-_LONG_LIST = re.compile(r"(?<==)[ \t]*+(\[[-+\d\s.,\[\]eE]{5000,}\])")
+_LONG_LIST = re.compile(r"(?<=[=:])[ \t]*+(\[[-+\d\s.,\[\]eE]{5000,}\])")
 _SET_ASIDE = "\0"
 _INFINITE = (math.inf, -math.inf)
 _REMEDIES = [
@@ -47,15 +48,14 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     """The tables of TOML text; `name` is for messages."""
     text = re.sub("[\u00a0\u2009\u202f]", " ", text).replace("\u200b", "")  # pasted from a page
     text = unfenced(text)
-    if _LONG_KEY.search(text):
-        raise _too_deep(name)
+    if any(islice(re.finditer(r"=+|\n\[", text), MAX_KEYS, None)):
+        raise too_many_keys(name)
+    _check_long_lists(text, name)
     lines = text.split("\n")
     long_lists: list[Any] = []
     text = _LONG_LIST.sub(lambda found: _set_aside(found[1], long_lists), text)
-    if text.count("=") + text.count("\n[") > _MAX_TOML_KEYS:
-        raise InputError(
-            f"{name} has over {_MAX_TOML_KEYS:,} keys, the limit; keep only those of a case"
-        )
+    if _LONG_KEY.search(text):
+        raise _too_deep(name)
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -75,10 +75,19 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     return document
 
 
+def _check_long_lists(text: str, name: str) -> None:
+    """Before parsing, which takes long. A matrix has a limit of its own."""
+    for found in _LONG_LIST.finditer(text) if len(text) > MAX_VALUES else ():
+        key = re.findall(r"[\w.]*\w", "_ " + text[max(found.start() - 80, 0) : found.start()])[-1]
+        count = found[1].count(",") - found[1].count(",]")
+        if count > 1.01 * MAX_VALUES and not key.lower().endswith("matrix"):
+            raise InputError(f"{name}: {key} is too long; give at most {MAX_VALUES:,} values")
+
+
 def _set_aside(text: str, lists: list[Any]) -> str:
     """A list that only marks the place of a long one, over as many lines."""
     try:
-        lists.append(json.loads(re.sub(r"(?<=[\d\]]),(?=\s*+\])", "", text)))
+        lists.append(json.loads("]".join(e.rstrip().removesuffix(",") for e in text.split("]"))))
     except (ValueError, RecursionError):
         return text  # It is TOML of another style, or an error for tomllib to place.
     return f'["\\u0000", {len(lists) - 1}' + "\n" * text.count("\n") + "]"
@@ -106,6 +115,7 @@ def parse_json(text: str, name: str) -> Any:
             table[key] = value
         return table
 
+    _check_long_lists(text, name)
     try:
         document = json.loads(
             unfenced(text),
@@ -121,6 +131,8 @@ def parse_json(text: str, name: str) -> Any:
         raise _too_deep(name) from None
     except ValueError:
         raise _too_large(name) from None
+    if _count_keys(document) > MAX_KEYS and "result" not in document:  # A saved one may be large.
+        raise too_many_keys(name)
     _check_limits(document, name, is_json=True)
     return document
 
@@ -162,11 +174,6 @@ def _check_limits(value: Any, name: str, depth: int = 0, is_json: bool = False) 
     """TOML may write inf, which its key then refuses by name."""
     if depth > MAX_DEPTH:
         raise _too_deep(name)
-    if isinstance(value, dict) and len(value) > MAX_KEYS_IN_A_TABLE:
-        raise InputError(
-            f"{name} has a table of {len(value):,} keys, and the limit is "
-            f"{MAX_KEYS_IN_A_TABLE:,}; keep only those of a case"
-        )
     if isinstance(value, list) and value and set(map(type, value)) <= {int, float}:
         value = [min(value), max(value)]
     if isinstance(value, dict | list):
@@ -174,6 +181,17 @@ def _check_limits(value: Any, name: str, depth: int = 0, is_json: bool = False) 
             _check_limits(item, name, depth + 1, is_json)
     elif (isinstance(value, int) and value.bit_length() > 64) or (is_json and value in _INFINITE):
         raise _too_large(name)
+
+
+def _count_keys(table: Any) -> int:
+    """Those of its inner tables too."""
+    if not isinstance(table, dict):
+        return 0
+    return len(table) + sum(_count_keys(each) for each in table.values() if type(each) is dict)
+
+
+def too_many_keys(name: str) -> InputError:
+    return InputError(f"{name} has over {MAX_KEYS:,} keys, the limit; keep only those of a case")
 
 
 def _too_deep(name: str) -> InputError:

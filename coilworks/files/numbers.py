@@ -109,7 +109,8 @@ def _quantities(value: Any, key: str = "") -> Iterator[str]:
 
 
 def _is_numeric(items: list[Any]) -> bool:
-    return set(map(type, items)) <= {int, float}
+    """A very long list is taken for one of plain numbers, as looking would be slow."""
+    return len(items) > 1000 or set(map(type, items)) <= {int, float}
 
 
 def _is_quantity(value: Any, key: Any) -> bool:

@@ -1,14 +1,13 @@
 """The slots of a component's quantities, and the values that may be put in them."""
 
 import threading
-import warnings
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from coilworks.errors import CoilworksWarning, InputError
+from coilworks.errors import InputError
 from coilworks.framework.declarations import Ambient, Declaration, Parameter
 from coilworks.framework.quantity import Floats, PortDeclaration, members_of
 from coilworks.units import to_si, with_unit
@@ -63,7 +62,7 @@ def si_values(value: Any, declaration: Declaration, field: str) -> Floats:
     else:
         number = to_si(value, declaration.unit, field=field)
         if isinstance(number, Noted) and not isinstance(declaration, Ambient):
-            warnings.warn(number.warning(field), CoilworksWarning, stacklevel=4)
+            number.warn(field)
         converted = np.asarray(number)
     valid = np.isfinite(converted) & (converted >= declaration.lower)
     if not (valid & (converted <= declaration.upper)).all():

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from coilworks.errors import InputError
-from coilworks.files.documents import MAX_KEYS_IN_A_TABLE
+from coilworks.files.documents import MAX_KEYS, too_many_keys
 from coilworks.inputs.keys import tidy_key, tidy_term
 from coilworks.inputs.problems import (
     NestedProblems,
@@ -183,6 +183,7 @@ class Input(BaseModel):
         """The SI unit of a dotted key, as `to_si` takes it; None if it is not a quantity."""
         kind: type[Input] | None = cls
         for name in map(tidy_key, key.split(".")):
+            name = kind.other_names.get(name, name) if kind else name
             if kind is None or name not in kind.model_fields:
                 remedy = suggestion(name, kind.model_fields) if kind else "drop its last part"
                 raise InputError(f"{quoted(key)}: unknown key; {remedy}")
@@ -334,6 +335,7 @@ class Input(BaseModel):
                 yield from inner.value_keys(f"{prefix}{name}.")
             else:
                 yield prefix + name
+        yield from (prefix + name for name in cls.other_names)
 
     def _given(self) -> dict[str, Any]:
         names = (name for name in type(self).model_fields if name in self.model_fields_set)
@@ -354,12 +356,8 @@ def given_keys(table: Any) -> dict[str, Any]:
 
 
 def _check_size(*tables: Any) -> None:
-    for table in tables:
-        if isinstance(table, Mapping) and len(table) > MAX_KEYS_IN_A_TABLE:
-            raise InputError(
-                f"a table has {len(table):,} keys, and the limit is {MAX_KEYS_IN_A_TABLE:,}; "
-                "keep only those of a case"
-            )
+    if any(isinstance(table, dict) and len(table) > MAX_KEYS for table in tables):
+        raise too_many_keys("a table")
 
 
 def _printable(key: str) -> str:

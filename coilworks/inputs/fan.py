@@ -1,7 +1,7 @@
 """The [fan] table."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, PlainValidator
 
@@ -11,17 +11,29 @@ from coilworks.inputs.base import Input, OneOf
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Fraction, Quantity, as_list
 from coilworks.properties import moist_air
+from coilworks.units import is_in, to_si
+from coilworks.units.table import STANDARD_AIR_DENSITY
 
 STANDARD_DENSITY = 1.2  # kg/m³, the air that catalogues draw their curves for
 
 Curve = tuple[tuple[float, float], ...]
 
 _MOST_POINTS = 200
+_FanSpeed = Annotated[float, Quantity("1/s", high=400, positive=True, usual=(1, 300))]
+
+
+class _RatedFlow(Quantity):
+    """Catalogues draw their curves for standard air, so there a scfm is a cfm."""
+
+    def read(self, value: Any) -> float | tuple[float, ...]:
+        is_mass = is_in(value, "kg/s")
+        return super().read(to_si(value, "kg/s") / STANDARD_AIR_DENSITY if is_mass else value)
+
+
 _POINT = {
-    "volume flow": Quantity("m**3/s", 0, 200),
+    "volume flow": _RatedFlow("m**3/s", 0, 200),
     "static pressure": Quantity("delta_Pa", 0, 2e4),
 }
-_FanSpeed = Annotated[float, Quantity("1/s", high=400, positive=True)]
 
 
 def _read_curve(value: Any) -> Curve:
@@ -55,12 +67,13 @@ class FanDesign(Input):
     """A fan and the duct that it serves. Without a curve it only adds power and heat."""
 
     alternatives = (OneOf("speed", "speed_ratio", required=False),)
+    by_unit: ClassVar = {"speed": "speed_ratio"}  # as "80 %" is
 
     curve: Annotated[Curve, PlainValidator(_read_curve, list[list[float | str]])] | None = Field(
         default=None, description="Points of volume flow and static pressure at the rated speed."
     )
     rated_speed: _FanSpeed | None = Field(default=None, description="The speed of the curve.")
-    rated_density: Annotated[float, Quantity("kg/m**3", 0.2, 25)] = Field(
+    rated_density: Annotated[float, Quantity("kg/m**3", 0.2, 25, usual=(0.5, 2))] = Field(
         default=STANDARD_DENSITY, description="The air density of the curve and of the duct's loss."
     )
     speed: _FanSpeed | None = Field(
@@ -69,7 +82,7 @@ class FanDesign(Input):
     speed_ratio: Annotated[float, Quantity("1", high=3, positive=True)] | None = Field(
         default=None, description="The speed as a fraction of the rated speed."
     )
-    efficiency: Annotated[float, Quantity("1", 0.01, 1)] = Field(
+    efficiency: Annotated[float, Quantity("1", 0.01, 1, usual=(0.03, 1))] = Field(
         default=0.5, description="Volume flow times static pressure, over the electrical power."
     )
     heat_fraction: Fraction = Field(
@@ -78,21 +91,15 @@ class FanDesign(Input):
     position: Literal["draw_through", "blow_through"] = Field(
         default="draw_through", description="Behind the coil, or ahead of it."
     )
-    duct_pressure_drop: Annotated[float, Quantity("delta_Pa", 0, 2e4)] = Field(
+    duct_pressure_drop: Annotated[float, Quantity("delta_Pa", 0, 2e4, usual=(2, 5e3))] = Field(
         default=0.0, description="The loss in all but the coil: duct, filter and grilles."
     )
-    duct_volume_flow: Annotated[float, Quantity("m**3/s", high=200, positive=True)] | None = Field(
-        default=None,
-        description="The flow at which the duct has that loss. Without it the loss is constant.",
+    duct_volume_flow: Annotated[float, _RatedFlow("m**3/s", high=200, positive=True)] | None = (
+        Field(
+            default=None,
+            description="The flow at which the duct has that loss. Without it that is constant.",
+        )
     )
-
-    @classmethod
-    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
-        """A speed in per cent is a speed ratio."""
-        speed = table.get("speed")
-        if isinstance(speed, str) and speed.strip().endswith("%") and "speed_ratio" not in table:
-            return {"speed_ratio" if key == "speed" else key: each for key, each in table.items()}
-        return table
 
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:

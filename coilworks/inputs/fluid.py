@@ -43,7 +43,7 @@ class FluidInlet(Input):
     alternatives = (FLOW, PRESSURE, STATE, TARGET)
 
     name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)] = (
-        Field(description="A CoolProp name such as R410A, or water, MEG-30% or MPG-30%.")
+        Field(description="A CoolProp name such as R410A, water, MEG-30% or '40% PG by volume'.")
     )
     mass_flow: MassFlow | None = Field(default=None, description="Total mass flow.")
     volume_flow: Annotated[float, Quantity("m**3/s", 0, 10)] | None = Field(

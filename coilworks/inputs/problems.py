@@ -58,6 +58,9 @@ class Problem(NamedTuple):
 class NestedProblems(ValueError):
     """Carries a list of problems up through pydantic, which adds where they lie."""
 
+    def __str__(self) -> str:
+        return "see its arguments"  # pydantic asks at each level, and a value may be huge.
+
 
 def problems_in(error: ValidationError) -> Iterator[Problem]:
     for entry in error.errors(include_url=False):

@@ -6,18 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coilworks.errors import InputError
+from coilworks.files.documents import MAX_VALUES
 from coilworks.inputs.quantities import as_list
 from coilworks.units import quoted, to_si
-
-_MAX_PROFILE_VALUES = 1_000_000
 
 Profile = tuple[float, ...] | tuple[tuple[float, ...], ...]
 
 
 def read_profile(value: Any) -> Profile:
     items = as_list(value) or []
-    if len(items) * len((items and as_list(items[0])) or [0]) > _MAX_PROFILE_VALUES:
-        raise InputError(f"give at most {_MAX_PROFILE_VALUES:,} velocities")
+    if len(items) * len((items and as_list(items[0])) or [0]) > MAX_VALUES:
+        raise InputError(f"give at most {MAX_VALUES:,} velocities")
     nested = [as_list(item) for item in items]
     is_flat = all(row is None for row in nested)
     rows = [[item] for item in items] if is_flat else [row or [] for row in nested]

@@ -3,6 +3,8 @@
 import difflib
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
 
 from coilworks.errors import InputError
 from coilworks.files.cells import is_missed
@@ -54,8 +56,18 @@ class CaseColumns:
                     if unit := self._case.key_unit(column.key.replace("-", "_")):
                         from_si(1.0, unit, column.unit)
                 except InputError as error:
+                    if self._takes_another_unit(table, column):
+                        continue
                     advice = separator_advice(table.separator, column.header)
                     raise InputError(f"{where}: {error}{advice}") from None
+
+    def _takes_another_unit(self, table: Table, column: Column) -> bool:
+        """As a volume flow takes scfm, by standing for another key."""
+        cells = (row.values.get(column.key, "") for row in table)
+        for cell in islice((each for each in cells if each and not is_missed(each)), 5):
+            with suppress(InputError):
+                return bool(self._case.with_values({column.key: cell}))
+        return False
 
     def missed(self, values: Mapping[str, float | str]) -> dict[str, str]:
         """The conditions among these that hold a mark such as NaN. Fins may be of type "none"."""

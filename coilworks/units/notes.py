@@ -1,7 +1,9 @@
 """Values that carry what their reader noticed."""
 
+import warnings
 from typing import Any, Self
 
+from coilworks.errors import CoilworksWarning
 from coilworks.units.quoting import quoted
 
 
@@ -18,6 +20,10 @@ class Noted(float):
 
     def warning(self, key: str) -> str:
         return f"{key} = {quoted(self.typed)} {self.note}" + "." * (self.note[-1] not in ".?")
+
+    def warn(self, key: str) -> None:
+        """For a value that no case holds."""
+        warnings.warn(self.warning(key), CoilworksWarning, stacklevel=4)
 
 
 class TwoWays(str):

@@ -197,12 +197,12 @@ def test_a_flow_and_a_fan_speed_replace_each_other():
 
 
 def test_sizes_past_a_limit_are_refused(load):
-    with pytest.raises(cw.InputError, match="over 100,000 keys"):
-        load(METRIC + "".join(f"k{n} = 1\n" for n in range(100_001)))
-    with pytest.raises(cw.InputError, match="table of 6,000 keys"):
-        load(json.dumps({"coil": {f"k{n}": 1 for n in range(6000)}}))
-    with pytest.raises(cw.InputError, match="6,000 keys"):
-        cw.AirInlet(**{f"k{n}": 1 for n in range(6000)})
+    with pytest.raises(cw.InputError, match="over 30,000 keys"):
+        load(METRIC + "".join(f"k{n} = 1\n" for n in range(30_001)))
+    with pytest.raises(cw.InputError, match="over 30,000 keys"):
+        load(json.dumps({"coil": {f"k{n}": 1 for n in range(30_001)}}))
+    with pytest.raises(cw.InputError, match="over 30,000 keys"):
+        cw.AirInlet(**{f"k{n}": 1 for n in range(30_001)})
     with pytest.raises(cw.InputError, match=r"air\.profile.*at most 1,000,000"):
         load(METRIC.replace("[fluid]", f"profile = [{'1, ' * 1_000_001}]\n[fluid]"))
 

@@ -67,6 +67,7 @@ def calibrate(
         from coilworks.cases.loading import case_from_table, save_case
         from coilworks.files.output import write_table
         from coilworks.studies.calibration.study import calibrate_from_table
+        from coilworks.systems.progress import slow_solve_shown
 
         stated, inputs = read_case(case, settings)
         inputs.append(Path(measurements))
@@ -79,9 +80,10 @@ def calibrate(
         }
         if not (fit or "calibrate" in stated):
             raise InputError("say what to fit, as in --fit air_heat_transfer_factor")
-        found = calibrate_from_table(
-            case_from_table(stated), measurements, stated.get("calibrate", {}), options
-        )
+        with slow_solve_shown():
+            found = calibrate_from_table(
+                case_from_table(stated), measurements, stated.get("calibrate", {}), options
+            )
         outcome.keys, outcome.text = found.to_dict(), found.summary(units.system)
     outcome.announce(as_json)
     outcome.exit()

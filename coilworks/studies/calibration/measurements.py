@@ -17,6 +17,7 @@ from coilworks.studies.columns import CaseColumns, joined, split_advice
 from coilworks.systems.assembly import Assembly, Case
 from coilworks.systems.results.records import json_key
 from coilworks.units import from_si, quoted, to_si, with_unit
+from coilworks.units.notes import Noted
 
 _UNCERTAINTY = re.compile(r"[._]uncertainty$")
 _DIFFERENCES = {"K": "delta_K", "Pa": "delta_Pa"}
@@ -202,6 +203,10 @@ class Measurements:
             for name, column in self._measured.items()
             if column.key in cells
         }
+        for name, value in values.items():
+            if isinstance(value, Noted) and "air_" not in name:
+                note = f"The column {quoted(self._measured[name].header)} {value.note}."
+                self.notes += [note] * (note not in self.notes)
         stated = self._usual | {n: cells[key] for key, n in self._uncertain.items() if key in cells}
         sizes, shares = {}, {}
         for name in values.keys() & stated.keys():

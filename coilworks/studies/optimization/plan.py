@@ -16,6 +16,7 @@ from coilworks.systems.assembly import Assembly, Case
 from coilworks.systems.results.records import json_key
 from coilworks.systems.results.result import Result
 from coilworks.units import quoted, to_si
+from coilworks.units.notes import Noted
 
 COST = "cost"
 MOST_CANDIDATES = 2000
@@ -146,7 +147,9 @@ class Plan:
         if not (relative := _RELATIVE.fullmatch(text)):
             if "start" in text:
                 raise InputError(f"{field} = {quoted(given)}: write 'start' or '90 % of start'")
-            return to_si(given, self.units[key], field=field)
+            if isinstance(limit := to_si(given, self.units[key], field=field), Noted):
+                limit.warn(field)
+            return float(limit)
         if relative[1] and self.units[key] == "K":
             raise InputError(f"{field} = {quoted(given)}: give a temperature, not a share of one")
         share = to_si(relative[1] or 1, "1", field=field)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import Field, PlainValidator
 
@@ -159,7 +159,15 @@ class ChargeTable(ComponentTable):
         return vessels.Charge(*holders or [Line()], total=self.total, **options)
 
 
+class _SweptTable(ComponentTable):
+    @classmethod
+    def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
+        return machines.CompressorDesign.renamed(table)
+
+
 class _LineTable(ComponentTable):
+    other_names: ClassVar = system_parts.LineDesign.other_names
+
     def problems(self) -> Iterator[Problem]:
         if not self.references() and "length" in self.model_fields_set:
             yield from system_parts.LineDesign.problems(self)  # type: ignore[arg-type]
@@ -214,6 +222,7 @@ _RECIPES: dict[type[Component], tuple[Any, ...]] = {
 }
 """The classes whose tables follow from their declarations, with the arguments for that."""
 _BASES: dict[type[Component], type[ComponentTable]] = {
+    Compressor: _SweptTable,
     Line: _LineTable,
     HeatExchanger: _RatedLossTable,
     ConductanceCoil: _RatedLossTable,
