@@ -31,6 +31,8 @@ _ENTRY = re.compile(
 )
 _UNFINISHED = re.compile(rf"sweeps/[0-9a-f]{{32}}\.journal|.+\{_DRAFT}")
 _ABANDONED_AFTER = 7 * 86400  # seconds
+last_written = 0.0
+"""When this process last made an entry, by ``time.monotonic``."""
 
 
 def cache_folder() -> Path:
@@ -78,7 +80,8 @@ def read_entry(name: str) -> bytes | None:
 
 def write_entry(name: str, content: bytes) -> bool:
     """Store an entry, make room for it, and say whether that worked."""
-    limit = size_limit()
+    global last_written
+    limit, last_written = size_limit(), time.monotonic()
     try:
         folder = cache_folder()
         target = folder / name

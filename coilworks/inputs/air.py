@@ -151,8 +151,8 @@ class AirInlet(Input):
         if (volume := cls.number_in(table, "standard_volume_flow")) is not None:
             flow = volume * STANDARD_AIR_DENSITY
             table = cls.restated(table, "standard_volume_flow", "mass_flow", flow)
-        if (point := cls.number_in(table, "frost_point")) is not None and "dew_point" not in table:
-            table = cls.restated(table, "frost_point", "dew_point", point)
+        if cls.number_in(table, "frost_point") is not None and "dew_point" not in table:
+            table = cls.restated(table, "frost_point", "dew_point", table["frost_point"])
         for key in HUMIDITY.given(table):
             if (most := cls._saturated_instead(table, key)) is not None:
                 note = "is a little past saturation, so the air is taken as saturated"

@@ -46,7 +46,7 @@ class FluidInlet(Input):
         Field(description="A CoolProp name such as R410A, water, MEG-30% or '40% PG by volume'.")
     )
     mass_flow: MassFlow | None = Field(default=None, description="Total mass flow.")
-    volume_flow: Annotated[float, Quantity("m**3/s", 0, 10)] | None = Field(
+    volume_flow: Annotated[float, Quantity("m**3/s", 0, 10, usual=(0, 1))] | None = Field(
         default=None, description="Total volume flow at the inlet state."
     )
     pressure: Pressure | None = Field(default=None, description="Pressure at the inlet.")

@@ -83,8 +83,10 @@ class Quantity:
     def _shown(self, number: float, typed: Any = None) -> str:
         """In the unit that was typed, or else in the one that engineers read."""
         if unit := isinstance(typed, str) and as_typed(typed)[1]:
-            return f"{from_si(number, self.unit, unit):.4g} {unit}"
-        return "{:.4g} {}".format(*display(number, self.unit)).strip()
+            number = from_si(number, self.unit, unit)
+        else:
+            number, unit = display(number, self.unit)
+        return f"{float(f'{number:.4g}'):.10g} {unit}".strip()
 
     def _slip(self, value: Any) -> str:
         """Names the units in which the same digits would be usual."""

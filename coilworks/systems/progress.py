@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from coilworks import cache
 from coilworks.solvers.activity import ACTIVITY
 
 PATIENCE = 3.0  # s
@@ -16,7 +17,7 @@ _REDRAW = 0.25  # s
 def slow_solve_shown(is_shown: bool = True) -> Iterator[None]:
     """Once the work has taken 3 s, show how it goes: in place in a terminal, or in a log by lines.
 
-    A log counts from the solver's first step, so that an empty cache adds no lines to it.
+    A log leaves out the time that an empty cache takes, so that a first run adds no lines to it.
     """
     stream, began, done = sys.stderr, time.monotonic(), threading.Event()
     if not is_shown or stream is None:
@@ -27,11 +28,12 @@ def slow_solve_shown(is_shown: bool = True) -> Iterator[None]:
         is_terminal, line, due = stream.isatty(), "", PATIENCE
         while not done.wait(min(_REDRAW, PATIENCE)):
             now = time.monotonic()
-            if now - (began if is_terminal else ACTIVITY.began or now) >= due:
+            logged = (now - max(began, cache.last_written)) * (ACTIVITY.steps > 0)
+            if (now - began if is_terminal else logged) >= due:
                 state = f"step {ACTIVITY.steps}, residual {ACTIVITY.residual:.1e}"
                 line = f"Solving for {now - began:.0f} s: {state if ACTIVITY.steps else 'building'}"
                 write(f"\r{line:<60}" if is_terminal else f"{line}\n")
-                due *= 1 if is_terminal else 2
+                due = due if is_terminal else 2 * logged
         if line and is_terminal:
             write(f"\r{'':<60}\r")
 
@@ -40,7 +42,7 @@ def slow_solve_shown(is_shown: bool = True) -> Iterator[None]:
             stream.write(text)
             stream.flush()
 
-    ACTIVITY.reset()
+    ACTIVITY.steps = 0
     thread = threading.Thread(target=show, daemon=True)
     thread.start()
     try:

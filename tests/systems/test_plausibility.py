@@ -128,6 +128,8 @@ def test_a_failure_names_the_flow_that_caused_it():
         WATER.with_values({"fluid.mass_flow": "900 kg/s"}).rate()
     with pytest.raises(cw.SolveError, match=r"fluid\.mass_flow = 150 kg/s is a mass flux"):
         cw.example_case("nine_tubes", {"fluid.mass_flow": "150 kg/s"}).rate()
+    with pytest.raises(cw.SolveError, match=r"compressor\.displacement = 0.011 m\*\*3 is a mass"):
+        cw.example_case("dehumidifier", {"compressor.displacement": "11 L"}).rate()
     with pytest.raises(cw.SolveError, match=r"pump\.volume_flow = .*tube velocity.*m3/h"):
         cw.example_case("run_around", {"pump.volume_flow": "1 m3/s"}).rate()
 

@@ -11,6 +11,7 @@ from coilworks.units import with_unit
 from coilworks.units.slips import did_you_mean, likely_units
 
 _LIQUID_DENSITY = 1000.0  # kg/m³; near enough for water and glycols
+_THIN_VAPOUR = 8.0  # kg/m³; most suction gas is denser
 _USUAL_LIQUID, _USUAL_REFRIGERANT = (50.0, 4000.0), (40.0, 2000.0)  # kg/(m² s)
 _CARNOT_MARGIN = 1.3  # Subcooling lets a cycle pass the figure for its saturation temperatures.
 
@@ -18,13 +19,23 @@ _CARNOT_MARGIN = 1.3  # Subcooling lets a cycle pass the figure for its saturati
 def excessive_flows(wiring: Wiring, given: Values) -> Iterator[str]:
     """The given flows that are far too much for the tubes that they must pass."""
     for way in wiring.ways:
-        if way.fluid is None or (way.inlets and wiring.role(way) != "pump"):
+        if way.fluid is None or (way.inlets and wiring.role(way) not in ("pump", "compressor")):
             continue
-        densities = {"mass_flow": 1.0, "volume_flow": _LIQUID_DENSITY * way.fluid.is_liquid}
-        for name, density in densities.items():
-            flow = getattr(way.element, name, None)
-            if isinstance(flow, Quantity) and not flow.shape and given.is_fixed(flow):
-                yield from _excessive(wiring, way, given, name, given[flow] * density)
+        to_mass_flow = {
+            "mass_flow": 1.0,
+            "volume_flow": _LIQUID_DENSITY * way.fluid.is_liquid,
+            "displacement": _THIN_VAPOUR * _given(way.element, "speed", given),
+        }
+        for name, factor in to_mass_flow.items():
+            if flow := _given(way.element, name, given) * factor:
+                yield from _excessive(wiring, way, given, name, flow)
+
+
+def _given(element: Any, name: str, given: Values) -> float:
+    """0 unless it is a single, fixed quantity."""
+    found = getattr(element, name, None)
+    is_known = isinstance(found, Quantity) and not found.shape and given.is_fixed(found)
+    return float(given[found]) if is_known and found is not None else 0.0
 
 
 def _excessive(wiring: Wiring, way: Way, given: Values, name: str, flow: float) -> Iterator[str]:
@@ -34,7 +45,7 @@ def _excessive(wiring: Wiring, way: Way, given: Values, name: str, flow: float) 
     if not areas or (flux := flow / min(areas.values())) <= high:
         return
     pace = f"tube velocity of about {flux / _LIQUID_DENSITY:.3g} m/s"
-    pace = f"mass flux of {flux:.0f} kg/(m²·s)" if way.is_refrigerant else pace
+    pace = f"mass flux of about {flux:.3g} kg/(m²·s)" if way.is_refrigerant else pace
     quantity = getattr(way.element, name)
     value, place = given[quantity], wiring.names[min(areas, key=areas.__getitem__).element]
     meant = likely_units(value, quantity.unit, lambda each: low < flux * each / value < high)
@@ -45,14 +56,9 @@ def _excessive(wiring: Wiring, way: Way, given: Values, name: str, flow: float) 
 
 
 def _flow_area(element: Any, given: Values) -> float:
-    """Of a coil's circuits or of a pipe; 0 for anything else."""
-    if hasattr(element, "circuits") and hasattr(element, "inner_diameter"):
-        bore, count = element.inner_diameter, len(element.circuits.entries)
-    elif hasattr(element, "path_length") and hasattr(element, "diameter"):
-        bore, count = element.diameter, 1
-    else:
-        return 0.0
-    return 0.0 if bore.shape else count * math.pi / 4 * float(given[bore]) ** 2
+    """Of a coil's circuits; 0 for anything else."""
+    count = len(element.circuits.entries) if hasattr(element, "circuits") else 0
+    return count * math.pi / 4 * _given(element, "inner_diameter", given) ** 2
 
 
 def beyond_carnot(wiring: Wiring, evaporators: list[Way], values: Values) -> Iterator[str]:
