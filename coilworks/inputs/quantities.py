@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -75,9 +76,10 @@ class Quantity:
 
     def _only_plausible(self, text: TwoWays) -> str:
         """No tube is 9,525 mm wide, whatever marks the rest of its file has."""
-        for fits in (self._is_usual, lambda number: self.low <= number <= self.high):
-            if found := [each for each in text.readings if fits(to_si(each, self.unit))]:
-                return text if found[1:] else found[0]
+        with suppress(InputError):  # Reading the text itself reports that.
+            for fits in (self._is_usual, lambda number: self.low <= number <= self.high):
+                if found := [each for each in text.readings if fits(to_si(each, self.unit))]:
+                    return text if found[1:] else found[0]
         return text
 
     def _shown(self, number: float, typed: Any = None) -> str:
