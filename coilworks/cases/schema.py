@@ -7,7 +7,8 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 
 from coilworks.cases.loading import NETWORK_TABLES, SYSTEM_TABLES
 from coilworks.components.coil.lumped_coil import ConductanceCoil
-from coilworks.inputs.base import OTHER_SPELLINGS, Input
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OTHER_SPELLINGS
 from coilworks.inputs.circuiting import Circuiting
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.compressor_map import CompressorMap

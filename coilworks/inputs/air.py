@@ -7,7 +7,8 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field, PlainValidator
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.profile import Profile, read_profile
 from coilworks.inputs.quantities import MassFlow, Quantity, VolumeFlow

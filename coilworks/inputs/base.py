@@ -1,14 +1,15 @@
 """The base of all inputs: one frozen, validated object for both Python and case files."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import Any, ClassVar, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from coilworks.errors import InputError
 from coilworks.files.documents import MAX_KEYS, too_many_keys
+from coilworks.inputs.choices import OneOf, spelt_choice
 from coilworks.inputs.keys import tidy_key, tidy_term
 from coilworks.inputs.problems import (
     NestedProblems,
@@ -21,37 +22,6 @@ from coilworks.inputs.problems import (
 from coilworks.inputs.quantities import Quantity
 from coilworks.units import is_in, quoted
 from coilworks.units.notes import Noted
-
-OTHER_SPELLINGS = {
-    "aluminum": "aluminium",
-    "stainlesssteel": "stainless",
-    "louvre": "louver",
-    "louvered": "louver",
-    "louvred": "louver",
-    "parallelflow": "parallel",
-}
-
-
-class OneOf:
-    """Keys that exclude each other. A tuple is a group of keys that go together."""
-
-    def __init__(self, *options: str | tuple[str, ...], required: bool = True) -> None:
-        self.options = [(option,) if isinstance(option, str) else option for option in options]
-        self.required = required
-
-    def given(self, keys: Iterable[str]) -> list[str]:
-        """One key for each option that is among `keys`."""
-        keys = set(keys)
-        found = ([key for key in option if key in keys] for option in self.options)
-        return [present[0] for present in found if present]
-
-    def rivals(self, key: str) -> set[str]:
-        if not self.given([key]):
-            return set()
-        return {rival for option in self.options if key not in option for rival in option}
-
-    def __str__(self) -> str:
-        return listed((option[0] for option in self.options), "or")
 
 
 class Input(BaseModel):
@@ -290,7 +260,7 @@ class Input(BaseModel):
                 shown = None if isinstance(value, Mapping) else value
                 problems.append(Problem(_printable(name), remedy, shown))
             elif value is not None:
-                known[name] = _choice(value, _type_parts(cls, name))
+                known[name] = spelt_choice(value, _type_parts(cls, name))
         known = cls.prepared(known)
         return known, [*problems, *cls.key_problems(known)]
 
@@ -381,16 +351,6 @@ def _fields_of(kind: type[Input]) -> list[tuple[str, bool]]:
         name: [get_origin(part) for part in _type_parts(kind, name)] for name in kind.model_fields
     }
     return [(n, bool(kind._table_type(n)) and dict not in each) for n, each in origins.items()]
-
-
-def _choice(value: Any, parts: tuple[Any, ...]) -> Any:
-    """The choice of a Literal field that `value` spells, or else `value`."""
-    if not isinstance(value, str):
-        return value
-    word = tidy_key(value).replace("_", "")
-    word = OTHER_SPELLINGS.get(word, word)
-    choices = (choice for part in parts if get_origin(part) is Literal for choice in get_args(part))
-    return next((choice for choice in choices if tidy_key(choice).replace("_", "") == word), value)
 
 
 def _plain(value: Any, key: str) -> Any:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator
 
 from coilworks.errors import CoilworksWarning, InputError
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.circuit_graph import OUTSIDE, CircuitGraph, checked_matrix
 from coilworks.inputs.problems import listed
 from coilworks.inputs.quantities import Count, Diameter, Quantity, as_list, whole_number

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from coilworks.correlations.selection import Correlations
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.circuit_graph import CircuitGraph
 from coilworks.inputs.circuiting import Circuiting, Feeders
 from coilworks.inputs.model_options import ModelOptions

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import (
     Pressure,

@@ -7,7 +7,8 @@ from pydantic import Field, PlainValidator
 
 from coilworks.correlations.fan_curves import holds_its_flow
 from coilworks.inputs.air import FLOW, AirInlet
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Fraction, Quantity, as_list
 from coilworks.properties import moist_air

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import (
     Enthalpy,

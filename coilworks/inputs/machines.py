@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.inputs.problems import Problem, listed
 from coilworks.inputs.quantities import Factor, Fraction, Pressure, Quantity, TemperatureDifference

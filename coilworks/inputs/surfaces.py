@@ -7,7 +7,8 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.problems import Problem, listed
 from coilworks.inputs.quantities import Conductivity, Count, Density, Quantity
 from coilworks.units.notes import Noted

@@ -6,7 +6,8 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field, StringConstraints
 
 from coilworks.inputs.air import FAN_OR_FLOW, FLOW, AirInlet
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.fan import FanDesign, air_flow_problems
 from coilworks.inputs.problems import Problem

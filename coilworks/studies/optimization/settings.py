@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.keys import dotted, tidy_key
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count, Quantity, as_list

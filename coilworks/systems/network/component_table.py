@@ -14,7 +14,8 @@ from coilworks.framework.declarations import Declaration, Medium, Parameter
 from coilworks.framework.expressions import Term
 from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import members_of
-from coilworks.inputs.base import Input, OneOf
+from coilworks.inputs.base import Input
+from coilworks.inputs.choices import OneOf
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.inputs.quantities import Count, Quantity
 from coilworks.systems.wiring.keys import keys_of
