@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from coilworks.correlations.air_side import bare_tubes, enhanced_fins, plain_fins, surface
+from coilworks.correlations.air_side.fin_fit import FinFit
 from coilworks.correlations.in_tube import (
     boiling,
     co2_boiling,  # noqa: F401 (importing it registers its correlation)
@@ -28,6 +29,7 @@ from coilworks.correlations.states import (
     WetSurface,
 )
 from coilworks.errors import InputError
+from coilworks.framework.declarations import Check
 from coilworks.framework.smoothing import Expr, blend, smooth_max
 
 __all__ = ["ROLES", "Correlations", "choices"]
@@ -169,6 +171,11 @@ class Correlations:
                 label = "inline rows (estimated from staggered tubes)"
                 found.append((entry.name, label, "", geometry.rows, 1, 1))
         return found
+
+    def departures(self, role: str, state: Any) -> list[Check]:
+        """The warnings that a role's value, within its range, is not the one its source prints."""
+        fit = self[role].function
+        return fit.departures(self[role].name, state) if isinstance(fit, FinFit) else []
 
     def air_coefficient(self, flow: AirFlow) -> Expr:
         """The sensible coefficient on the outside area, before fin efficiency, in W/m²K."""

@@ -22,31 +22,31 @@ from coilworks.framework.smoothing import Expr, blend
 
 _WANG = Tested(
     fin_type="plain",
-    reynolds=(300, 700, 1600, 4000, 20000),
-    gap=(1.0e-3, 8.6e-3),
+    reynolds=(300, 460, 750, 1300, 2300, 4400, 9000, 20000),
+    gap=(0.99e-3, 8.6e-3),
     collar=(6.35e-3, 13.7e-3),
-    gap_over_collar=(0.1, 0.65),
+    gap_over_collar=(0.075, 0.65),  # Soon after, the printed drop rises as the fins move apart.
 )
 _WANG_WET = replace(
     _WANG,
     reynolds=(300, 800, 2000, 5000),
-    gap=(1.0e-3, 3.1e-3),
+    gap=(0.99e-3, 3.1e-3),
     collar=(7.5e-3, 10.4e-3),
-    gap_over_collar=(0.1, 0.32),
+    gap_over_collar=(0.095, 0.42),
 )
 _KIM = replace(
     _WANG,
-    reynolds=(500, 1500, 5000, 24700),
+    reynolds=(500, 1200, 3000, 8000, 24700),
     collar=(7.3e-3, 19.5e-3),
     gap_over_collar=(0.08, 0.64),
     pitch_over_collar=(1.99, 2.88),
     pitch_ratio=(0.857, 1.654),
     rows=(1, 8),
 )
-_GRAY_WEBB = replace(_KIM, pitch_over_collar=(1.97, 2.55), pitch_ratio=(0.85, 1.5))
+_GRAY_WEBB = replace(_KIM, pitch_over_collar=(1.97, 2.55), pitch_ratio=(0.76, 1.5))
 _MCQUISTON = replace(
     _WANG,
-    reynolds=(1000, 2000, 4000, 8000),
+    reynolds=(1000, 1150, 1400, 1800, 2500, 4000, 8000),
     gap=(1.6e-3, 6.3e-3),
     collar=(9.5e-3, 16.5e-3),
     pitch_over_collar=(1.9, 2.7),
@@ -63,7 +63,7 @@ def pitches(g: FinGeometry) -> tuple[Expr, Expr, Expr, Expr, Expr]:
 
 
 @fin_fit(HEAT, "wang_2000", _WANG)
-def wang_2000_j(g: FinGeometry, reynolds: float) -> Expr:
+def wang_2000_j(g: FinGeometry, reynolds: Expr) -> Expr:
     """Wang, Chi and Chang (2000), Int. J. Heat Mass Transfer 43, 2693.
 
     Re 300 to 20,000; 1 to 6 rows; tubes 6.35 to 12.7 mm; fin pitch 1.19 to 8.7 mm.
@@ -72,7 +72,7 @@ def wang_2000_j(g: FinGeometry, reynolds: float) -> Expr:
     0.01242
     """
     across, along, pitch, _, hydraulic = pitches(g)
-    rows, ln_re = g.rows, math.log(reynolds)
+    rows, ln_re = g.rows, log(reynolds)
     one_row = 0.108 * exp(
         -0.29 * ln_re
         + (1.9 - 0.23 * ln_re) * log(across / along)
@@ -91,14 +91,14 @@ def wang_2000_j(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(FRICTION, "wang_2000", _WANG)
-def wang_2000_f(g: FinGeometry, reynolds: float) -> Expr:
+def wang_2000_f(g: FinGeometry, reynolds: Expr) -> Expr:
     """Wang, Chi and Chang (2000), with entrance and exit losses. Range as ``wang_2000_j``.
 
     >>> print(f"{wang_2000_f.published(air('plain')):.4g}")
     0.04317
     """
     across, along, pitch, _, _ = pitches(g)
-    ln_re = math.log(reynolds)
+    ln_re = log(reynolds)
     return 0.0267 * exp(
         (-0.764 + 0.739 * across / along + 0.177 * pitch - 0.00758 / g.rows) * ln_re
         + (-15.689 + 64.021 / ln_re) * log(across / along)
@@ -107,7 +107,7 @@ def wang_2000_f(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(HEAT, "gray_webb_1986", _GRAY_WEBB)
-def gray_webb_1986_j(g: FinGeometry, reynolds: float) -> Expr:
+def gray_webb_1986_j(g: FinGeometry, reynolds: Expr) -> Expr:
     """Gray and Webb (1986), Proc. 8th Int. Heat Transfer Conf., 2745.
 
     Re 500 to 24,700; transverse pitch 1.97 to 2.55 and fin gap 0.08 to 0.64 diameters.
@@ -122,7 +122,7 @@ def gray_webb_1986_j(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(FRICTION, "gray_webb_1986", _GRAY_WEBB)
-def gray_webb_1986_f(g: FinGeometry, reynolds: float) -> Expr:
+def gray_webb_1986_f(g: FinGeometry, reynolds: Expr) -> Expr:
     """Gray and Webb (1986). The fin term is unverified. Range as ``gray_webb_1986_j``.
 
     >>> print(f"{gray_webb_1986_f.published(air('plain')):.4g}")
@@ -132,7 +132,7 @@ def gray_webb_1986_f(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(HEAT, "kim_1999", _KIM)
-def kim_1999_j(g: FinGeometry, reynolds: float) -> Expr:
+def kim_1999_j(g: FinGeometry, reynolds: Expr) -> Expr:
     """Kim, Youn and Webb (1999), J. Heat Transfer 121, 662.
 
     Re 505 to 24,700; transverse pitch 2.0 to 2.88 and fin gap 0.081 to 0.641 diameters.
@@ -147,7 +147,7 @@ def kim_1999_j(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(FRICTION, "kim_1999", _KIM)
-def kim_1999_f(g: FinGeometry, reynolds: float) -> Expr:
+def kim_1999_f(g: FinGeometry, reynolds: Expr) -> Expr:
     """Kim, Youn and Webb (1999). Range as ``kim_1999_j``.
 
     >>> print(f"{kim_1999_f.published(air('plain')):.4g}")
@@ -156,14 +156,13 @@ def kim_1999_f(g: FinGeometry, reynolds: float) -> Expr:
     return with_tube_drag(g, reynolds, plain_fin_drag(g, reynolds))
 
 
-def _mcquiston_j(g: FinGeometry, reynolds: float, wet_factor: Expr) -> Expr:
+def _mcquiston_j(g: FinGeometry, reynolds: Expr, wet_factor: Expr) -> Expr:
     four_rows = 0.0014 + 0.2618 * g.area_ratio**-0.15 * reynolds**-0.4 * wet_factor
     per_row = 1280 * (reynolds * pitches(g)[1]) ** -1.2
-    # The floors are guards: the row factor has a zero and a pole just below the tested flows.
-    return four_rows * fmax(1 - g.rows * per_row, 0.1) / fmax(1 - 4 * per_row, 0.1)
+    return four_rows * (1 - g.rows * per_row) / (1 - 4 * per_row)
 
 
-def _mcquiston_f(g: FinGeometry, reynolds: float, wet_factor: Expr) -> Expr:
+def _mcquiston_f(g: FinGeometry, reynolds: Expr, wet_factor: Expr) -> Expr:
     across, _, pitch, gap, _ = pitches(g)
     diameter = g.area_ratio / (1 + (across - 1) / pitch)
     clearance = fmax(across / diameter - 1, 0.01)
@@ -172,7 +171,7 @@ def _mcquiston_f(g: FinGeometry, reynolds: float, wet_factor: Expr) -> Expr:
 
 
 @fin_fit(HEAT, "mcquiston_1978", _MCQUISTON)
-def mcquiston_1978_j(g: FinGeometry, reynolds: float) -> Expr:
+def mcquiston_1978_j(g: FinGeometry, reynolds: Expr) -> Expr:
     """McQuiston (1978), ASHRAE Trans. 84(1), 294, for a dry surface.
 
     Tubes 9.5 to 15.9 mm; 4 to 14 fins per inch; face velocity 1 to 4 m/s.
@@ -184,7 +183,7 @@ def mcquiston_1978_j(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(FRICTION, "mcquiston_1978", _MCQUISTON)
-def mcquiston_1978_f(g: FinGeometry, reynolds: float) -> Expr:
+def mcquiston_1978_f(g: FinGeometry, reynolds: Expr) -> Expr:
     """McQuiston (1978), for a dry surface; good to about 35 %. Range as ``mcquiston_1978_j``.
 
     >>> print(f"{mcquiston_1978_f.published(air('plain')):.4g}")
@@ -194,7 +193,7 @@ def mcquiston_1978_f(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(HEAT, "mcquiston_1978_wet", _MCQUISTON, wet=True)
-def mcquiston_1978_wet_j(g: FinGeometry, reynolds: float) -> Expr:
+def mcquiston_1978_wet_j(g: FinGeometry, reynolds: Expr) -> Expr:
     """McQuiston (1978), under a film of condensate. Range as ``mcquiston_1978_j``.
 
     >>> print(f"{mcquiston_1978_wet_j.published(air('plain', rows=4)):.4g}")
@@ -204,7 +203,7 @@ def mcquiston_1978_wet_j(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(FRICTION, "mcquiston_1978_wet", _MCQUISTON, wet=True)
-def mcquiston_1978_wet_f(g: FinGeometry, reynolds: float) -> Expr:
+def mcquiston_1978_wet_f(g: FinGeometry, reynolds: Expr) -> Expr:
     """McQuiston (1978), under a film of condensate. Unverified. Range as ``mcquiston_1978_j``.
 
     >>> print(f"{mcquiston_1978_wet_f.published(air('plain')):.4g}")
@@ -215,7 +214,7 @@ def mcquiston_1978_wet_f(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(HEAT, "wang_2000_wet", _WANG_WET, wet=True)
-def wang_2000_wet_j(g: FinGeometry, reynolds: float) -> Expr:
+def wang_2000_wet_j(g: FinGeometry, reynolds: Expr) -> Expr:
     """Wang, Lin and Lee (2000), Int. J. Heat Mass Transfer 43, 1869, for a fully wet coil.
 
     Re 300 to 5,000; 1 to 6 rows; collars 7.53 to 10.34 mm; fin pitch 1.19 to 3.2 mm.
@@ -229,14 +228,14 @@ def wang_2000_wet_j(g: FinGeometry, reynolds: float) -> Expr:
 
 
 @fin_fit(FRICTION, "wang_2000_wet", _WANG_WET, wet=True)
-def wang_2000_wet_f(g: FinGeometry, reynolds: float) -> Expr:
+def wang_2000_wet_f(g: FinGeometry, reynolds: Expr) -> Expr:
     """Wang, Lin and Lee (2000), at a film Reynolds number of 1. Range as ``wang_2000_wet_j``.
 
     >>> print(f"{wang_2000_wet_f.published(air('plain')):.4g}")
     0.07496
     """
     across, along, pitch, _, hydraulic = pitches(g)
-    ln_re, ln_area = math.log(reynolds), log(g.area_ratio)
+    ln_re, ln_area = log(reynolds), log(g.area_ratio)
     return 16.55 * exp(
         (-0.7339 + 7.187 * (pitch / along) ** 2.5 * math.log(9)) * ln_re
         - 0.5417 * ln_area * pitch**0.9 * math.log(10)
