@@ -98,11 +98,11 @@ def range_checks(ranges: Iterable[tuple[Any, ...]], in_use: Expr = 1.0) -> Itera
     for correlation, quantity, unit, value, low, high in ranges:
         suffix = "" if unit in ("", "1") else f" {unit}"
         outside = casadi.fmax(low - value, value - high) / (casadi.fabs(value) + 1e-12)
+        end = "upwards" if high == casadi.inf else f"to {high:g}{suffix}"
         yield Check(
             in_use * (outside - _SLACK),
             f"The correlation {correlation} is used outside its range: {quantity} is "
-            f"{{value:.4g}}{suffix} in {{where}}, and it was fitted from {low:g} to "
-            f"{high:g}{suffix}.",
+            f"{{value:.4g}}{suffix} in {{where}}, and it was fitted from {low:g} {end}.",
             {"value": value},
             topic=correlation,
         )

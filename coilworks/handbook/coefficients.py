@@ -54,6 +54,10 @@ def warn_outside_range(correlations: Correlations, role: str, state: Any) -> Non
                 CoilworksWarning,
                 stacklevel=4,
             )
+    for check in correlations.departures(role, state):
+        if not is_symbolic(check.excess) and check.excess > 0:
+            message = check.message.format(where="the coil", **check.shown)
+            warnings.warn(message, CoilworksWarning, stacklevel=4)
 
 
 def _geometry(design: CoilDesign) -> FinGeometry:

@@ -108,6 +108,7 @@ class AirPassage(CoilParameters):
         )
         yield invalid("air pressure drop", self.air_pressure_drop)
         yield from range_checks(self.correlations.ranges("air_friction", flow))
+        yield from self.correlations.departures("air_friction", flow)
 
 
 class IdleSegment(AirPassage):

@@ -315,6 +315,7 @@ class Segment(AirPassage):
         yield invalid("fluid-side coefficient", self.fluid_coefficient)
         if "air_heat_transfer_coefficient" not in fixed:
             yield from range_checks(ranges("air_heat_transfer", self.entering_air_flow))
+            yield from self.correlations.departures("air_heat_transfer", self.entering_air_flow)
         is_wet = self.surface.dried > _TRACE_OF_WATER
         yield from range_checks(ranges("lewis_factor", self.entering_air_flow), is_wet)
         for number, (flow, share) in enumerate(zip(zones.flows, zones.shares, strict=True)):
