@@ -15,11 +15,19 @@ from coilworks.correlations.in_tube.boiling import (
     liquid_alone,
     log_martinelli,
 )
-from coilworks.correlations.registry import BORE, MASS_FLUX, REDUCED_PRESSURE, Limit, register
+from coilworks.correlations.registry import (
+    BORE,
+    MASS_FLUX,
+    REDUCED_PRESSURE,
+    Limit,
+    limit,
+    register,
+)
 from coilworks.correlations.states import GRAVITY, TwoPhaseFlow
 from coilworks.framework.smoothing import Expr, smooth_abs, smooth_clip, smooth_min, smooth_step
 
 _SHAH_RANGE = MASS_FLUX(4, 820), BORE(2e-3, 49e-3), REDUCED_PRESSURE(0.0008, 0.9)
+_VAPOUR_REYNOLDS = limit("Reynolds number of the whole flow as vapour", "", "all_vapour.reynolds")
 _REGIME_WIDTH = 0.35  # in the logarithm of the vapour velocity
 
 
@@ -50,10 +58,10 @@ class _Shah:
         return smooth_step(self.log_velocity - log_boundary, -_REGIME_WIDTH, _REGIME_WIDTH)
 
 
-@register("condensation", "shah_2009", *_SHAH_RANGE)
+@register("condensation", "shah_2009", *_SHAH_RANGE, _VAPOUR_REYNOLDS(35_000, math.inf))
 def shah_2009(flow: TwoPhaseFlow) -> Expr:
     """Shah (2009), HVAC&R Res. 15, 889. 4 to 820 kg/m²s; bores 2 to 49 mm; reduced pressure up
-    to 0.9.
+    to 0.9. It has no regime for slow flow in a horizontal tube: ``shah_2013`` adds one.
 
     >>> print(f"{shah_2009(two_phase()):.0f}")
     4231
