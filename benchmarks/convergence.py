@@ -1,21 +1,31 @@
 """How many random coils solve from cold, with their balances closed.
 
-    python -m benchmarks.convergence [--cases 2000] [--workers 2]
+    python -m benchmarks.convergence [--cases 2000] [--workers 2] [--dropped]
 
 Every fourth case is then turned round: a result of its rating becomes a target, in place of the
-flow or the pressure, and that must solve from cold too.
+flow or the pressure, and that must solve from cold too. Whatever is dropped or skipped is counted.
+With --dropped, the draws that the generator drops are rated in place of those that it keeps.
 """
 
 import argparse
 import statistics
-import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 import coilworks as cw
 from benchmarks.random_coils import draw_case
 
 BALANCE = 1e-6
+
+
+class Outcome(NamedTuple):
+    seed: int
+    duty: str
+    iterations: int | None
+    fault: str | None
+    inverse: str | None
+    """What became of the case turned round, if it is one of those."""
 
 
 def imbalance(result):
@@ -34,11 +44,18 @@ def imbalance(result):
     )
 
 
+def reason_to_skip(case, result):
+    """Why a case is not turned round, if it is not."""
+    if case.second_fluid:
+        return "it has a second fluid"
+    if abs(result.fluid_out.temperature - result.air_in.dry_bulb) < 1.0:
+        return "the fluid leaves within 1 K of the air, which says little of its flow"
+    return None
+
+
 def turned_round(case, result, seed):
-    """The same operating point with an outlet condition given, or None if none would decide it."""
-    leaving, air = result.fluid_out, result.air_in.dry_bulb
-    if case.second_fluid or abs(leaving.temperature - air) < 1.0:
-        return None  # Pinched at the air's temperature, the outlet says nothing of the flow.
+    """The same operating point with an outlet condition given."""
+    leaving = result.fluid_out
     fluid = cw.get_fluid(case.fluid.name)
     changes = {"fluid.outlet_temperature": leaving.temperature}
     for name in ("superheat", "subcooling", "quality"):
@@ -53,26 +70,46 @@ def turned_round(case, result, seed):
 
 
 def run_case(seed, **choices):
-    """The duty, the iterations, and what went wrong, if anything."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", cw.CoilworksWarning)
-        table, duty = draw_case(seed, **choices)
-        case, stage = cw.CoilCase.from_table(table), "rating"
-        try:
-            results = [case.rate()]
-            if seed % 4 == 0 and (inverse := turned_round(case, results[0], seed)):
-                stage = "target"
-                results.append(inverse.rate())
-        except cw.CoilworksError as error:
-            return seed, duty, None, f"{stage}: {error}"
+    draw = draw_case(seed, **choices)
+    case, stage = cw.CoilCase.from_table(draw.table), "rating"
+    inverse = "skipped, as the rating failed" if seed % 4 == 0 else None
+    try:
+        results = [case.rate(warn=False)]
+        if inverse and (reason := reason_to_skip(case, results[0])):
+            inverse = f"skipped, as {reason}"
+        elif inverse:
+            stage, inverse = "target", "failed"
+            results.append(turned_round(case, results[0], seed).rate(warn=False))
+            inverse = "solved"
+    except cw.CoilworksError as error:
+        return Outcome(seed, draw.duty, None, f"{stage}: {error}", inverse)
     worst = max(map(imbalance, results))
     fault = None if worst < BALANCE else f"balances closed to {worst:.1e} only"
-    return seed, duty, results[0].solver.iterations, fault
+    return Outcome(seed, draw.duty, results[0].solver.iterations, fault, inverse)
 
 
-def kernel_order(seed):
+def rate_dropped(seed):
+    """How each of a seed's dropped draws ends."""
+    ends = []
+    for table in draw_case(seed).dropped:
+        try:
+            result = cw.CoilCase.from_table(table).rate(warn=False)
+            ends.append("solved" if imbalance(result) < BALANCE else "out of balance")
+        except cw.CoilworksError as error:
+            ends.append(type(error).__name__)
+    return ends
+
+
+def print_counts(title, names):
+    counts = Counter(names)
+    print(f"{title}: {counts.total()}")
+    for name, count in counts.most_common():
+        print(f"  {count:5} {name}")
+
+
+def kernel_order(draw):
     """Cases that share their kernels run next to each other."""
-    table, duty = draw_case(seed)
+    table, duty = draw.table, draw.duty
     coil = table["coil"]
     kind = coil["fins"]["type"], coil["layout"], coil["tube"]["surface"]
     return table["fluid"]["name"], duty == "gas cooler", *kind
@@ -83,19 +120,32 @@ def main():
     parser.add_argument("--cases", type=int, default=2000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=None)
+    parser.add_argument("--dropped", action="store_true")
     options = parser.parse_args()
-    seeds = sorted(range(options.first_seed, options.first_seed + options.cases), key=kernel_order)
+    draws = {s: draw_case(s) for s in range(options.first_seed, options.first_seed + options.cases)}
+    dropped = [draw.duty for draw in draws.values() for _ in draw.dropped]
+    total = len(draws) + len(dropped)
+    print(f"kept {len(draws)} of {total} draws ({len(draws) / total:.1%})")
+    print_counts("dropped, as friction might take over a quarter of the pressure", dropped)
+    frozen = sum(draw.lost_second_fluid for draw in draws.values())
+    print(f"kept without their second fluid, as a liquid could freeze: {frozen}", flush=True)
+    seeds = sorted(draws, key=lambda seed: kernel_order(draws[seed]))
     outcomes = []
     with ProcessPoolExecutor(options.workers) as pool:
+        if options.dropped:
+            ends = pool.map(rate_dropped, seeds, chunksize=25)
+            print_counts("dropped draws, rated all the same", (x for each in ends for x in each))
+            return
         for outcome in pool.map(run_case, seeds, chunksize=25):
             outcomes.append(outcome)
-            if outcome[3]:
-                print(f"seed {outcome[0]} ({outcome[1]}): {outcome[3]}", flush=True)
-    drawn = Counter(duty for _, duty, _, _ in outcomes)
-    failed = Counter(duty for _, duty, _, fault in outcomes if fault)
+            if outcome.fault:
+                print(f"seed {outcome.seed} ({outcome.duty}): {outcome.fault}", flush=True)
+    drawn = Counter(each.duty for each in outcomes)
+    failed = Counter(each.duty for each in outcomes if each.fault)
     for duty, count in drawn.most_common():
         print(f"{duty:12} {count - failed[duty]} of {count}")
-    iterations = sorted(each for _, _, each, _ in outcomes if each is not None)
+    print_counts("to be turned round", (each.inverse for each in outcomes if each.inverse))
+    iterations = sorted(each.iterations for each in outcomes if each.iterations is not None)
     nearly_most = iterations[len(iterations) * 99 // 100]
     solved = len(outcomes) - failed.total()
     print(

@@ -1,11 +1,12 @@
 """A seeded generator of coil cases over everything that coilworks claims to rate.
 
-A draw is kept if it is physically solvable, judged without the solver: a hand estimate of the
-pressure drop must leave the fluid most of its pressure, and a liquid must not be able to freeze.
+A draw is kept if it is surely solvable, judged without the solver: a hand estimate of the pressure
+drop must leave the fluid most of its pressure. A second fluid is left out where it could freeze.
 """
 
 import math
 import random
+from typing import NamedTuple
 
 import coilworks as cw
 
@@ -18,13 +19,22 @@ FINS = ("plain", "wavy", "louver", "slit", "none")
 ZERO = 273.15
 
 
+class Draw(NamedTuple):
+    table: dict
+    duty: str
+    dropped: list[dict]
+    """The tables drawn before it, whose pressure might not drive their flow."""
+    lost_second_fluid: bool
+
+
 def draw_case(seed, refrigerants=REFRIGERANTS, liquids=LIQUIDS, fins=FINS):
-    """The table of one solvable case, and the name of its duty."""
+    """One solvable case."""
     rng = random.Random(seed)
     duties = ["evaporator"] * 6 + ["flooded"] * 2 + ["condenser"] * 5 + ["cooling", "heating"] * 2
     duty = rng.choice(duties + ["gas cooler"] * 2 * ("R744" in refrigerants))
     name = rng.choice(liquids if duty in ("cooling", "heating") else refrigerants)
     fluid = cw.get_fluid("R744" if duty == "gas cooler" else name)
+    dropped = []
     while True:
         coil, circuits = draw_coil(rng, fins)
         air, state = draw_conditions(rng, duty, fluid)
@@ -35,8 +45,12 @@ def draw_case(seed, refrigerants=REFRIGERANTS, liquids=LIQUIDS, fins=FINS):
         table = {"coil": coil, "air": air, "fluid": state | {"mass_flow": flow * len(circuits)}}
         passes = max(len(path) for paths in circuits for path in paths)
         passes *= add_extras(rng, table, circuits, flow)
+        could_freeze = "second_fluid" in table and can_freeze(table)
+        if could_freeze:
+            del table["second_fluid"]
         if can_be_driven(fluid, table, flux, passes):
-            return table, duty
+            return Draw(table, duty, dropped, could_freeze)
+        dropped.append(table)
 
 
 def draw_coil(rng, fins):
@@ -166,13 +180,14 @@ def add_extras(rng, table, circuits, circuit_flow):
             "mass_flow": circuit_flow,
             "temperature": min(max(table["air"]["dry_bulb"], 275.0) + rng.uniform(-8, 8), 330.0),
         }
-        if table["fluid"].get("dew_temperature", 300.0) < 262.0 or table["air"]["dry_bulb"] < 262.0:
-            del table["second_fluid"]  # The glycol could freeze.
-        elif (
-            table["fluid"]["name"].lower() == "water" and table["second_fluid"]["temperature"] < 274
-        ):
-            del table["second_fluid"]  # The water could.
     return 1
+
+
+def can_freeze(table):
+    """Whether the glycol of a second circuit could freeze, or could freeze water beside it."""
+    first, second = table["fluid"], table["second_fluid"]
+    coldest = min(first.get("dew_temperature", 300.0), table["air"]["dry_bulb"])
+    return coldest < 262.0 or (first["name"].lower() == "water" and second["temperature"] < 274)
 
 
 def can_be_driven(fluid, table, flux, passes):
