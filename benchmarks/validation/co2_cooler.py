@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import coilworks as cw
-from benchmarks.validation.comparison import ZERO_CELSIUS, Comparison, ratings
+from benchmarks.validation.comparison import ZERO_CELSIUS, Changes, Comparison, ratings
 
 
 class Point(NamedTuple):
@@ -55,9 +55,9 @@ def fitted_factor(boiling: str) -> float:
     return float(rig.solve(start, warn=False)[rig.quantity(_FACTOR)])
 
 
-def compare(boiling: str) -> list[Comparison]:
+def compare(boiling: str, changes: Changes = None) -> list[Comparison]:
     factor = fitted_factor(boiling)
-    plain = list(ratings(case_at(point, boiling) for point in POINTS))
+    plain = list(ratings((case_at(point, boiling) for point in POINTS), changes))
     fitted = list(ratings(case_at(point, boiling, factor) for point in POINTS[1:]))
     capacities = [point.capacity for point in POINTS]
     groups = ["Tables 1 and 2"] * 3 + ["Table 3"] * 5

@@ -11,6 +11,8 @@ import numpy as np
 import coilworks as cw
 
 ZERO_CELSIUS = 273.15
+Changes = dict[str, float] | None
+"""Inputs changed in every case of a data set, to make the model wrong on purpose."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,12 @@ class Comparison:
         difference = np.subtract(self.predicted, self.measured)
         return 100 * difference / self.measured if self.error_unit == "%" else difference
 
+    @property
+    def digits(self) -> int:
+        return {"%": 1, "K": 2, "": 3}[self.error_unit]
+
     def table_row(self) -> str:
-        errors, unit = self.errors, self.error_unit
-        digits = {"%": 1, "K": 2, "": 3}[unit]
+        errors, unit, digits = self.errors, self.error_unit, self.digits
         mean, worst = abs(errors).mean(), errors[abs(errors).argmax()]
         cells = [self.quantity, str(len(errors)), f"{errors.mean():+.{digits}f} {unit}"]
         cells += [f"{mean:.{digits}f} {unit}", f"{worst:+.{digits}f} {unit}", ""]
@@ -86,10 +91,11 @@ def read(folder: Path, name: str) -> Any:
     return json.loads((folder / f"{name}.json").read_text("utf-8"))
 
 
-def ratings(cases: Iterable[cw.CoilCase]) -> Iterator[cw.CoilResult]:
+def ratings(cases: Iterable[cw.CoilCase], changes: Changes = None) -> Iterator[cw.CoilResult]:
     """Rate each case, with no rebuild where it differs from the last only in its numbers."""
     rig = None
-    for case in cases:
+    for given in cases:
+        case = given.with_values(changes) if changes else given
         if rig is None or not rig.update(case):
             rig = case.assemble()
         yield rig.rate(warn=False)

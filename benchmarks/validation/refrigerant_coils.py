@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import coilworks as cw
-from benchmarks.validation.comparison import ZERO_CELSIUS, Comparison, ratings, read
+from benchmarks.validation.comparison import ZERO_CELSIUS, Changes, Comparison, ratings, read
 
 
-def _coil(geometry: Any, fins: Any, circuiting: Any, **changes: float) -> dict[str, Any]:
-    g = geometry | changes
+def _coil(geometry: Any, fins: Any, circuiting: Any, **sizes: float) -> dict[str, Any]:
+    g = geometry | sizes
     return {
         "rows": g["rows"],
         "tubes_per_row": g["tubes_per_row"],
@@ -31,7 +31,7 @@ def _saturation_celsius(fluid: str, pressure: float, quality: float) -> float:
     return float(PropsSI("T", "P", pressure, "Q", quality, fluid)) - ZERO_CELSIUS
 
 
-def reversible_evaporator(folder: Path) -> list[Comparison]:
+def reversible_evaporator(folder: Path, changes: Changes = None) -> list[Comparison]:
     data = read(folder, "reversible_coil_cetiat2019")
     test, geometry = data["evaporator"], data["geometry"]
     points = test["points"]
@@ -54,9 +54,12 @@ def reversible_evaporator(folder: Path) -> list[Comparison]:
         return cw.CoilCase(coil=coil, air=air, fluid=fluid | condition)
 
     rated = list(
-        ratings(case(p, outlet_dew_temperature=p["outlet_dew_C"] + ZERO_CELSIUS) for p in points)
+        ratings(
+            (case(p, outlet_dew_temperature=p["outlet_dew_C"] + ZERO_CELSIUS) for p in points),
+            changes,
+        )
     )
-    inverse = list(ratings(case(p, outlet_superheat=p["superheat_K"]) for p in points))
+    inverse = list(ratings((case(p, outlet_superheat=p["superheat_K"]) for p in points), changes))
     groups = [f"air {p['air_db_C']} °C, wet bulb {p['air_wb_C']} °C" for p in points]
     return [
         Comparison(
@@ -93,7 +96,7 @@ def reversible_evaporator(folder: Path) -> list[Comparison]:
     ]
 
 
-def reversible_condenser(folder: Path) -> list[Comparison]:
+def reversible_condenser(folder: Path, changes: Changes = None) -> list[Comparison]:
     data = read(folder, "reversible_coil_cetiat2019")
     test, geometry = data["condenser"], data["geometry"]
     points = test["points"]
@@ -113,8 +116,10 @@ def reversible_condenser(folder: Path) -> list[Comparison]:
         }
         return cw.CoilCase(coil=coil, air=air, fluid=fluid | condition)
 
-    rated = list(ratings(case(p, dew_temperature=p["inlet_dew_C"] + ZERO_CELSIUS) for p in points))
-    inverse = list(ratings(case(p, outlet_subcooling=p["subcooling_K"]) for p in points))
+    rated = list(
+        ratings((case(p, dew_temperature=p["inlet_dew_C"] + ZERO_CELSIUS) for p in points), changes)
+    )
+    inverse = list(ratings((case(p, outlet_subcooling=p["subcooling_K"]) for p in points), changes))
     return [
         Comparison(
             "Capacity", "kW", [p["Q_kW"] for p in points], [-r.heat_rate / 1e3 for r in rated], 5
@@ -144,7 +149,7 @@ def reversible_condenser(folder: Path) -> list[Comparison]:
     ]
 
 
-def r407c_evaporator(folder: Path) -> list[Comparison]:
+def r407c_evaporator(folder: Path, changes: Changes = None) -> list[Comparison]:
     data = read(folder, "r407c_evaporator_bahman")
     geometry, points, name = data["geometry"], data["points"], data["refrigerant"]
     fins = {
@@ -176,8 +181,8 @@ def r407c_evaporator(folder: Path) -> list[Comparison]:
         by_circuit = point["measured_circuit_superheat_K_top_to_bottom"]
         return float(sum(by_circuit) / len(by_circuit))
 
-    rated = list(ratings(case(p, pressure=p["evap_in_kPa"] * 1e3) for p in points))
-    inverse = list(ratings(case(p, outlet_superheat=superheat(p)) for p in points))
+    rated = list(ratings((case(p, pressure=p["evap_in_kPa"] * 1e3) for p in points), changes))
+    inverse = list(ratings((case(p, outlet_superheat=superheat(p)) for p in points), changes))
     groups = [p["circuitry"] for p in points]
     return [
         Comparison(
@@ -205,7 +210,7 @@ def r407c_evaporator(folder: Path) -> list[Comparison]:
     ]
 
 
-def gas_cooler(folder: Path) -> list[Comparison]:
+def gas_cooler(folder: Path, changes: Changes = None) -> list[Comparison]:
     data = read(folder, "co2_gas_cooler_hwang2005")
     geometry, points = data["geometry"], data["points"]
     coil = _coil(
@@ -232,7 +237,7 @@ def gas_cooler(folder: Path) -> list[Comparison]:
 
     def leaving(share: float | None = None) -> list[float]:
         cases = (case(p).with_values({"coil.model.fin_conduction": share}) for p in points)
-        return [r.fluid_out.temperature - ZERO_CELSIUS for r in ratings(cases)]
+        return [r.fluid_out.temperature - ZERO_CELSIUS for r in ratings(cases, changes)]
 
     measured = [p["measured_co2_out_C"] for p in points]
     groups = [f"air at {p['face_velocity_m_s']} m/s" for p in points]

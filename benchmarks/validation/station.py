@@ -45,9 +45,10 @@ def read_points(path: Path) -> list[dict[str, Any]]:
     ]
 
 
-def _conditions(point: dict[str, Any], by_fan_speed: bool = False) -> dict[str, float]:
-    air = {"evaporator.air.mass_flow [kg/s]": point["air_flow"]}
-    return ({"evaporator.fan.speed [rpm]": point["fan"]} if by_fan_speed else air) | {
+def _conditions(point: dict[str, Any]) -> dict[str, float]:
+    """The air flow is the measured one: the bundled fan and duct were chosen to match it."""
+    return {
+        "evaporator.air.mass_flow [kg/s]": point["air_flow"],
         "compressor.speed [rpm]": point["speed"],
         "evaporator.air.dry_bulb [degC]": point["dry_bulb"],
         "evaporator.air.relative_humidity [%]": point["humidity"],
@@ -55,9 +56,9 @@ def _conditions(point: dict[str, Any], by_fan_speed: bool = False) -> dict[str, 
 
 
 def _compare(
-    label: str, case: Any, points: list[dict[str, Any]], *, has_aim: bool, by_fan: bool = False
+    label: str, case: Any, points: list[dict[str, Any]], *, has_aim: bool
 ) -> list[Comparison]:
-    found = cw.sweep(case, [_conditions(point, by_fan) for point in points], workers=1)
+    found = cw.sweep(case, [_conditions(point) for point in points], workers=1)
     if failed := found["mass_flow_kg_s"].isna().sum():
         raise SystemExit(f"{label}: {failed} points did not solve")
     groups = [point["table"] for point in points]
@@ -108,7 +109,12 @@ def main() -> None:
     comparisons = [
         *_compare("uncalibrated", plain, points, has_aim=False),
         *_compare("calibrated", fit.case, others, has_aim=True),
-        *_compare("as bundled, by fan speed", bundled, others, has_aim=False, by_fan=True),
+        *_compare(
+            "compressor's factor alone",
+            fit.case.with_values({FACTORS[0]: 1.0}),
+            others,
+            has_aim=False,
+        ),
     ]
     print(table(comparisons))
     if options.points:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import coilworks as cw
-from benchmarks.validation.comparison import ZERO_CELSIUS, Comparison, ratings, read
+from benchmarks.validation.comparison import ZERO_CELSIUS, Changes, Comparison, ratings, read
 from coilworks.inputs.circuit_patterns import pattern_paths
 
 _INCH = 0.0254
@@ -50,10 +50,10 @@ def _fan_coil(geometry: Any, point: Any) -> cw.CoilCase:
     return cw.CoilCase(coil=coil, air=air, fluid=fluid)
 
 
-def fan_coils(folder: Path) -> list[Comparison]:
+def fan_coils(folder: Path, changes: Changes = None) -> list[Comparison]:
     data = read(folder, "chilled_water_fan_coils_tan2015")
     points = data["points"]
-    rated = list(ratings(_fan_coil(data["geometry"], point) for point in points))
+    rated = list(ratings((_fan_coil(data["geometry"], point) for point in points), changes))
     capacities = [r.heat_rate / 1e3 for r in rated]
     groups = [
         f"{data['geometry'][p['design']]['tube_od_m'] * 1e3:g} mm tubes, size {p['unit']}"
