@@ -257,8 +257,8 @@ class FinFit:
         low, high = (math.exp(each) for each in self._band)
         is_wild = (over_plain < 1.2 * low) + (over_plain > high / 1.2)
         reasons = {
-            "The fit runs wild at these proportions of pitches and tube, so the nearest usual "
-            "shape is scaled to this one.": is_odd,
+            "The fit is unreliable at these proportions of pitches and tube, so the nearest "
+            "usual shape is scaled to this one.": is_odd,
             "The printed value is {over_plain:.2g} times the usual one for plain fins, which is "
             "not credible.": (1 - is_odd) * is_wild,
             "The printed equations jump or turn back near this flow, and are bridged by a curve "
