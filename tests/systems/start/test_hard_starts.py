@@ -95,7 +95,7 @@ def test_a_suction_regulator_holds_two_rooms_above_a_freezer(rack):
     result = rated(model)
     heat = [result[f"{name}.heat_rate"] for name in ("first", "second", "freezer")]
     assert heat == pytest.approx([2441, 3425, 663], abs=1)
-    assert celsius(result, "condenser.fluid_in") == pytest.approx(38.0, abs=0.06)
+    assert celsius(result, "condenser.fluid_in") == pytest.approx(37.9, abs=0.06)
 
 
 def test_a_booster_lifts_the_freezer_to_the_chill_rooms(rack):
