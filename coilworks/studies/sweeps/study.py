@@ -37,7 +37,7 @@ Outcome = dict[str, Any]
 
 _WORTH_A_POOL = 5.0  # seconds of work left; a new worker needs about two before its first result
 _FIRST_SOLVE = 3.0  # seconds that tracing may add to the first point
-_COIL_COLUMNS = 48  # the figures of one coil, which is the least that a result has
+_COIL_COLUMNS = 50  # the figures of one coil, which is the least that a result has
 _RATERS: dict[str, Rater] = {}
 
 
