@@ -6,6 +6,7 @@ from typing import Any
 
 from coilworks.errors import InputError
 from coilworks.files.documents import parse_toml
+from coilworks.files.numbers import reads_two_ways
 from coilworks.units import quoted
 
 _QUOTES = ('""', "''", "\u201c\u201d", "\u2018\u2019")
@@ -44,7 +45,7 @@ def _value(key: str, text: str) -> Any:
         return text.lower() == "true"
     if re.fullmatch(r"[-+]?\d{1,15}", text):
         return int(text)
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", text) and key:
+    if key and reads_two_ways(text):
         return text  # The rest of the case tells whether this is a decimal point.
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", text):
         return float(text)

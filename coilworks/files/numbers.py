@@ -41,14 +41,14 @@ def starts_with_number(cell: Cell) -> bool:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    proven: set[str] = set()
-    for cell in set(cells):
-        parts = _LEADING.fullmatch(cell) if isinstance(cell, str) else None
-        # A label such as "4.2a" or "4.2 rated point" proves nothing.
-        is_quantity = parts and re.fullmatch(r"( \S+|[%°]\w?)?", parts["rest"])
-        if parts and is_quantity and len(marks := _possible_marks(parts)) == 1:
-            proven.update(marks)
-    return proven
+    numbers = (_LEADING.fullmatch(cell) for cell in set(cells) if isinstance(cell, str))
+    # A label such as "4.2a" or "4.2 rated point" proves nothing.
+    return _proven(e for e in numbers if e and re.fullmatch(r"( \S+|[%°]\w?)?", e["rest"]))
+
+
+def reads_two_ways(text: str) -> bool:
+    """Whether it is a bare number such as 1.200, which only its neighbours can explain."""
+    return bool(_EITHER.fullmatch(text.lstrip("+-")))
 
 
 def to_number(cell: Cell, decimal_mark: str | None) -> Cell:
@@ -81,11 +81,8 @@ def with_marks_settled(table: Mapping[str, Any], beside: Any = None) -> dict[str
     The table and the one ``beside`` it prove the mark, by their texts alone: TOML's and JSON's
     own numbers have a point whoever writes them.
     """
-    proven: set[str] = set()
-    for text in set(_quantities([table, beside])):
-        parts = _LEADING.fullmatch(" ".join(text.split()))
-        if parts and len(marks := _possible_marks(parts)) == 1:
-            proven.update(marks)
+    texts = {" ".join(text.split()) for text in _quantities([table, beside])}
+    proven = _proven(filter(None, map(_LEADING.fullmatch, texts)))
 
     def settled(value: Any, key: str = "") -> Any:
         if isinstance(value, Mapping):
@@ -133,10 +130,12 @@ def _two_ways(text: str, proven: set[str]) -> str:
 
 def _both_ways(digits: str) -> tuple[str, str]:
     """As a whole number, and as a decimal that does not have three places."""
-    decimal = digits.replace(",", ".")
-    return digits.replace(digits[-4], ""), f"{float(decimal):g}" if digits[
-        -1
-    ] == "0" else decimal + "0"
+    whole, decimal = digits.replace(digits[-4], ""), digits.replace(",", ".")
+    return whole, f"{float(decimal):g}" if decimal.endswith("0") else decimal + "0"
+
+
+def _proven(numbers: Iterable[re.Match[str]]) -> set[str]:
+    return {marks[0] for marks in map(_possible_marks, numbers) if len(marks) == 1}
 
 
 def _mark_for(parts: re.Match[str], proven: str | None) -> str | None:

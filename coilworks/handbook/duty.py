@@ -65,20 +65,15 @@ class Duty:
         return float(entering - leaving)
 
     @property
-    def _specific_volume(self) -> float:
-        state = self.air.dry_bulb, self.air.inlet_humidity_ratio, self.air.barometric_pressure
-        return float(moist_air.specific_volume(*state))
-
-    @property
     def dry_air_flow(self) -> float:
         if self.air.volume_flow is not None:
-            return self.air.volume_flow / self._specific_volume
+            return self.air.volume_flow / self.air.specific_volume
         return self.air.mass_flow or abs(self.load / self._enthalpy_drop)
 
     @property
     def face_area(self) -> float:
         velocity = self.face_velocity or self.air.velocity or USUAL_FACE_VELOCITY
-        return self.dry_air_flow * self._specific_volume / velocity
+        return self.dry_air_flow * self.air.specific_volume / velocity
 
     @cached_property
     def heat_rate(self) -> float:

@@ -140,11 +140,11 @@ class AirInlet(Input):
     @classmethod
     def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
         """A velocity in sfpm is a standard one."""
-        for key in AT_THE_FACE:
-            if is_in(table.get(key), _MASS_FLUX) and len(table.keys() & set(AT_THE_FACE)) == 1:
-                velocity = to_si(table[key], _MASS_FLUX, field=key) / STANDARD_AIR_DENSITY
-                rest = {name: each for name, each in table.items() if name != key}
-                table = rest | {"standard_face_velocity": round(velocity, 12)}
+        given = [key for key in AT_THE_FACE if key in table]
+        if len(given) == 1 and is_in(table[key := given[0]], _MASS_FLUX):
+            velocity = to_si(table[key], _MASS_FLUX, field=key) / STANDARD_AIR_DENSITY
+            rest = {name: each for name, each in table.items() if name != key}
+            table = rest | {"standard_face_velocity": round(velocity, 12)}
         return super().renamed(table)
 
     @classmethod

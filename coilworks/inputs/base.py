@@ -168,11 +168,10 @@ class Input(BaseModel):
     @classmethod
     def renamed(cls, table: dict[str, Any]) -> dict[str, Any]:
         """Each key under its own name. One that is given under both stays, to be reported."""
-        for other, key in cls.other_names.items():
-            if other in table and key not in table:
-                table = {key if name == other else name: each for name, each in table.items()}
-        for other, key in cls.by_unit.items():
-            if other in table and key not in table and is_in(table[other], str(cls.unit_of(key))):
+        for other, key in (*cls.other_names.items(), *cls.by_unit.items()):
+            if other not in table or key in table:
+                continue
+            if other in cls.other_names or is_in(table[other], str(cls.unit_of(key))):
                 table = {key if name == other else name: each for name, each in table.items()}
         return table
 
@@ -188,9 +187,9 @@ class Input(BaseModel):
     @classmethod
     def number_in(cls, table: Mapping[str, Any], key: str) -> float | None:
         """A quantity of a raw table. None if it is absent, or for validation to refuse."""
-        marker = cls.marker_of(key)
+        marker = cls.marker_of(key) if key in table else None
         try:
-            found = marker.read(table[key]) if marker and key in table else None
+            found = marker.read(table[key]) if marker else None
         except ValueError:
             return None
         return found if isinstance(found, float) else None

@@ -23,6 +23,11 @@ def tidy_term(key: object) -> str:
     return " ".join(str(key).lower().split()) if is_arithmetic(str(key)) else tidy_key(key)
 
 
+def chain_items(chain: str) -> list[tuple[str, str]]:
+    """The name and the port of each item of a chain such as "room -> coil.air"."""
+    return [tidy_key(each).partition(".")[::2] for each in chain.replace("→", "->").split("->")]
+
+
 def dotted(table: Any, is_leaf: Callable[[Mapping[str, Any]], bool] = lambda _: False) -> Any:
     """TOML and ``--set`` nest a dotted key. This undoes that, and the last for a key stands."""
     if not isinstance(table, Mapping):

@@ -12,7 +12,7 @@ from pydantic_core import core_schema
 from coilworks.errors import InputError
 from coilworks.units import display, from_si, quoted, to_si, with_unit
 from coilworks.units.notes import Noted, TwoWays
-from coilworks.units.reading import as_typed
+from coilworks.units.reading import number_and_unit
 from coilworks.units.slips import did_you_mean, likely_units
 
 _LONGEST_LIST = 200_000
@@ -84,7 +84,7 @@ class Quantity:
 
     def _shown(self, number: float, typed: Any = None) -> str:
         """In the unit that was typed, or else in the one that engineers read."""
-        if unit := isinstance(typed, str) and as_typed(typed)[1]:
+        if unit := isinstance(typed, str) and number_and_unit(typed)[1]:
             number = from_si(number, self.unit, unit)
         else:
             number, unit = display(number, self.unit)
@@ -94,14 +94,14 @@ class Quantity:
         """Names the units in which the same digits would be usual."""
         if self.usual is None or not isinstance(value, numbers.Real | str):
             return ""
-        digits = as_typed(value)[0] if isinstance(value, str) else float(value)
+        digits = number_and_unit(value)[0] if isinstance(value, str) else float(value)
         units = ("", self.small_unit) if self.unit == "1" else None
         return did_you_mean(digits, likely_units(digits, self.unit, self._is_usual, units))
 
     def _range_remedy(self, value: Any, number: float) -> str:
         side, limit = ("at least", self.low) if number < self.low else ("at most", self.high)
         slip = f"; {slip}" if (slip := self._slip(value)) else ""
-        if typed := isinstance(value, str) and as_typed(value)[1]:
+        if typed := isinstance(value, str) and number_and_unit(value)[1]:
             return f"must be {side} {from_si(limit, self.unit, typed):g} {typed}{slip}"
         remedy = f"must be {side} {with_unit(limit, self.unit)}"
         if has_unit := self.unit != "1":

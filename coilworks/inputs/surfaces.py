@@ -84,7 +84,7 @@ class Tubing(Input):
 
     @classmethod
     def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
-        outer, wall = (cls.number_in(table, key) for key in ("outer_diameter", "wall_thickness"))
+        outer, wall = cls._outer_and_wall(table)
         if outer is None or wall is None or 2 * wall >= outer:
             return table
         bore: float = round(outer - 2 * wall, 12)
@@ -97,13 +97,19 @@ class Tubing(Input):
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:
         yield from super().key_problems(table)
-        outer, wall = (cls.number_in(table, key) for key in ("outer_diameter", "wall_thickness"))
+        outer, wall = cls._outer_and_wall(table)
         if outer and wall and 2 * wall >= outer:
             remedy = f"leaves no bore in a tube of {millimetres(outer)}; check its unit"
             yield Problem("wall_thickness", remedy, table["wall_thickness"])
         given = [k for k in ("fin_height", "fin_count", "helix_angle", "apex_angle") if k in table]
         if given and "surface" not in table:
             yield Problem("surface", f"missing; set it to 'microfin' to use {listed(given)}")
+
+    @classmethod
+    def _outer_and_wall(cls, table: Mapping[str, Any]) -> tuple[float | None, float | None]:
+        """Most tables give no wall, and their diameter is then left for validation to read."""
+        wall = cls.number_in(table, "wall_thickness")
+        return wall and cls.number_in(table, "outer_diameter"), wall
 
     def problems(self) -> Iterator[Problem]:
         if self.inner_diameter >= self.outer_diameter:

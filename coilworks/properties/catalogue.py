@@ -68,6 +68,7 @@ def _listed(text: str) -> str | None:
     return None
 
 
+@cache
 def _spellings() -> dict[str, str]:
     return _ALIASES | dict(_names()["spellings"])
 

@@ -76,22 +76,9 @@ class Unreadable(Exception):
 
 
 def read_quantity(value: Any) -> tuple[float, Unit | None]:
-    if isinstance(value, TwoWays):
-        if value.favoured is None:
-            raise Unreadable(
-                "this is ambiguous, since the case does not keep to one decimal mark; write "
-                + " or ".join(map(quoted, value.readings))
-            )
-        value = value.favoured
     if isinstance(value, str):
-        number, rest = _split_number(_normalised(value))
-        if parts := _IN_TWO_UNITS.fullmatch(rest):  # such as "6 lb 4 oz"
-            large, small = filter(None, parts.groups())
-            unit, (more, small) = _parse_unit(large), _split_number(small)
-            return number + math.copysign(
-                more * _parse_unit(small).scale / unit.scale, number
-            ), unit
-        return number, _parse_unit(rest) if rest else None
+        number, unit = number_and_unit(value)
+        return number, _parse_unit(unit) if unit else None
     if hasattr(value, "magnitude") and hasattr(value, "to_root_units"):
         return read_quantity(value.magnitude)[0], _from_pint(type(value), value.units)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
@@ -99,11 +86,20 @@ def read_quantity(value: Any) -> tuple[float, Unit | None]:
     raise Unreadable("give a number, or a string with a number and its unit")
 
 
-def as_typed(quantity: str) -> tuple[float, str]:
-    """The number and the unit of a readable quantity, unconverted; "" for no unit."""
-    number, unit = _split_number(_normalised(getattr(quantity, "favoured", None) or quantity))
+def number_and_unit(text: str) -> tuple[float, str]:
+    """As they were typed, with "" for no unit. "6 lb 4 oz" is 6.25 of its larger unit."""
+    if isinstance(text, TwoWays):
+        if text.favoured is None:
+            raise Unreadable(
+                "this is ambiguous, since the case does not keep to one decimal mark; write "
+                + " or ".join(map(quoted, text.readings))
+            )
+        text = text.favoured
+    number, unit = _split_number(_normalised(text))
     if parts := _IN_TWO_UNITS.fullmatch(unit):
-        return read_quantity(quantity)[0], next(filter(None, parts.groups()))
+        unit, rest = filter(None, parts.groups())
+        more, smaller = _split_number(rest)
+        number += math.copysign(more * _parse_unit(smaller).scale / _parse_unit(unit).scale, number)
     return number, unit
 
 

@@ -6,22 +6,18 @@ from collections.abc import Callable, Iterable
 from coilworks.units.conversion import to_si
 
 # What is mistaken for what, by SI unit. The commonest come first.
-MISTAKEN = {
-    "1": ("%", ""),
+_MISTAKEN = {
     "m": ("mm", "in", "m", "cm", "ft"),
     "1/m": ("fpi", "/m", "/ft"),
     "m**3": ("cm3", "L", "in3", "m3"),
-    "m/s": ("m/s", "fpm"),
     "m**3/s": ("m3/h", "cfm", "L/s", "L/min", "L/h", "gpm", "m3/min", "m3/s"),
     "kg": ("kg", "g", "lb", "oz"),
     "kg/s": ("kg/h", "lb/h", "g/s", "kg/s", "lb/min"),
     "kg/m**3": ("kg/m3", "g/cm3", "lb/ft3"),
     "1/s": ("rpm", "Hz"),
-    "rad": ("deg",),
     "K": ("degC", "degF", "K"),
     "Pa": ("kPa", "bar", "psia", "MPa", "Pa", "inHg"),
     "delta_Pa": ("Pa", "in wg", "kPa", "psi"),
-    "W": ("W", "kW", "Btu/h", "MBH", "ton"),
     "m**2*K/W": ("m2K/kW", "h.ft2.F/Btu"),
 }
 
@@ -30,7 +26,7 @@ def likely_units(
     number: float, si_unit: str, fits: Callable[[float], bool], units: Iterable[str] | None = None
 ) -> list[str]:
     """The units in which a number makes a value that ``fits``."""
-    tried = MISTAKEN.get(si_unit, ()) if units is None else units
+    tried = _MISTAKEN.get(si_unit, ()) if units is None else units
     if not math.isfinite(number) or abs(number) > 1e30:
         return []
     return [unit for unit in tried if fits(to_si(f"{number:.9e} {unit}", si_unit))]

@@ -1,7 +1,7 @@
 """Compressors: from displacement and efficiencies, or from a maker's map."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from statistics import mean
 from typing import Any
 
@@ -122,9 +122,12 @@ class MapCompressor(CompressorBase):
 
     @property
     def rated_flow(self) -> Expr:
+        return self._flow(self._mapped, self.rated_suction_enthalpy - self.rated_liquid_enthalpy)
+
+    def _flow(self, polynomial: Callable[[str], Expr], cooling_effect: Expr) -> Expr:
         if self.map.mass_flow_coefficients is not None:
-            return self._mapped("mass_flow")
-        return self._mapped("capacity") / (self.rated_suction_enthalpy - self.rated_liquid_enthalpy)
+            return polynomial("mass_flow")
+        return polynomial("capacity") / cooling_effect
 
     def flow_model(self) -> Expr:
         inlet = self.inlet
@@ -200,10 +203,8 @@ class MapCompressor(CompressorBase):
         point = *self._point(fluid, low, high), speed
         rated = self.state(values, low, fluid.saturation(low).vapour.enthalpy, high)
         gas = rated["rated_suction_enthalpy"]
-        if map.mass_flow_coefficients is None:
-            flow = map.capacity(*point) / (gas - rated["rated_liquid_enthalpy"])
-        else:
-            flow = map.mass_flow(*point)
+        cooling_effect = gas - rated["rated_liquid_enthalpy"]
+        flow = self._flow(lambda name: getattr(map, name)(*point), cooling_effect)
         if not (flow > 0 and (power := map.power(*point)) > 0 and high > _LEAST_RATIO * low):
             return []
         efficiency = flow * (rated["rated_isentropic_enthalpy"] - gas) / power

@@ -24,11 +24,11 @@ def likely_slip(map: CompressorMap, efficiency: float, *point: float) -> str:
     def flow_for_power(each: CompressorMap) -> float:
         return float(getattr(each, flow)(*point) / (each.power(*point) or 1e-30))
 
-    found = []
+    found, as_given = [], flow_for_power(map)
     for key in (f"{flow}_unit", "power_unit", "temperature_unit"):
         for unit in _MISTAKEN[key]:
             other = map.model_construct(None, **map._given() | {key: unit})
-            would_be = efficiency * flow_for_power(other) / flow_for_power(map)
+            would_be = efficiency * flow_for_power(other) / as_given
             if _USUAL[0] <= would_be <= _USUAL[1]:
                 found.append(f"{key} = {unit!r} for {getattr(map, key)!r} gives {would_be:.2f}")
     if found:

@@ -64,8 +64,7 @@ class SizingProblem(ABC):
         self.dry_air_flow = air.dry_air_flow(1e3)
         if self.dry_air_flow == 0:
             raise InputError("air: a flow of zero carries no heat; give a flow above zero")
-        state = air.dry_bulb, air.inlet_humidity_ratio, air.barometric_pressure
-        volume_flow = self.dry_air_flow * float(moist_air.specific_volume(*state))
+        volume_flow = self.dry_air_flow * air.specific_volume
         self.least_face_area = volume_flow / self.face_velocity
         self.requirements = self._requirements()
 

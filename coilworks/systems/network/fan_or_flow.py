@@ -5,7 +5,7 @@ from typing import Any
 
 from coilworks.inputs.air import FLOW
 from coilworks.inputs.base import given_keys
-from coilworks.inputs.keys import tidy_key
+from coilworks.inputs.keys import chain_items, tidy_key
 from coilworks.inputs.quantities import as_list
 from coilworks.systems.network.kinds import AirSourceTable, FanTable, table_type
 
@@ -18,10 +18,9 @@ def give_way(
     """Add to the ``changes`` of raw tables, for each chain with one source and one fan curve."""
     names = {tidy_key(name): name for name in components}
     for chain in as_list(connect) or [connect]:
-        items = (
-            tidy_key(each).partition(".")[0] for each in str(chain).replace("→", "->").split("->")
-        )
-        tables = {names[each]: components[names[each]] for each in items if each in names}
+        tables = {names[n]: components[names[n]] for n, _ in chain_items(str(chain)) if n in names}
+        if changes.keys().isdisjoint(tables):
+            continue
         sources = [name for name, each in tables.items() if table_type(each) is AirSourceTable]
         fans = [
             n for n, e in tables.items() if table_type(e) is FanTable and "curve" in given_keys(e)

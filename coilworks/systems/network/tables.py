@@ -14,7 +14,7 @@ from coilworks.inputs.air import AT_THE_FACE
 from coilworks.inputs.base import Input, given_keys
 from coilworks.inputs.coil import MAX_SEGMENTS
 from coilworks.inputs.frost import FrostSettings
-from coilworks.inputs.keys import dotted, is_arithmetic, tidy_key, tidy_term
+from coilworks.inputs.keys import chain_items, dotted, is_arithmetic, tidy_key, tidy_term
 from coilworks.inputs.problems import NestedProblems, Problem, suggestion
 from coilworks.systems.assembly import Case
 from coilworks.systems.network.component_table import ComponentTable, Linkable, Reference
@@ -112,9 +112,8 @@ class NetworkTables(Case):
         """Each chain's place in the file, with the name and the port of each of its items."""
         names = {tidy_key(name): name for name in self.components}
         for number, chain in enumerate(self.network.connect, 1):
-            items = [tidy_key(each).partition(".") for each in chain.replace("→", "->").split("->")]
             place = f"network.connect, chain {number} ({quoted(chain)})"
-            yield place, [(names.get(name, name), port) for name, _, port in items]
+            yield place, [(names.get(name, name), port) for name, port in chain_items(chain)]
 
     def first_coils(self, source: str) -> list[str]:
         """The coils that the air of a source meets, past any fans and ducts."""

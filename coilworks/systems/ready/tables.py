@@ -36,7 +36,9 @@ HIGH_SIDE = (
     *AT_THE_VALVES,
 )
 """One of these sets the pressure of the high side."""
-FEED = ("valve.superheat", "valve.opening", "compressor.superheat")
+_BY_THE_VALVE = ("valve.superheat", "valve.opening")
+_BY_ITS_BULB = ("valve.static_superheat", "valve.opening_superheat")
+FEED = (*_BY_THE_VALVE, "compressor.superheat")
 """One of these sets the flow through a valve that does not set its own."""
 
 _TABLE_NAMES = {
@@ -72,7 +74,7 @@ class SystemTables(Case):
 
     rivals = (
         OneOf(*HIGH_SIDE),
-        OneOf(FEED[2], (*FEED[:2], "valve.static_superheat", "valve.opening_superheat")),
+        OneOf("compressor.superheat", (*_BY_THE_VALVE, *_BY_ITS_BULB)),
     )
 
     mode: Literal["cooling", "heating"] = Field(

@@ -34,8 +34,9 @@ def excessive_flows(wiring: Wiring, given: Values) -> Iterator[str]:
 def _given(element: Any, name: str, given: Values) -> float:
     """0 unless it is a single, fixed quantity."""
     found = getattr(element, name, None)
-    is_known = isinstance(found, Quantity) and not found.shape and given.is_fixed(found)
-    return float(given[found]) if is_known and found is not None else 0.0
+    if isinstance(found, Quantity) and not found.shape and given.is_fixed(found):
+        return float(given[found])
+    return 0.0
 
 
 def _excessive(wiring: Wiring, way: Way, given: Values, name: str, flow: float) -> Iterator[str]:
