@@ -84,7 +84,10 @@ def test_a_new_speed_needs_no_rebuild():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"air.volume_flow": 0.3, "fan.speed": 15}, r"fan\.speed.*air\.volume_flow both set"),
+        (
+            {"air.volume_flow": 0.3, "fan.speed": 15},
+            r"fan\.speed.*air\.volume_flow both set the flow",
+        ),
         ({"fan": {"efficiency": 0.5}}, "nothing sets the flow"),
         ({"fan.rated_speed": None}, "needs the rated_speed"),
         ({"fan.speed": 1200}, "bare number is SI"),
