@@ -46,7 +46,7 @@ def test_still_dry_and_saturated_air_are_allowed():
         ({"relative_humidity": 51}, "write '51 %'"),
         (
             {"relative_humidity": None},
-            "one of relative_humidity, wet_bulb, dew_point",
+            "one of relative_humidity, wet_bulb, dew_point, humidity_ratio or frost_point",
         ),
         ({"wet_bulb": "28 C"}, "wet_bulb.*supersaturated"),
         ({"dew_point": "28 C"}, "dew_point.*supersaturated"),
