@@ -58,18 +58,20 @@ class Correlation:
     complete: bool = False
     """It covers microfins (in the tube) or condensate (in the air) itself: add no factor."""
     built_in: bool = True
+    wet: "Correlation | None" = field(default=None, compare=False)
+    """For the air side: the fit that takes over where the fins are wet."""
+    dry_out: Function | None = field(default=None, compare=False)
+    """For boiling: gives the quality at which the wall starts to dry."""
 
 
 REGISTRY: dict[str, dict[str, Correlation]] = {role: {} for role in ROLES}
 
 
-def register(
-    role: str, name: str, *limits: Limit, surfaces: tuple[str, ...] = (), complete: bool = False
-) -> Callable[[_F], _F]:
-    """A decorator that makes a function selectable by name."""
+def register(role: str, name: str, *limits: Limit, **traits: Any) -> Callable[[_F], _F]:
+    """A decorator that makes a function selectable by name. The traits are a Correlation's."""
 
     def add(function: _F) -> _F:
-        REGISTRY[role][name] = Correlation(name, function, limits, surfaces, complete)
+        REGISTRY[role][name] = Correlation(name, function, limits, **traits)
         return function
 
     return add

@@ -4,13 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from coilworks.correlations.air_side import bare_tubes, enhanced_fins, plain_fins, surface
+from coilworks.correlations.air_side import (
+    bare_tubes,
+    enhanced_fins,
+    folded_fins,
+    plain_fins,
+    surface,
+)
 from coilworks.correlations.air_side.fin_fit import FinFit
 from coilworks.correlations.in_tube import (
     boiling,
     co2_boiling,  # noqa: F401 (importing it registers its correlation)
     condensation,
     glide,
+    mini_channels,
     single_phase,
     two_phase_friction,
     void_fraction,
@@ -19,6 +26,7 @@ from coilworks.correlations.registry import REGISTRY, ROLES, Correlation, Functi
 from coilworks.correlations.states import (
     DRY_OUT,
     FIN_TYPES,
+    FLAT_TUBE,
     LAYOUTS,
     TUBE_SURFACES,
     AirFlow,
@@ -44,6 +52,14 @@ _AIR_DEFAULTS: dict[str, tuple[Function, Function]] = {
     "louver": (enhanced_fins.wang_1999_j, enhanced_fins.wang_1999_f),
     "slit": (enhanced_fins.wang_2001_j, enhanced_fins.wang_2001_f),
     "none": (bare_tubes.zukauskas_j, bare_tubes.zukauskas_f),
+    FLAT_TUBE: (folded_fins.chang_wang_1997, folded_fins.chang_2000),
+}
+_OF_FLAT_TUBES: dict[str, Function] = {
+    "fin_efficiency": folded_fins.straight_fin,
+    "boiling": mini_channels.kim_mudawar_boiling,
+    "condensation": mini_channels.kim_mudawar_condensation,
+    "two_phase_friction": mini_channels.kim_mudawar_friction,
+    "void_fraction": void_fraction.zivi,  # which Kim and Mudawar's friction was reduced with
 }
 _AIR_ROLES = ("air_heat_transfer", "air_friction", "fin_efficiency", "lewis_factor")
 _LAST_VAPOUR = 0.05  # the quality below which condensation gives way to liquid flow
@@ -63,7 +79,7 @@ def _defaults(fin_type: str, tube_surface: str) -> dict[str, Function]:
         "void_fraction": void_fraction.hughmark,
         "bend_pressure_drop": two_phase_friction.paliwoda_rennels,
         "lewis_factor": surface.unity,
-    }
+    } | (_OF_FLAT_TUBES if fin_type == FLAT_TUBE else {})
 
 
 def _require(name: str, value: object, allowed: tuple[str, ...]) -> None:
@@ -126,7 +142,7 @@ class Correlations:
         **by_role: str | Callable[[Any], Expr] | None,
     ) -> "Correlations":
         """Choose each role by name or as a function of its state; the rest take their defaults."""
-        _require("fin_type", fin_type, FIN_TYPES)
+        _require("fin_type", fin_type, (*FIN_TYPES, FLAT_TUBE))
         _require("layout", layout, LAYOUTS)
         _require("tube_surface", tube_surface, TUBE_SURFACES)
         for role in by_role:
@@ -151,14 +167,18 @@ class Correlations:
         return f"Correlations({self.names()}, has_glide={self.has_glide})"
 
     def names(self) -> dict[str, str]:
-        return {role: self[role].name for role in ROLES}
+        wet = {f"wet_{role}": fit.name for role in ROLES if (fit := self[role].wet)}
+        return {role: self[role].name for role in ROLES} | wet
 
-    def ranges(self, role: str, state: Any) -> list[Range]:
+    def ranges(self, role: str, state: Any, wet: bool = False) -> list[Range]:
         """What a role's correlation was fitted over, beside the values of a state.
 
         The Lewis factor also takes a plain ``AirFlow``; the bend's state is a ``BendFlow``.
+        With ``wet``, they are those of its fit for wet fins, if it has one.
         """
-        entry = self[role]
+        entry = self[role].wet if wet else self[role]
+        if entry is None:
+            return []
         if role == "lewis_factor" and isinstance(state, AirFlow):
             unused = dict.fromkeys(
                 ("dry_bulb", "humidity_ratio", "surface_temperature", "pressure")
@@ -167,7 +187,7 @@ class Correlations:
         found = [(entry.name, x.label, x.unit, x.value(state), x.low, x.high) for x in entry.limits]
         if role in ("air_heat_transfer", "air_friction") and entry.built_in:
             geometry = state.geometry
-            if geometry.has_fins and geometry.layout == "inline":
+            if geometry.has_fins and geometry.layout == "inline" and geometry.fin_type != FLAT_TUBE:
                 label = "inline rows (estimated from staggered tubes)"
                 found.append((entry.name, label, "", geometry.rows, 1, 1))
         return found
@@ -177,17 +197,23 @@ class Correlations:
         fit = self[role].function
         return fit.departures(self[role].name, state) if isinstance(fit, FinFit) else []
 
-    def air_coefficient(self, flow: AirFlow) -> Expr:
+    def _partly_wet(self, role: str, flow: AirFlow, wet_fraction: Expr) -> Expr:
+        entry = self[role]
+        dry = entry.function(flow)
+        return dry + wet_fraction * (entry.wet.function(flow) - dry) if entry.wet else dry
+
+    def air_coefficient(self, flow: AirFlow, wet_fraction: Expr = 0.0) -> Expr:
         """The sensible coefficient on the outside area, before fin efficiency, in W/m²K."""
-        colburn = self["air_heat_transfer"].function(flow)
+        colburn = self._partly_wet("air_heat_transfer", flow, wet_fraction)
         return colburn * flow.flux_magnitude * flow.specific_heat * flow.prandtl ** (-2 / 3)
 
     def air_pressure_drop(self, flow: AirFlow, wet_fraction: Expr = 0.0) -> Expr:
         """Across one row, in Pa."""
         entry, g = self["air_friction"], flow.geometry
         head = flow.mass_flux * flow.flux_magnitude / (2 * flow.density)
-        drop = entry.function(flow) * (g.outside_area / g.min_flow_area) * head
-        if entry.complete:
+        factor = self._partly_wet("air_friction", flow, wet_fraction)
+        drop = factor * (g.outside_area / g.min_flow_area) * head
+        if entry.complete or entry.wet:
             return drop
         # Condensate adds about 70 % between close fins, and drains from wide ones.
         return drop * (1 + wet_fraction * 0.7 / (1 + (g.fin_gap / 6e-3) ** 3))
@@ -248,10 +274,12 @@ class Correlations:
             wetted = wetted * boiling.microfin_boiling_gain(fitted)
         if self.has_glide:
             wetted = glide.silver_bell_ghaly(flow, wetted)
-        laminar = single_phase.LAMINAR_NUSSELT * flow.all_liquid.conduction
+        laminar = flow.bore.laminar_nusselt * flow.all_liquid.conduction
         wetted = smooth_max(wetted, laminar, 0.5 * laminar)
         dry = self.single_phase_coefficient(flow.all_vapour)
-        return blend(flow.quality, DRY_OUT, 1.0, wetted, dry)
+        return blend(
+            flow.quality, entry.dry_out(flow) if entry.dry_out else DRY_OUT, 1.0, wetted, dry
+        )
 
     def condensing_coefficient(self, flow: TwoPhaseFlow) -> Expr:
         """With glide and microfins. It is the liquid's at quality 0, and a wet wall's at 1."""
@@ -261,7 +289,7 @@ class Correlations:
             film = film * flow.bore.area_enhancement
         if self.has_glide:
             film = glide.silver_bell_ghaly(flow, film)
-        laminar = single_phase.LAMINAR_NUSSELT * flow.all_liquid.conduction
+        laminar = flow.bore.laminar_nusselt * flow.all_liquid.conduction
         film = smooth_max(film, laminar, 0.5 * laminar)
         liquid = self.single_phase_coefficient(flow.all_liquid)
         return blend(flow.quality, 0.0, _LAST_VAPOUR, liquid, film)

@@ -12,6 +12,8 @@ from coilworks.properties.states import Phase, Saturation
 GRAVITY = 9.80665
 DRY_OUT = 0.8  # the quality at which the wall starts to dry
 FIN_TYPES = ("plain", "wavy", "louver", "slit", "none")
+FLAT_TUBE = "flat_tube"
+"""Stands for the fin type of a microchannel coil."""
 LAYOUTS = ("staggered", "inline")
 TUBE_SURFACES = ("smooth", "microfin")
 
@@ -20,7 +22,7 @@ _DEGREE = math.pi / 180
 _LONG_TUBE = 1e9  # m; no entry effect
 
 
-def _still_open(space: Expr, clean: Expr) -> Expr:
+def still_open(space: Expr, clean: Expr) -> Expr:
     """A space that frost fills: exact down to a tenth of its clean size, then shrinking towards 0.
 
     It never stops shrinking, so the pressure drop never stops rising.
@@ -64,7 +66,11 @@ class FinGeometry:
     def collar_diameter(self) -> Expr:
         """The diameter that the air meets: tube, collar and frost."""
         clean = self.transverse_pitch - self.root_diameter
-        return self.transverse_pitch - _still_open(clean - 2 * self.frost_thickness, clean)
+        return self.transverse_pitch - still_open(clean - 2 * self.frost_thickness, clean)
+
+    @cached_property
+    def reynolds_length(self) -> Expr:
+        return self.collar_diameter
 
     @cached_property
     def tube_gap(self) -> Expr:
@@ -74,7 +80,7 @@ class FinGeometry:
             return across
         pitch = casadi.hypot(self.transverse_pitch / 2, self.longitudinal_pitch)
         clean = casadi.fmax(pitch - self.root_diameter, 1e-3 * pitch)
-        diagonals = 2 * _still_open(clean - 2 * self.frost_thickness, clean)
+        diagonals = 2 * still_open(clean - 2 * self.frost_thickness, clean)
         narrowest = smooth_min(across, diagonals, 0.01 * (across + diagonals))
         return blend(self.rows, 1.0, 2.0, across, casadi.fmax(narrowest, 1e-6 * across))
 
@@ -84,7 +90,7 @@ class FinGeometry:
         if not self.has_fins:
             return self.tube_gap
         clean = self.fin_pitch - self.fin_thickness
-        return _still_open(clean - 2 * self.frost_thickness, clean)
+        return still_open(clean - 2 * self.frost_thickness, clean)
 
     @cached_property
     def open_fraction(self) -> Expr:
@@ -101,7 +107,7 @@ class FinGeometry:
         if not self.has_fins:
             return 0.0
         cell = self.transverse_pitch * self.longitudinal_pitch
-        face = _still_open(cell - math.pi / 4 * self.collar_diameter**2, cell)
+        face = still_open(cell - math.pi / 4 * self.collar_diameter**2, cell)
         return 2 * face * casadi.sqrt(1 + self.wave_slope**2) / self.fin_pitch
 
     @cached_property
@@ -149,8 +155,8 @@ class AirFlow(_Flow):
 
     @cached_property
     def reynolds(self) -> Expr:
-        """On the collar diameter."""
-        return self.flux_magnitude * self.geometry.collar_diameter / self.viscosity
+        """On the collar diameter; for flat tubes, on the louver pitch."""
+        return self.flux_magnitude * self.geometry.reynolds_length / self.viscosity
 
     @cached_property
     def log_reynolds(self) -> Expr:
@@ -184,10 +190,11 @@ class WetSurface:
 class TubeBore:
     """The inside of a tube. Angles are in radians; a smooth bore ignores the fin dimensions.
 
-    ``diameter`` is at the root of the microfins.
+    ``diameter`` is at the root of the microfins. Areas are those of all ``count`` ports together.
     """
 
     diameter: Expr
+    count: Expr = 1
     surface: str = "smooth"
     fin_height: Expr = 0.2e-3
     fin_count: Expr = 60
@@ -195,8 +202,21 @@ class TubeBore:
     apex_angle: Expr = 40 * _DEGREE
 
     @cached_property
+    def perimeter(self) -> Expr:
+        return math.pi * self.diameter * self.count
+
+    @cached_property
     def plain_area(self) -> Expr:
-        return math.pi / 4 * self.diameter**2
+        return self.perimeter * self.diameter / 4
+
+    @cached_property
+    def laminar_nusselt(self) -> Expr:
+        return 3.66
+
+    @cached_property
+    def laminar_friction(self) -> Expr:
+        """Darcy's factor times the Reynolds number."""
+        return 64.0
 
     @cached_property
     def area(self) -> Expr:
@@ -263,6 +283,7 @@ class TwoPhaseFlow(_Flow):
     quality: Expr
     saturation: Saturation
     heat_flux: Expr = 0.0
+    is_heated: Expr = 0.0
     fluid_name: str = ""
     tube_length: Expr = _LONG_TUBE
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, ClassVar, Self, get_args, get_origin
+from typing import Any, ClassVar, Self, cast, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -40,6 +40,10 @@ class Input(BaseModel):
     by_unit: ClassVar[Mapping[str, str]] = {}
     """Each key stands for the other when its value is in the other's kind of unit."""
 
+    def __new__(cls, /, **values: Any) -> Self:
+        kind = cls.variant_for(values) if values else cls
+        return super().__new__(cls) if kind is cls else cast(Self, kind(**values))
+
     def __init__(self, /, **values: Any) -> None:
         try:
             super().__init__(**values)
@@ -57,10 +61,17 @@ class Input(BaseModel):
     @classmethod
     def from_table(cls, table: Any, prefix: str = "") -> Self:
         """Validate a table. `prefix` is its own dotted name, for messages."""
+        if (kind := cls.variant_for(table)) is not cls:
+            return cast(Self, kind.from_table(table, prefix))
         try:
             return super().model_validate(table)
         except ValidationError as error:
             raise input_error(problems_in(error), prefix) from None
+
+    @classmethod
+    def variant_for(cls, table: Any) -> "type[Input]":
+        """Override where a key, such as a coil's type, calls for another class."""
+        return cls
 
     @classmethod
     def model_validate(cls, obj: Any, **options: Any) -> Self:
@@ -124,7 +135,8 @@ class Input(BaseModel):
             if not isinstance(inner, Mapping | Input | None):
                 key = f"{name}.{next(iter(inner_changes))}"
                 raise InputError(f"{quoted(key)} cannot be set: {name} is a value, not a table")
-            kind = type(inner) if isinstance(inner, Input) else cls._table_type(name) or Input
+            usual = (cls._table_type(name) or Input).variant_for(inner)
+            kind = type(inner) if isinstance(inner, Input) else usual
             merged[name] = kind.merge(inner or {}, inner_changes)
         # An unknown key stays even when None, so that a misspelt removal is reported.
         known = set(cls.model_fields) | set(map(tidy_key, dict(table)))
@@ -151,13 +163,15 @@ class Input(BaseModel):
     @classmethod
     def unit_of(cls, key: str) -> str | None:
         """The SI unit of a dotted key, as `to_si` takes it; None if it is not a quantity."""
-        kind: type[Input] | None = cls
+        kinds: list[type[Input]] = [cls]
         for name in map(tidy_key, key.split(".")):
-            name = kind.other_names.get(name, name) if kind else name
-            if kind is None or name not in kind.model_fields:
-                remedy = suggestion(name, kind.model_fields) if kind else "drop its last part"
+            named = [(kind, kind.other_names.get(name, name)) for kind in kinds]
+            if not (owners := [(kind, own) for kind, own in named if own in kind.model_fields]):
+                known = dict.fromkeys(each for kind in kinds for each in kind.model_fields)
+                remedy = suggestion(name, known) if kinds else "drop its last part"
                 raise InputError(f"{quoted(key)}: unknown key; {remedy}")
-            marker, kind = kind.marker_of(name), kind._table_type(name)
+            marker = owners[0][0].marker_of(owners[0][1])
+            kinds = [inner for kind, own in owners for inner in kind._table_types(own)]
         return marker.unit if marker else None
 
     @classmethod
@@ -275,10 +289,13 @@ class Input(BaseModel):
         return suggestion(name, cls.model_fields)
 
     @classmethod
-    def _table_type(cls, name: str) -> "type[Input] | None":
+    def _table_types(cls, name: str) -> "list[type[Input]]":
         parts = _type_parts(cls, name) if name in cls.model_fields else ()
-        classes = (part for part in parts if isinstance(part, type))
-        return next((kind for kind in classes if issubclass(kind, Input)), None)
+        return [part for part in parts if isinstance(part, type) and issubclass(part, Input)]
+
+    @classmethod
+    def _table_type(cls, name: str) -> "type[Input] | None":
+        return next(iter(cls._table_types(name)), None)
 
     def entries(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
         """Every table and every value within, defaults included, under its dotted key."""
@@ -303,8 +320,9 @@ class Input(BaseModel):
     def value_keys(cls, prefix: str = "") -> Iterator[str]:
         """The dotted key of every value that such a table may hold."""
         for name in cls.model_fields:
-            if inner := cls._table_type(name):
-                yield from inner.value_keys(f"{prefix}{name}.")
+            if kinds := cls._table_types(name):
+                keys = (key for kind in kinds for key in kind.value_keys(f"{prefix}{name}."))
+                yield from dict.fromkeys(keys)
             else:
                 yield prefix + name
         yield from (prefix + name for name in cls.other_names)

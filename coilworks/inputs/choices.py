@@ -13,6 +13,8 @@ OTHER_SPELLINGS = {
     "louvered": "louver",
     "louvred": "louver",
     "parallelflow": "parallel",
+    "horizontal": "level",
+    "vertical": "upright",
 }
 
 

@@ -6,7 +6,7 @@ The J(I,K) matrix and the tube directions follow Aidoun, Ouzzane and Bendaoud (2
 import copy
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING, Any, Self
 
 from coilworks.errors import InputError
@@ -245,6 +245,34 @@ class CircuitGraph:
                 )
         del directions[OUTSIDE]
         return directions
+
+
+class PassGraph(CircuitGraph):
+    """Tubes in passes. Each is an entry and an exit of its pass, whose headers are its outside.
+
+    Args:
+        slabs: The count of tubes in each pass of each slab, in the order of flow.
+        direction: That of the first pass.
+    """
+
+    def __init__(
+        self,
+        slabs: Sequence[Sequence[int]],
+        last_row_first: bool,
+        last_place_first: bool,
+        direction: int,
+    ) -> None:
+        rows, per_row = len(slabs), sum(slabs[0])
+        self.passes: list[list[int]] = []
+        for row, counts in zip(range(rows)[:: -1 if last_row_first else 1], slabs, strict=True):
+            tubes = range(row * per_row + 1, (row + 1) * per_row + 1)
+            in_turn = iter(reversed(tubes) if last_place_first else tubes)
+            self.passes += [sorted(islice(in_turn, count)) for count in counts]
+        self.last_place_first = last_place_first
+        super().__init__(rows, per_row, paths=[[tube] for tube in range(1, rows * per_row + 1)])
+        self.directions = {
+            tube: direction * (-1) ** n for n, each in enumerate(self.passes) for tube in each
+        }
 
 
 def checked_matrix(matrix: Any) -> tuple[tuple[int, ...], ...]:

@@ -1,32 +1,35 @@
 """The [coil] table."""
 
+import builtins
 import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, PlainValidator
 
-from coilworks.correlations.selection import Correlations
 from coilworks.errors import InputError
-from coilworks.inputs.base import Input
-from coilworks.inputs.choices import OneOf
+from coilworks.inputs.base import Input, given_keys
+from coilworks.inputs.choices import OneOf, spelt_choice
 from coilworks.inputs.circuit_graph import CircuitGraph
 from coilworks.inputs.circuiting import Circuiting
+from coilworks.inputs.coil_basis import MAX_SEGMENTS, CoilBasis, Tilt, TubeLength
+from coilworks.inputs.microchannel import MicrochannelDesign
 from coilworks.inputs.model_options import ModelOptions
 from coilworks.inputs.pipework import Feeders, Headers
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count, Quantity
 from coilworks.inputs.surfaces import Fins, Tubing, millimetres
 
-MAX_SEGMENTS = 200_000
-
 _TubePitch = Annotated[float, Quantity("m", high=0.5, positive=True, usual=(5e-3, 0.15))]
 _HEIGHT_SLACK = 0.25  # of a pitch: schedules round the height, and some add a margin of fin
 
 
-class CoilDesign(Input):
-    """A finned-tube coil: its geometry, its circuiting and how it is modelled."""
+class CoilDesign(CoilBasis):
+    """A finned-tube coil: its geometry, its circuiting and how it is modelled.
+
+    With ``type="microchannel"`` it gives a MicrochannelDesign.
+    """
 
     alternatives = (OneOf("tubes_per_row", "fin_height", required=False),)
     other_names: ClassVar = {
@@ -34,21 +37,20 @@ class CoilDesign(Input):
         **dict.fromkeys(("finned_height", "face_height"), "fin_height"),
     }
 
+    type: Literal["round_tube"] = Field(default="round_tube", description="The kind of coil.")
     rows: Count = Field(description="Rows of tubes along the air flow.")
     tubes_per_row: Count = Field(description="Tubes in each row, from top to bottom.")
     fin_height: Annotated[float, Quantity("m", high=20, positive=True)] | None = Field(
         default=None, description="Of the face, in place of tubes_per_row, which it is read into."
     )
-    tube_length: Annotated[float, Quantity("m", 1e-3, 20, positive=True, usual=(0.075, 13))] = (
-        Field(description="Finned length of a tube.")
-    )
+    tube_length: TubeLength
     transverse_pitch: _TubePitch = Field(description="Tube spacing across the air flow.")
     longitudinal_pitch: _TubePitch = Field(description="Row spacing along the air flow.")
     layout: Literal["staggered", "inline"] = Field(
         default="staggered", description="Whether alternate rows are offset by half a pitch."
     )
     segments: Count = Field(default=5, description="Segments along each tube.")
-    tilt: Annotated[float, Quantity("rad", -math.pi, math.pi)] | None = Field(
+    tilt: Tilt | None = Field(
         default=None,
         description="From upright; at 90° the slab lies flat and the air goes up through it. "
         "With a tilt or headers, the fluid's weight counts.",
@@ -83,32 +85,25 @@ class CoilDesign(Input):
     @property
     def fin_conduction(self) -> float:
         """The share of the fin sheet that conducts heat from tube to tube."""
-        model = self.model
         if self.fins.type == "none":
             return 0.0
-        if model.fin_conduction is not None:
-            return model.fin_conduction
-        # Fixed values ask for the textbook exchanger, which has no such conduction.
-        if model.air_heat_transfer_coefficient is not None or model.surface_efficiency is not None:
-            return 0.0
-        return 0.5 if self.fins.type in ("louver", "slit") else 1.0
+        return self.conducting_share(0.5 if self.fins.type in ("louver", "slit") else 1.0)
+
+    @property
+    def surfaces(self) -> dict[str, str]:
+        return {
+            "fin_type": self.fins.type,
+            "layout": self.layout,
+            "tube_surface": self.tube.surface,
+        }
 
     @cached_property
     def circuits(self) -> CircuitGraph:
         return self.circuiting.build(self.rows, self.tubes_per_row)
 
-    def correlations(self, has_glide: bool = False) -> Correlations:
-        """The correlation for every role: those chosen, and defaults that suit this coil."""
-        return self._choose(self.model.roles, has_glide)
-
-    def _choose(self, roles: dict[str, Any], has_glide: bool = False) -> Correlations:
-        return Correlations.choose(
-            fin_type=self.fins.type,
-            layout=self.layout,
-            tube_surface=self.tube.surface,
-            has_glide=has_glide,
-            **roles,
-        )
+    @classmethod
+    def variant_for(cls, table: Any) -> "builtins.type[Input]":
+        return MicrochannelDesign if is_microchannel(table) else cls
 
     @classmethod
     def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -136,12 +131,7 @@ class CoilDesign(Input):
 
     def problems(self) -> Iterator[Problem]:
         yield from self._overlaps()
-        for role, choice in self.model.roles.items():
-            try:
-                self._choose({role: choice})
-            except InputError as error:
-                remedy = str(error).removeprefix(f"{role} = {choice!r} ")
-                yield Problem(f"model.{role}", remedy, choice)
+        yield from super().problems()
         if (segments := self.tube_count * self.segments) > MAX_SEGMENTS:
             yield Problem(
                 "",
@@ -175,3 +165,23 @@ class CoilDesign(Input):
             if getattr(self, key) <= least:
                 remedy = f"{size} would overlap; make it more than {millimetres(least)}"
                 yield Problem(key, remedy, millimetres(getattr(self, key)))
+
+
+def is_microchannel(table: Any) -> bool:
+    """By the type that a table names, or else by its keys, so that the messages suit them."""
+    keys = given_keys(table)
+    kind = spelt_choice(keys.get("type"), (Literal["round_tube", "microchannel"],))
+    if isinstance(kind, str) and kind in ("round_tube", "microchannel"):
+        return kind == "microchannel"
+    return "passes" in keys and "rows" not in keys
+
+
+def _read_design(table: Any) -> Any:
+    if isinstance(table, CoilDesign | MicrochannelDesign):
+        return table
+    return CoilDesign.variant_for(table).__pydantic_validator__.validate_python(table)
+
+
+Design = CoilDesign | MicrochannelDesign
+AnyCoil = Annotated[Design, PlainValidator(_read_design, Design)]
+"""The type of a field that holds either."""

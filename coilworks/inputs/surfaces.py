@@ -38,19 +38,7 @@ def millimetres(length: float) -> str:
     return f"{length * 1e3:.5g} mm"
 
 
-class Tubing(Input):
-    """The tubes' size, metal and inner surface."""
-
-    alternatives = (OneOf("inner_diameter", "wall_thickness", required=False),)
-
-    outer_diameter: _TubeDiameter = Field(description="Outer diameter, without the fin collar.")
-    inner_diameter: _TubeDiameter = Field(
-        description="Inner diameter; with microfins, at their root."
-    )
-    wall_thickness: Annotated[float, Quantity("m", 1e-6, 0.05, usual=(1e-4, 6e-3))] | None = Field(
-        default=None,
-        description="In place of the inner diameter, which it is read into; under the microfins.",
-    )
+class TubeMetal(Input):
     material: Material = Field(
         default="copper", description="Sets the conductivity and the density."
     )
@@ -58,19 +46,6 @@ class Tubing(Input):
         default=None, description="Replaces the material's value."
     )
     density: Density | None = Field(default=None, description="Replaces the material's value.")
-    surface: Literal["smooth", "microfin"] = Field(
-        default="smooth", description="The inner surface."
-    )
-    fin_height: Annotated[float, Quantity("m", 1e-5, 5e-3, usual=(5e-5, 1e-3))] = Field(
-        default=0.2e-3, description="Height of the microfins."
-    )
-    fin_count: Count = Field(default=60, description="Microfins round the circumference.")
-    helix_angle: Annotated[float, Quantity("rad", 0, math.radians(60))] = Field(
-        default=math.radians(18), description="Angle of the microfins to the axis; 18° by default."
-    )
-    apex_angle: Annotated[float, Quantity("rad", 0, math.radians(120))] = Field(
-        default=math.radians(40), description="Angle at a microfin's tip; 40° by default."
-    )
 
     @property
     def wall_conductivity(self) -> float:
@@ -84,6 +59,61 @@ class Tubing(Input):
     def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
         metal = set() if changes.get("material") is None else {"conductivity", "density"}
         return super().displaced(table, changes) | metal
+
+
+class FinMetal(Input):
+    by_unit: ClassVar = {"density": "material_density"}  # as it is for the tubes
+
+    material: Material = Field(
+        default="aluminium", description="Sets the metal's conductivity and density."
+    )
+    conductivity: Conductivity | None = Field(
+        default=None, description="Replaces the material's value."
+    )
+    material_density: Density | None = Field(
+        default=None, description="Replaces the material's value."
+    )
+
+    @property
+    def metal_conductivity(self) -> float:
+        return self.conductivity or _METALS[self.material][0]
+
+    @property
+    def metal_density(self) -> float:
+        return self.material_density or _METALS[self.material][1]
+
+    @classmethod
+    def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
+        metal = set() if changes.get("material") is None else {"conductivity", "material_density"}
+        return super().displaced(table, changes) | metal
+
+
+class Tubing(TubeMetal):
+    """The tubes' size, metal and inner surface."""
+
+    alternatives = (OneOf("inner_diameter", "wall_thickness", required=False),)
+
+    outer_diameter: _TubeDiameter = Field(description="Outer diameter, without the fin collar.")
+    inner_diameter: _TubeDiameter = Field(
+        description="Inner diameter; with microfins, at their root."
+    )
+    wall_thickness: Annotated[float, Quantity("m", 1e-6, 0.05, usual=(1e-4, 6e-3))] | None = Field(
+        default=None,
+        description="In place of the inner diameter, which it is read into; under the microfins.",
+    )
+    surface: Literal["smooth", "microfin"] = Field(
+        default="smooth", description="The inner surface."
+    )
+    fin_height: Annotated[float, Quantity("m", 1e-5, 5e-3, usual=(5e-5, 1e-3))] = Field(
+        default=0.2e-3, description="Height of the microfins."
+    )
+    fin_count: Count = Field(default=60, description="Microfins round the circumference.")
+    helix_angle: Annotated[float, Quantity("rad", 0, math.radians(60))] = Field(
+        default=math.radians(18), description="Angle of the microfins to the axis; 18° by default."
+    )
+    apex_angle: Annotated[float, Quantity("rad", 0, math.radians(120))] = Field(
+        default=math.radians(40), description="Angle at a microfin's tip; 40° by default."
+    )
 
     @classmethod
     def prepared(cls, table: dict[str, Any]) -> dict[str, Any]:
@@ -125,11 +155,10 @@ class Tubing(Input):
             yield Problem("fin_height", remedy, millimetres(self.fin_height))
 
 
-class Fins(Input):
+class Fins(FinMetal):
     """The plate fins. Default shapes lie inside the ranges of Wang's correlations."""
 
     alternatives = (OneOf("pitch", "density", required=False),)
-    by_unit: ClassVar = {"density": "material_density"}  # as it is for the tubes
 
     type: Literal["plain", "wavy", "louver", "slit", "none"] = Field(
         default="plain", description="The fin surface; 'none' for bare tubes."
@@ -145,15 +174,6 @@ class Fins(Input):
     thickness: Annotated[float, Quantity("m", 0, 0.01, usual=(5e-5, 2e-3))] = Field(
         default=0.0, description="Thickness of a fin; required unless the tubes are bare."
     )
-    material: Material = Field(
-        default="aluminium", description="Sets the metal's conductivity and density."
-    )
-    conductivity: Conductivity | None = Field(
-        default=None, description="Replaces the material's value."
-    )
-    material_density: Density | None = Field(
-        default=None, description="Replaces the material's value."
-    )
     wave_depth: _FinFeature = Field(
         default=1.2e-3, description="Peak to valley, without the thickness."
     )
@@ -168,14 +188,6 @@ class Fins(Input):
     )
     slit_count: Count = Field(default=4, description="Slits in each enhanced zone.")
 
-    @property
-    def metal_conductivity(self) -> float:
-        return self.conductivity or _METALS[self.material][0]
-
-    @property
-    def metal_density(self) -> float:
-        return self.material_density or _METALS[self.material][1]
-
     def pitches(self, rows: int) -> tuple[float, ...]:
         """The fin pitch of each row from the air inlet; infinite for bare tubes."""
         given = self.pitch or self.density
@@ -185,11 +197,6 @@ class Fins(Input):
         if len(values) != rows:
             raise InputError(f"{len(values)} values for {rows} rows; give one, or one for each row")
         return values if self.pitch else tuple(1 / value for value in values)
-
-    @classmethod
-    def displaced(cls, table: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
-        metal = set() if changes.get("material") is None else {"conductivity", "material_density"}
-        return super().displaced(table, changes) | metal
 
     @classmethod
     def key_problems(cls, table: Mapping[str, Any]) -> Iterator[Problem]:

@@ -8,7 +8,7 @@ from pydantic import Field, StringConstraints
 from coilworks.inputs.air import FAN_OR_FLOW, FLOW, AirInlet
 from coilworks.inputs.base import Input
 from coilworks.inputs.choices import OneOf
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import AnyCoil
 from coilworks.inputs.fan import FanDesign, air_flow_problems
 from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import (
@@ -46,7 +46,7 @@ class Exchanger(Input):
 
     rivals = (FAN_OR_FLOW,)
 
-    coil: CoilDesign
+    coil: AnyCoil
     air: AirInlet
     fan: FanDesign | None = None
     reverse: bool | None = Field(

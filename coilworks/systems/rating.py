@@ -4,7 +4,7 @@ from typing import Any, overload
 
 from coilworks.errors import InputError
 from coilworks.inputs.air import AirInlet
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 from coilworks.inputs.fluid import FluidInlet
 from coilworks.systems.assembly import Case
 from coilworks.systems.model import Model, NetworkCase
@@ -17,7 +17,7 @@ from coilworks.systems.rig.rig import CoilCase
 
 
 @overload
-def rate(subject: CoilDesign, air: AirInlet, fluid: FluidInlet, **tables: Any) -> CoilResult: ...
+def rate(subject: Design, air: AirInlet, fluid: FluidInlet, **tables: Any) -> CoilResult: ...
 @overload
 def rate(subject: CoilCase) -> CoilResult: ...
 @overload
@@ -25,7 +25,7 @@ def rate(subject: SystemCase) -> SystemResult: ...
 @overload
 def rate(subject: NetworkCase | Model) -> NetworkResult: ...
 def rate(
-    subject: CoilDesign | Case | Model,
+    subject: Design | Case | Model,
     air: AirInlet | None = None,
     fluid: FluidInlet | None = None,
     **tables: Any,

@@ -11,7 +11,7 @@ from coilworks.correlations.registry import REGISTRY
 from coilworks.correlations.samples import air
 from coilworks.correlations.selection import Correlations
 
-FITS = [(name, entry.surfaces[0]) for name, entry in REGISTRY["air_heat_transfer"].items()]
+FITS = [(n, e.surfaces[0]) for n, e in REGISTRY["air_heat_transfer"].items() if not e.wet]
 FIN_TYPES = ["plain", "wavy", "louver", "slit"]
 SPEEDS = np.r_[0, 1e-12, 1e-6, np.geomspace(0.01, 8, 30)]
 

@@ -15,7 +15,8 @@ from coilworks.correlations.selection import Correlations
 
 
 def test_every_fin_fit_has_a_second_transcription():
-    assert set(SOURCES) == set(REGISTRY["air_heat_transfer"]) - {"zukauskas"}
+    on_round_tubes = {n for n, fit in REGISTRY["air_heat_transfer"].items() if not fit.wet}
+    assert set(SOURCES) == on_round_tubes - {"zukauskas"}
 
 
 @pytest.mark.parametrize("name", SOURCES)

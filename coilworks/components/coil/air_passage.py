@@ -13,8 +13,11 @@ from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.quantity import Inlet, Outlet, Passage
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 from coilworks.properties import moist_air
+
+WET_IN_USE = 0.1
+"""The wet share of a surface above which a fit for wet fins is held to its range."""
 
 _FASTEST_AIR = 100.0  # m/s between the fins; faster air is no longer incompressible.
 
@@ -31,7 +34,7 @@ class AirPassage(CoilParameters):
     frost_thickness = Parameter("m", default=0.0, lower=0.0, nominal=1e-4)
     frost_conductivity = Parameter("W/(m*K)", default=0.15, lower=0.0)
 
-    def __init__(self, design: CoilDesign, **values: Any) -> None:
+    def __init__(self, design: Design, **values: Any) -> None:
         super().__init__(design, **values)
         self.air = Passage(self.air_in, self.air_out)
         self.equate(self.air_in.dry_air_flow, self.air_out.dry_air_flow)
@@ -84,7 +87,7 @@ class AirPassage(CoilParameters):
 
     @output("m/s", nominal=1.0)
     def face_velocity(self) -> Expr:
-        face_area = self.transverse_pitch * self.pitch_share * self.length
+        face_area = self.tube_pitch * self.pitch_share * self.length
         return self.air_in.dry_air_flow * self.air_in.specific_volume / face_area
 
     @output("delta_Pa", nominal=10.0)
@@ -108,13 +111,15 @@ class AirPassage(CoilParameters):
         )
         yield invalid("air pressure drop", self.air_pressure_drop)
         yield from range_checks(self.correlations.ranges("air_friction", flow))
+        is_wet = self.liquid_film_fraction > WET_IN_USE
+        yield from range_checks(self.correlations.ranges("air_friction", flow, wet=True), is_wet)
         yield from self.correlations.departures("air_friction", flow)
 
 
 class IdleSegment(AirPassage):
     """A segment of an unused tube. It resists the air and leaves its state alone."""
 
-    def __init__(self, design: CoilDesign, **values: Any) -> None:
+    def __init__(self, design: Design, **values: Any) -> None:
         super().__init__(design, **values)
         self.equate(self.air_in.dry_bulb, self.air_out.dry_bulb)
         self.equate(self.air_in.humidity_ratio, self.air_out.humidity_ratio)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any
+from typing import Any, cast
 
 import casadi
 import numpy as np
@@ -16,17 +16,18 @@ from coilworks.components.coil.fittings import Feeder
 from coilworks.components.coil.header import Header
 from coilworks.components.coil.parameters import CoilParameters, PipeworkParameters
 from coilworks.components.coil.pipework import Pipework
-from coilworks.components.coil.routing import Routing, tubes_by_fluid
+from coilworks.components.coil.routing import routings_by_fluid
 from coilworks.components.coil.segment import Segment
 from coilworks.components.coil.tube import Row
 from coilworks.components.ports import NO_FLOW, AirPort, FluidPort
 from coilworks.components.states import AirState
+from coilworks.correlations.flat_tubes import FoldedFins
 from coilworks.framework.declarations import Check, Total, output
 from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage, Quantity
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start
 from coilworks.inputs.air import AT_THE_FACE
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 from coilworks.inputs.profile import resample_profile
 from coilworks.properties import moist_air
 from coilworks.units.table import STANDARD_AIR_DENSITY
@@ -57,6 +58,8 @@ class CoilBody(CoilParameters, PipeworkParameters):
     wet_area = Total("m**2", nominal=1.0)
     air_friction = Total("Pa*kg/s")
     bend_mass = Total("kg", nominal=0.1)
+    header_mass = Total("kg", nominal=0.1)
+    """Only a microchannel coil knows the wall of its headers."""
     fin_mass = Total("kg", nominal=1.0)
     tube_velocity = Total("m/s", nominal=1.0)
     """The mean over the tubes of the first fluid, if that is water or glycol."""
@@ -64,7 +67,7 @@ class CoilBody(CoilParameters, PipeworkParameters):
 
     def __init__(
         self,
-        design: CoilDesign,
+        design: Design,
         *,
         profile: Any = None,
         reverse: bool = False,
@@ -80,7 +83,10 @@ class CoilBody(CoilParameters, PipeworkParameters):
         self.air_in, self.air_out = AirState.at(self.air_inlet), AirState.at(self.air_outlet)
 
         lanes = design.tubes_per_row, design.segments
-        shares = np.ones(lanes) if profile is None else resample_profile(profile, *lanes)
+        if self.physics.is_upright:  # A profile runs from the top, and so along these tubes.
+            shares = resample_profile(profile, *lanes[::-1]).T
+        else:
+            shares = np.ones(lanes) if profile is None else resample_profile(profile, *lanes)
         self.face = self.make_face(shares, design.layout == "staggered" and design.rows > 1)
         links = self._fin_links() if design.fin_conduction else None
         self.rows = [self._row(number, segment, links) for number in range(design.rows)]
@@ -93,13 +99,11 @@ class CoilBody(CoilParameters, PipeworkParameters):
             FluidPort.join([row.fluid.inlet for row in self.rows]),
             FluidPort.join([row.fluid.outlet for row in self.rows]),
         )
-        index = {tube: place for place, tube in enumerate(self.tube_numbers.tolist())}
-        self.fluids: list[Pipework] = []
-        for tubes in tubes_by_fluid(self.circuits, inlet_tubes):
-            routing = Routing(design, self.circuits, tubes, reverse)
-            own = [index[tube] for tube in routing.order]
-            ends = Passage(self.tube_ends.inlet[own], self.tube_ends.outlet[own])
-            self.fluids.append(self.add(Pipework(self, routing, ends), "fluid"))
+        weights = self.of_segments("weight") if self.physics.is_upright else None
+        self.fluids = [
+            self.add(Pipework(self, each, self.tube_numbers, self.tube_ends, weights), "fluid")
+            for each in routings_by_fluid(design, self.circuits, inlet_tubes, reverse)
+        ]
         self.fluid = self.fluids[0]
         self.fluid_in, self.fluid_out = self.fluid.entering, self.fluid.leaving
         self.fluid_pressure_drop: Quantity = self.fluid.pressure_drop
@@ -143,7 +147,8 @@ class CoilBody(CoilParameters, PipeworkParameters):
         design = self.design
         is_used = np.isin(np.arange(design.tube_count) + 1, self.circuits.order)
         pitches = design.fins.pitches(design.rows)
-        return neighbouring_tubes(is_used.reshape(design.rows, -1), self.face.is_staggered, pitches)
+        used, joins_rows = is_used.reshape(design.rows, -1), not self.physics.is_flat
+        return neighbouring_tubes(used, self.face.is_staggered, pitches, joins_rows)
 
     def _join_through_fins(self, neighbours: Indices, factors: Floats) -> None:
         """Give each segment the weighted mean temperature of those beside it on the same fins."""
@@ -193,8 +198,8 @@ class CoilBody(CoilParameters, PipeworkParameters):
     def _add_totals(self) -> None:
         segments = [row.segments for row in self.rows]
         passages = [passage for row in self.rows for passage in row.passages]
-        ducts: list[Any] = [duct for fluid in self.fluids for duct in fluid.ducts]
-        ducts += [header for fluid in self.fluids for header in fluid.junctions.headers]
+        stages = [stage for fluid in self.fluids for stage in fluid.stages]
+        ducts: list[Any] = [d for each in stages for d in (*each.ducts, *each.junctions.headers)]
         parts: dict[str, Sequence[Any]] = {
             "heat_rate": self.fluids,
             "condensate": [*segments, self.collector],
@@ -213,6 +218,7 @@ class CoilBody(CoilParameters, PipeworkParameters):
             self.add_sum(getattr(self, name), each, 1 / each.slots.size)
         for total, kind, name in (
             (self.bend_mass, Bend, "tube_mass"),
+            (self.header_mass, Header, "tube_mass"),
             (self.header_charge, Header, "charge"),
             (self.feeder_charge, Feeder, "charge"),
         ):
@@ -248,7 +254,7 @@ class CoilBody(CoilParameters, PipeworkParameters):
 
     @output("m**2")
     def face_area(self) -> Expr:
-        return self.tubes_per_row * self.transverse_pitch * self.tube_length
+        return self.tubes_per_row * self.tube_pitch * self.tube_length
 
     @output("m/s", lower=0.0, proportional=True)
     def face_velocity(self) -> Expr:
@@ -262,35 +268,49 @@ class CoilBody(CoilParameters, PipeworkParameters):
     @output("m**3")
     def volume(self) -> Expr:
         """Of the finned block."""
-        return self.face_area * self.row_count * self.longitudinal_pitch
+        return self.face_area * self.row_count * self.row_pitch
 
     @output("m")
     def wall_thickness(self) -> Expr:
+        if self.physics.is_flat:
+            return (self.tube_height - self.port_size[1]) / 2
         return (self.outer_diameter - self.inner_diameter) / 2
 
     @output("kg", nominal=1.0)
     def tube_mass(self) -> Expr:
-        """Of all tubes, used or not, and the bends."""
+        """Of all tubes, used or not, and the bends or the headers."""
         length = self.tubes_per_row * self.row_count * self.tube_length
-        return self.tube_mass_per_length * length + self.bend_mass
+        return self.tube_mass_per_length * length + self.bend_mass + self.header_mass
 
     @output("kg", nominal=1.0)
     def metal_mass(self) -> Expr:
         return self.tube_mass + self.fin_mass
 
-    def checks(self) -> Iterable[Check]:
-        """A design is validated when it is made, but a solve or an optimiser may move it."""
+    def _faults_of_tubes(self) -> dict[str, Expr]:
         has_fins = self.physics.fin_type != "none"
         collar = self.outer_diameter + (2 * self.fin_thickness if has_fins else 0.0)
         offset = self.transverse_pitch / 2 if self.physics.layout == "staggered" else 0.0
         diagonal = casadi.hypot(self.longitudinal_pitch, offset)
         nearest = casadi.if_else(self.row_count > 1, diagonal, self.transverse_pitch)
-        faults = {
+        return {
             "its tubes overlap": collar - casadi.fmin(self.transverse_pitch, nearest),
             "its inner diameter exceeds the outer": self.inner_diameter - self.outer_diameter,
-            "its fins are thicker than their pitch": has_fins
-            * (self.fin_thickness - self.fin_pitch),
         }
+
+    def _faults_of_flat_tubes(self) -> dict[str, Expr]:
+        (width, height), fins = self.port_size, cast(FoldedFins, self.fin_geometry())
+        return {
+            "its ports are wider than its tubes": self.port_count * width - self.tube_depth,
+            "its ports are higher than its tubes": height - self.tube_height,
+            "its louvers are longer than its fins": fins.louver_length - self.fin_height,
+            "its tubes are deeper than its fins": self.tube_depth - self.row_pitch,
+        }
+
+    def checks(self) -> Iterable[Check]:
+        """A design is validated when it is made, but a solve or an optimiser may move it."""
+        faults = self._faults_of_flat_tubes() if self.physics.is_flat else self._faults_of_tubes()
+        if self.physics.fin_type != "none":
+            faults["its fins are thicker than their pitch"] = self.fin_thickness - self.fin_pitch
         for fault, excess in faults.items():
             yield Check(excess, f"{{where}} cannot be built: {fault}.", fatal=True)
         if not self.has_static_head:

@@ -17,7 +17,7 @@ from coilworks.components.ports import (
     pressure_variable,
 )
 from coilworks.framework.component import Component
-from coilworks.framework.declarations import Variable
+from coilworks.framework.declarations import Parameter, Variable
 from coilworks.framework.quantity import Inlet, Outlet
 from coilworks.framework.smoothing import Expr
 
@@ -81,9 +81,11 @@ class Turn(Component):
     share = share_variable()
     forward_enthalpy, returning_enthalpy = enthalpy_variable(), enthalpy_variable()
     end_pressure = pressure_variable()
+    weight = Parameter("delta_Pa", default=0.0, nominal=1e4)
+    """The static head in its pressure drop, which does not turn with the flow."""
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         enthalpy = upstream(self.share, self.forward_enthalpy, self.returning_enthalpy)
         yield self.to_tube.enthalpy, enthalpy
-        drop = self.to_tube.pressure - self.from_tube.pressure
-        yield self.end_pressure, self.to_tube.pressure - direction(self.share) * drop
+        drop = self.to_tube.pressure - self.from_tube.pressure - self.weight
+        yield self.end_pressure, self.to_tube.pressure - direction(self.share) * drop - self.weight

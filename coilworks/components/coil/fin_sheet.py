@@ -13,7 +13,7 @@ _HEXAGONAL, _SQUARE = 1 / math.sqrt(3), 1.0
 
 
 def neighbouring_tubes(
-    used: Flags, is_staggered: bool, fin_pitches: Sequence[float]
+    used: Flags, is_staggered: bool, fin_pitches: Sequence[float], joins_rows: bool = True
 ) -> tuple[Indices, Floats]:
     """For each tube, by row and place: the index of each neighbour, and that link's shape factor.
 
@@ -21,7 +21,8 @@ def neighbouring_tubes(
     is the same from both ends of a link, so what one tube loses the other gains.
     """
     row, place = np.indices(used.shape)
-    steps: list[tuple[int, Any]] = [(0, -1), (0, 1), (-1, 0), (1, 0)]
+    steps: list[tuple[int, Any]] = [(0, -1), (0, 1)]
+    steps += [(-1, 0), (1, 0)] * joins_rows
     if is_staggered:
         diagonal = np.where(row % 2, 1, -1)
         steps += [(-1, diagonal), (1, diagonal)]

@@ -17,11 +17,10 @@ from coilworks.components.piping.tube_flow import (
     with_expansion,
 )
 from coilworks.components.ports import enthalpy_variable
-from coilworks.correlations.states import GRAVITY
 from coilworks.framework.declarations import Check, Parameter
 from coilworks.framework.quantity import Floats
 from coilworks.framework.smoothing import Expr
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 
 _ENTRY = 0.5  # velocity heads lost at a sharp edge
 _PRESSURE_SPAN = 0.02  # to either side, for the slope of the volume
@@ -35,8 +34,10 @@ class Placed(PipeworkParameters):
 
     @property
     def rise(self) -> Expr:
-        along = self.rows_apart * self.longitudinal_pitch * casadi.sin(self.tilt)
-        return along - self.places_apart * self.transverse_pitch * casadi.cos(self.tilt)
+        along = self.rows_apart * self.row_pitch * casadi.sin(self.tilt)
+        if self.physics.is_upright:  # Its places lie side by side.
+            return along
+        return along - self.places_apart * self.tube_pitch * casadi.cos(self.tilt)
 
 
 def apart(spans: Floats) -> dict[str, Any]:
@@ -52,7 +53,7 @@ class CoilDuct(Placed, Duct):
     """Of the coil's flow. This and the next count only where the flow may turn round."""
     returning_enthalpy = enthalpy_variable(shown=False)
 
-    def __init__(self, design: CoilDesign, **values: Any) -> None:
+    def __init__(self, design: Design, **values: Any) -> None:
         super().__init__(design, **{"share": 1.0, "returning_enthalpy": 0.0} | values)
         self.equate(self.inlet.enthalpy, self.outlet.enthalpy)
 
@@ -78,7 +79,7 @@ class CoilDuct(Placed, Duct):
         drop = scaled_pressure_drop(self.loss, self.fluid_pressure_drop_factor)
         if not self.has_static_head:
             return drop
-        weight = GRAVITY * self.flow.density_held(self.mean_enthalpy) * self.rise
+        weight = self.gravity * self.flow.density_held(self.mean_enthalpy) * self.rise
         return direction(self.share) * drop + weight
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:

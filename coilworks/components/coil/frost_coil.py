@@ -11,7 +11,7 @@ from coilworks.components.coil.shifting_face import ShiftingFace
 from coilworks.correlations.frost import FIRST_DENSITY, ICE_DENSITY
 from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.smoothing import Expr, smooth_step
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 from coilworks.properties.moist_air import FREEZING_POINT
 
 _FREEZING_RANGE = 0.1  # K
@@ -69,7 +69,7 @@ class FrostCoil(Coil):
 
     face: ShiftingFace
 
-    def __init__(self, design: CoilDesign, **options: Any) -> None:
+    def __init__(self, design: Design, **options: Any) -> None:
         super().__init__(design, segment=FrostSegment, **options)
         self.face.pass_through(self.rows)
 

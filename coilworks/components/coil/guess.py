@@ -102,15 +102,16 @@ def _write_fluids(
 ) -> None:
     by_tube = np.zeros((coil.design.tube_count + 1, 4))
     for stream, progress in zip(streams, ends, strict=True):
-        pipework = stream.pipework
-        flows = np.array([stream.flows[link] for link in pipework.routing.links])
-        sources, targets = np.array(pipework.routing.links).T
-        carried = np.array([progress[source][1] for source in sources.tolist()])
-        enthalpies = stream.entering + stream.sign * carried
-        pipework.guess_pipes(start, flows, enthalpies, stream.pressure)
-        tubes = pipework.order
+        for number, stage in enumerate(stream.pipework.stages):
+            links, tubes = stage.routing.links, stage.routing.order
+            flows = np.array([stream.flows[link] for link in links])
+            carried = np.array([progress[source or -number][1] for source, _ in links])
+            stage.guess_pipes(
+                start, flows, stream.entering + stream.sign * carried, stream.pressure
+            )
+            by_tube[tubes, 2] = np.bincount([end for _, end in links], flows, len(by_tube))[tubes]
+        tubes = stream.pipework.order
         by_tube[tubes, :2] = stream.entering + stream.sign * np.array([progress[t] for t in tubes])
-        by_tube[tubes, 2] = np.bincount(targets, flows, len(by_tube))[tubes]
         by_tube[tubes, 3] = stream.pressure
     first, last, flow, pressure = by_tube[coil.tube_numbers].T[:, :, None]
     along = np.linspace(0, 1, coil.design.segments + 1)
@@ -118,8 +119,8 @@ def _write_fluids(
         start[coil.of_segments(f"{end}.enthalpy")] = first + (last - first) * places
         start[coil.of_segments(f"{end}.pressure")] = pressure
     start[coil.of_segments("fluid_in.mass_flow")] = flow
-    for stream in streams:
-        stream.pipework.junctions.guess(start)
+    for stage in (each for stream in streams for each in stream.pipework.stages):
+        stage.junctions.guess(start)
 
 
 def _confine(coil: CoilBody, start: Start, streams: list[RoughStream], inlets: list[float]) -> None:
@@ -130,5 +131,8 @@ def _confine(coil: CoilBody, start: Start, streams: list[RoughStream], inlets: l
     if len(streams) == 1:
         low, high = sorted((streams[0].entering, streams[0].limit))
         margin = 5e3 + 0.03 * (high - low)
-        for each in (coil.of_segments("fluid_out.enthalpy"), *coil.fluid.junctions.enthalpies):
+        mixed = [each for stage in coil.fluid.stages for each in stage.junctions.enthalpies]
+        if any(stage.routing.distribution for stage in coil.fluid.stages):
+            low = -np.inf  # A tube may take in more liquid than the coil does.
+        for each in (coil.of_segments("fluid_out.enthalpy"), *mixed):
             start.confine(each, low - margin, high + margin)

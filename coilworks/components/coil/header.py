@@ -1,5 +1,6 @@
 """Rows of tees: an ideal junction, and a header along the face with its losses and its weight."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -13,19 +14,15 @@ from coilworks.components.coil.fittings import Placed
 from coilworks.components.piping.pipe import choking
 from coilworks.components.piping.tube_flow import TubeFlow, scaled_pressure_drop, smooth_tube_flow
 from coilworks.components.ports import (
-    NO_FLOW,
     enthalpy_variable,
     mass_flow_variable,
     pressure_variable,
 )
 from coilworks.correlations.in_tube.tees import dividing_tee, joining_tee
-from coilworks.correlations.states import GRAVITY
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Check, Medium, Parameter, output
 from coilworks.framework.smoothing import Expr, smooth_abs
 from coilworks.framework.values import Start
-
-_NEARLY_ONE_PHASE = 0.02  # in quality
 
 
 class Tees(Component):
@@ -85,6 +82,8 @@ class Header(Tees, Placed):
     """
 
     diameter = Parameter("m", lower=0.0, proportional=True)
+    stub = Parameter("1", default=0.0)
+    """How far it goes on past its last branch, in tube pitches."""
     even_flow = mass_flow_variable()
     fluid = Medium()
     is_ideal = False
@@ -100,14 +99,14 @@ class Header(Tees, Placed):
 
     @property
     def length(self) -> Expr:
-        return casadi.fabs(self.places_apart) * self.transverse_pitch
+        return casadi.fabs(self.places_apart) * self.tube_pitch
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield from super().equations()
         flow, factor = self.flow, self.fluid_pressure_drop_factor
         friction = self.length * flow.gradient(self.run_enthalpy)
         friction *= either_way.direction(self.sense * self.near_share)
-        weight = GRAVITY * flow.density_held(self.run_enthalpy) * self.rise
+        weight = self.gravity * flow.density_held(self.run_enthalpy) * self.rise
         at_tee = self.near_pressure - weight - scaled_pressure_drop(friction, factor)
         along, into_branch = self.tee_drops
         yield self.further_pressure, at_tee - scaled_pressure_drop(along, factor)
@@ -121,7 +120,7 @@ class Header(Tees, Placed):
         combined = (near + further + branch) / 2
         density = self.fluid.density(self.near_pressure, self.enthalpy)
         head = (self.even_flow * combined / self.flow.area) ** 2 / (2 * density)
-        share, area = branch / combined, (self.inner_diameter / self.diameter) ** 2
+        share, area = branch / combined, self.bore.plain_area / self.flow.area
         dividing, joining = dividing_tee(share, area), joining_tee(share, area)
         outwards = self.sense * self.branch_share
         away = self.sense * (self.near_share + self.further_share) / (near + further)
@@ -133,18 +132,13 @@ class Header(Tees, Placed):
 
     @output("kg", nominal=0.01)
     def charge(self) -> Expr:
-        return self.flow.density_held(self.run_enthalpy) * self.flow.area * self.length
+        length = self.length + self.stub * self.tube_pitch
+        return self.flow.density_held(self.run_enthalpy) * self.flow.area * length
+
+    @output("kg", nominal=0.01)
+    def tube_mass(self) -> Expr:
+        metal = math.pi * (self.diameter + self.header_wall) * self.header_wall
+        return self.wall_density * metal * (self.length + self.stub * self.tube_pitch)
 
     def checks(self) -> Iterable[Check]:
         yield choking(self.flow.mach_squared(self.run_enthalpy, self.fluid_pressure_drop_factor))
-        if not self.fluid.is_liquid:
-            quality = self.flow.quality(self.enthalpy)
-            is_dividing = casadi.fmin(self.further_share, self.branch_share) * self.sense > 0.05
-            applies = is_dividing * (self.even_flow > NO_FLOW) * (self.flow.dome_weight > 0)
-            yield Check(
-                applies * (casadi.fmin(quality, 1 - quality) - _NEARLY_ONE_PHASE),
-                "Two phases (quality {quality:.2f}) divide in {where}. Every branch is given the "
-                "same quality, but a real header parts the vapour from the liquid and starves "
-                "some circuits. For a distributor, give feeders and no inlet_diameter.",
-                {"quality": quality},
-            )

@@ -22,7 +22,8 @@ from coilworks.framework.declarations import Parameter, Total, output
 from coilworks.framework.quantity import Inlet, Outlet, Passage, Quantity
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start, Values
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import CoilDesign, Design
+from coilworks.inputs.microchannel import MicrochannelDesign
 
 _CONDUCTANCES = ("air_conductance", "fluid_conductance")
 
@@ -34,6 +35,7 @@ class _FluidPassage(FluidTwoPort):
         super().__init__()
         self.entering, self.leaving = FluidState.at(self.inlet), FluidState.at(self.outlet)
         self.entries: Sequence[int] = ()
+        self.exits: Sequence[int] = ()
         self.order: Sequence[int] = ()
 
     @output("W", nominal=100.0)
@@ -121,17 +123,21 @@ class LumpedCoil(_ZonedCoil, CoilParameters, PipeworkParameters):
     tube_mass = Coil.tube_mass
     metal_mass = Coil.metal_mass
     checks = Coil.checks
+    _faults_of_tubes = Coil._faults_of_tubes
+    header_mass = 0.0
     guess_air_flow: Any = Coil.guess_air_flow
 
     def __init__(
         self,
-        design: CoilDesign,
+        design: Design,
         *,
         profile: Any = None,
         reverse: bool = False,
         inlet_tubes: Sequence[Sequence[int]] = (),
         **values: Any,
     ) -> None:
+        if isinstance(design, MicrochannelDesign):
+            raise InputError("design: a microchannel coil is rated tube by tube; use Coil")
         if not isinstance(design, CoilDesign):
             raise InputError("design: give a CoilDesign, or use LumpedCoil.from_conductance")
         if inlet_tubes:
@@ -158,6 +164,7 @@ class LumpedCoil(_ZonedCoil, CoilParameters, PipeworkParameters):
             **self.shared_with(TubeZone),
         )
         self.fluid.entries, self.fluid.order = circuits.entries, circuits.order
+        self.fluid.exits = circuits.exits
         self.add_sum(self.air_friction, self.zones.air_friction)
         for name in TUBE_FLOW:  # A liquid's zones are of one size.
             self.add_sum(getattr(self, name), getattr(self.zones, name), 1 / ZONE_COUNT)
@@ -248,7 +255,7 @@ class ConductanceCoil(_ZonedCoil):
         return self.rated_air_pressure_drop * ratio**2
 
 
-def coil_for(design: CoilDesign, **options: Any) -> Coil:
+def coil_for(design: Design, **options: Any) -> Coil:
     """The coil that ``model.method`` asks for. Assemblies use a LumpedCoil as they do a Coil."""
     kind = LumpedCoil if design.model.method == "lumped" else Coil
     return cast(Coil, kind(design, **options))

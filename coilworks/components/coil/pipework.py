@@ -1,143 +1,67 @@
-"""The bends, junctions, headers and feeders that join a coil's tubes into circuits."""
+"""One fluid's way through a coil, and what may be amiss with how it divides."""
 
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from coilworks.components.coil.bend import Bend
 from coilworks.components.coil.either_way import direction
-from coilworks.components.coil.fittings import CoilDuct, Feeder, Mouth, apart
-from coilworks.components.coil.one_way import OneWayJunctions
 from coilworks.components.coil.parameters import PipeworkParameters
 from coilworks.components.coil.routing import END, START, Routing
-from coilworks.components.coil.two_way import TwoWayJunctions
+from coilworks.components.coil.stage import Stage
 from coilworks.components.ports import NO_FLOW, FluidPort
 from coilworks.components.states import FluidState
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import output
-from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage
+from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage, Quantity
 from coilworks.framework.smoothing import Expr
-from coilworks.framework.values import Start, Values
+from coilworks.framework.values import Values
 from coilworks.inputs.circuit_graph import OUTSIDE
 from coilworks.inputs.problems import listed
 
-_Kind = TypeVar("_Kind", bound=CoilDuct)
 _STALLED = 0.03  # of an even share of the flow
+_NEARLY_ONE_PHASE = 0.02  # in quality
 
 
 class Pipework(Component):
-    """One fluid's way through a coil, from its inlet to its outlet.
-
-    Junctions divide and join the flow. Ducts are laid in the pipes between those and the tubes,
-    each kind as one array.
+    """One fluid's way through a coil, from its inlet to its outlet, by a stage for each routing.
 
     Args:
-        tubes: The fluid ports of this fluid's tubes, in the routing's order.
+        numbers: Those of the coil's tubes, in the order of ``tubes`` and ``weights``.
     """
 
     inlet = Inlet(FluidPort)
     outlet = Outlet(FluidPort)
 
-    def __init__(self, coil: PipeworkParameters, routing: Routing, tubes: Passage) -> None:
+    def __init__(
+        self,
+        coil: PipeworkParameters,
+        routings: Sequence[Routing],
+        numbers: Indices,
+        tubes: Passage,
+        weights: Quantity | None,
+    ) -> None:
         super().__init__()
-        self._coil, self.routing = coil, routing
-        self.order, self.entries, self.exits = routing.order, routing.entries, routing.exits
+        self._is_flat = coil.physics.is_flat
+        self.order = [tube for each in routings for tube in each.order]
+        self.entries, self.exits = routings[0].entries, routings[-1].exits
         self.entering, self.leaving = FluidState.at(self.inlet), FluidState.at(self.outlet)
-        self.ducts: list[CoilDuct] = []
-        # Only a header or a column of liquid turns a flow round, and allowing for that costs time.
-        kind = TwoWayJunctions if routing.design.has_static_head else OneWayJunctions
-        junctions = kind(coil, routing, tubes)
-        self.junctions: TwoWayJunctions | OneWayJunctions = junctions
-        self._lead_outside(START, self.inlet, junctions.inlet)
-        self._lead_outside(END, self.outlet, junctions.outlet)
+        self.stages: list[Stage] = []
+        for routing in routings:
+            own = np.searchsorted(numbers, routing.order)
+            ends = Passage(tubes.inlet[own], tubes.outlet[own])
+            column = None if weights is None else weights[own]
+            self.stages.append(Stage(self, coil, routing, ends, column))
+        self.forward(self.inlet, self.stages[0].inlet)
+        for stage, following in pairwise(self.stages):
+            self.connect(stage.outlet, following.inlet)
+        last = self.stages[-1]
+        self.forward(self.outlet, last.outlet)
+        self.outlets = FluidState.at(last.junctions.pipe_ends[START][self._exit_pipes])
 
-        # The open ends of each pipe close in on each other as it is laid.
-        self._tips = [port.with_slots(port.slots.copy()) for port in junctions.pipe_ends]
-        fed = END if routing.is_reversed else START
-        if routing.design.feeders:
-            self._lay_feeders(fed)
-        bare = [end for end in (START, END) if not routing.has_header(end)]
-        self._lay_mouths([end for end in bare if end != fed or not routing.design.feeders])
-        if len(joints := routing.joints):
-            self.bends = self._lay(joints, Bend, routing.spans(joints))
-            self.bends.locate = lambda at: "the bend from tube {} to tube {}".format(
-                *routing.links[joints[at[0]]]
-            )
-        self.connect(*self._tips)
-        self.outlets = FluidState.at(junctions.pipe_ends[START][routing.junctions[END][OUTSIDE]])
-
-    def _duct(self, kind: type[_Kind], **values: Any) -> _Kind:
-        duct = kind(self.routing.design, **self._coil.shared_with(kind), **values)
-        self.ducts.append(self.add(duct, kind.__name__.lower() + "s"))
-        return duct
-
-    def _lay(
-        self, pipes: Indices, kind: type[_Kind], spans: Floats, end: int = START, **values: Any
-    ) -> _Kind:
-        """Put a duct in each of these pipes, next to what already lies at one of their ends."""
-        duct = self._duct(kind, **apart(spans), **self.junctions.flows_in(pipes), **values)
-        tips, ports = self._tips[end], (duct.inlet, duct.outlet)
-        self.connect(*((ports[END], tips[pipes]) if end else (tips[pipes], ports[START])))
-        tips.slots[pipes] = ports[1 - end].slots
-        return duct
-
-    def _lead_outside(self, end: int, own: FluidPort, port: FluidPort) -> None:
-        feeders = self.routing.design.feeders
-        if feeders and feeders.nozzle_diameter and self.routing.side(end) == "inlet":
-            nozzle = self._duct(Feeder, diameter=self._coil.nozzle_diameter)
-            nozzle.locate = lambda at: "the distributor's nozzle"
-            self.connect(*((port, nozzle) if end else (nozzle, port)))
-            port = nozzle.outlet if end else nozzle.inlet
-        self.forward(own, port)
-
-    def _lay_feeders(self, end: int) -> None:
-        routing, feeders = self.routing, self.routing.design.feeders
-        assert feeders is not None
-        pipes, has_header = routing.junctions[end][OUTSIDE], routing.has_header(end)
-        tubes = (self.entries, self.exits)[end]
-        everyone = (routing.circuits.entries, routing.circuits.exits)[end]
-        self.feeders = self._lay(
-            pipes,
-            Feeder,
-            routing.spans(pipes) * (not has_header),
-            end,
-            diameter=self._coil.feeder_diameter,
-            length=np.array(feeders.lengths(len(everyone)))[np.isin(everyone, tubes)],
-            starts_at_tube=float(has_header or end == END),
-            ends_at_tube=float(has_header or end == START),
-        )
-        self.feeders.locate = lambda at: f"the feeder of tube {tubes[at[0]]}"
-
-    def _lay_mouths(self, bare_ends: list[int]) -> None:
-        """Where tubes meet a connection with no header or feeder, and where streams join."""
-        routing = self.routing
-        ends = [end for end in bare_ends if end == START or routing.design.has_static_head]
-        # Streams that join spend pressure on speeding up.
-        heads = {n: 1 - len(routing.upstream[tube]) ** -2 for tube, n in routing.stubs.items()}
-        heads |= {n: 0.0 for end in ends for n in routing.junctions[end][OUTSIDE]}
-        if heads:
-            pipes = np.array(list(heads))
-            self._lay(
-                pipes,
-                Mouth,
-                routing.spans(pipes),
-                heads=np.array(list(heads.values())),
-                entries=1.0 * (pipes < len(self.entries)),
-            )
-
-    def guess_pipes(self, start: Start, flows: Floats, enthalpies: Floats, pressure: float) -> None:
-        """From the flow and the enthalpy in each link."""
-        for port in self.junctions.pipe_ends:
-            links = port[: len(flows)]
-            start[links.mass_flow], start[links.enthalpy] = flows, enthalpies
-            start[port.pressure] = pressure
-        for duct in self.ducts:
-            start[duct.inlet.pressure] = start[duct.outlet.pressure] = pressure
-        exits = self.routing.junctions[END][OUTSIDE]
-        start[self.outlet.pressure] = pressure
-        start[self.outlet.mass_flow] = flows[exits].sum()
-        start[self.outlet.enthalpy] = np.average(enthalpies[exits], weights=flows[exits])
+    @property
+    def _exit_pipes(self) -> Indices:
+        return self.stages[-1].routing.junctions[END][OUTSIDE]
 
     @output("W", nominal=100.0)
     def heat_rate(self) -> Expr:
@@ -149,16 +73,19 @@ class Pipework(Component):
 
     def directions(self, values: Values) -> tuple[Floats, Floats]:
         """What turns the size of a flow into the net flow: in the tubes in order, and the exits."""
-        if isinstance(self.junctions, OneWayJunctions):
+        if not self.stages[0].routing.design.has_static_head:
             return np.ones(len(self.order)), np.ones(len(self.exits))
-        tubes, pipes = map(direction, self.junctions.shares(values))
-        return tubes, pipes[self.routing.junctions[END][OUTSIDE]]
+        pipes = self.stages[-1].junctions.shares(values)[1][self._exit_pipes]
+        return direction(self._tube_shares(values)), direction(pipes)
+
+    def _tube_shares(self, values: Values) -> Floats:
+        return np.concatenate([each.junctions.shares(values)[0] for each in self.stages])
 
     def astray(self, values: Values) -> tuple[list[int], list[int]]:
         """The tubes in which the fluid all but stands still, and those where it runs backwards."""
-        if values[self.inlet.mass_flow] <= NO_FLOW or isinstance(self.junctions, OneWayJunctions):
+        if values[self.inlet.mass_flow] <= NO_FLOW:
             return [], []
-        shares, tubes = self.junctions.shares(values)[0], np.array(self.order)
+        shares, tubes = self._tube_shares(values), np.array(self.order)
         stalled, backward = tubes[abs(shares) < _STALLED], tubes[shares <= -_STALLED]
         return sorted(stalled.tolist()), sorted(backward.tolist())
 
@@ -171,6 +98,7 @@ class Pipework(Component):
                 "outweigh the circuits' friction. Other steady states may exist. Fewer circuits, "
                 "wider headers or more flow would help."
             )
+        yield from self._mixed_headers(values, name)
         has_dome = values[self.leaving.pressure] < values.medium(self.inlet.fluid).critical_pressure
         if not (has_dome and values[self.leaving.superheat] > 0 and values[self.heat_rate] > 0):
             return
@@ -181,3 +109,27 @@ class Pipework(Component):
                 f"{', '.join(wet[:8])} leaves wet (quality down to {qualities.min():.3f}). Balance "
                 "the circuits or raise the superheat."
             )
+
+    def _mixed_headers(self, values: Values, name: str) -> Iterable[str]:
+        """A condenser's passes are spared, since a tube that takes more liquid still works."""
+        fluid = values.medium(self.inlet.fluid)
+        is_spared = self._is_flat and values[self.heat_rate] <= 0
+        if fluid.is_liquid or is_spared or values[self.inlet.mass_flow] <= NO_FLOW:
+            return
+        remedy = "For a distributor, give feeders and no inlet_diameter."
+        if self._is_flat:
+            remedy = "Give headers.distribution, or [1] for a header that is made to mix them."
+        if any(each.routing.distribution for each in self.stages):
+            return
+        for stage in self.stages:
+            routing, pressure = stage.routing, values[stage.inlet.pressure]
+            if routing.has_header(START) and routing.entries[1:]:
+                quality = fluid.quality(pressure, values[stage.inlet.enthalpy])
+                is_mixed = _NEARLY_ONE_PHASE < quality < 1 - _NEARLY_ONE_PHASE
+                if is_mixed and pressure < fluid.critical_pressure:
+                    yield (
+                        f"Two phases (quality {quality:.2f}) divide in {routing.ends[START].label} "
+                        f"of {name}. Every branch is given the same quality, but a real header "
+                        f"parts the vapour from the liquid and starves some tubes. {remedy}"
+                    )
+                    return

@@ -21,7 +21,9 @@ class RoughStream:
         fluid = start.medium(pipework.inlet.fluid)
         self.pressure = pressure = start[pipework.inlet.pressure]
         self.entering = start[pipework.inlet.enthalpy]
-        self.flows = _divide_flow(pipework.routing, start[pipework.inlet.mass_flow])
+        self.flows: dict[tuple[int, int], float] = {}
+        for stage in pipework.stages:
+            self.flows |= _divide_flow(stage.routing, start[pipework.inlet.mass_flow])
 
         self.limit = fluid.enthalpy(pressure, rough.dry_bulb)
         self.sign = 1.0 if self.limit >= self.entering else -1.0
@@ -47,29 +49,45 @@ class RoughStream:
     def march(
         self, air: list[float], conductances: list[list[float]]
     ) -> dict[int, tuple[float, float]]:
-        """The progress at the inlet and outlet of each tube, against air temperatures by tube."""
-        routing, points, temperatures = self.pipework.routing, self.progress, self.temperatures
-        slopes = (self.sign * np.diff(temperatures) / np.diff(points)).clip(1e-9).tolist()
-        ends: dict[int, tuple[float, float]] = {OUTSIDE: (0.0, 0.0)}
-        for tube in routing.order:
-            feeds = [
-                (self.flows[source, tube], ends[source][1]) for source in routing.upstream[tube]
-            ]
-            flow = sum(each for each, _ in feeds)
-            progress = first = sum(each * value for each, value in feeds) / flow
-            length, piece = 1.0, min(bisect_right(points, progress), len(slopes)) - 1
-            while True:
-                slope, room = slopes[piece], points[piece + 1] - progress
-                drive = self.sign * (air[tube - 1] - temperatures[piece])
-                drive = max(drive - slope * (progress - points[piece]), 0.0)
-                rate = conductances[piece][tube - 1] * slope / flow
-                gain = -drive / slope * math.expm1(-rate * length)
-                if gain <= room or piece + 1 == len(slopes):
-                    break
-                length += math.log1p(-min(room * slope / drive, 1 - 1e-12)) / rate
-                progress, piece = points[piece + 1], piece + 1
-            ends[tube] = first, progress + min(gain, room)
+        """The progress at the inlet and outlet of each tube, against air temperatures by tube.
+
+        That at the inlet of each stage stands under 0, -1, -2 and so on.
+        """
+        points = self.progress
+        slopes = (self.sign * np.diff(self.temperatures) / np.diff(points)).clip(1e-9).tolist()
+        ends: dict[int, tuple[float, float]] = {}
+        mixed = 0.0
+        for number, stage in enumerate(self.pipework.stages):
+            ends[-number] = mixed, mixed
+            for tube in stage.routing.order:
+                feeds = [
+                    (self.flows[source, tube], ends[source or -number][1])
+                    for source in stage.routing.upstream[tube]
+                ]
+                flow = sum(each for each, _ in feeds)
+                first = sum(each * value for each, value in feeds) / flow
+                by_piece = [each[tube - 1] / flow for each in conductances]
+                ends[tube] = first, self._leaving(first, air[tube - 1], by_piece, slopes)
+            exits = [(self.flows[tube, OUTSIDE], ends[tube][1]) for tube in stage.routing.exits]
+            mixed = sum(each * value for each, value in exits) / sum(each for each, _ in exits)
         return ends
+
+    def _leaving(
+        self, progress: float, air: float, reaches: list[float], slopes: list[float]
+    ) -> float:
+        """The progress after one tube. A reach is its conductance over its flow, in one piece."""
+        points, temperatures = self.progress, self.temperatures
+        length, piece = 1.0, min(bisect_right(points, progress), len(slopes)) - 1
+        while True:
+            slope, room = slopes[piece], points[piece + 1] - progress
+            drive = self.sign * (air - temperatures[piece])
+            drive = max(drive - slope * (progress - points[piece]), 0.0)
+            rate = reaches[piece] * slope
+            gain = -drive / slope * math.expm1(-rate * length)
+            if gain <= room or piece + 1 == len(slopes):
+                return float(progress + min(gain, room))
+            length += math.log1p(-min(room * slope / drive, 1 - 1e-12)) / rate
+            progress, piece = points[piece + 1], piece + 1
 
 
 def _divide_flow(routing: Routing, total: float) -> dict[tuple[int, int], float]:

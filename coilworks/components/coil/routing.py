@@ -1,15 +1,28 @@
 """The pipes that one fluid needs between the tubes of a coil, and where they lie."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from coilworks.errors import InputError
 from coilworks.framework.quantity import Floats, Indices
 from coilworks.inputs.circuit_graph import OUTSIDE, CircuitGraph
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import CoilDesign, Design
+from coilworks.inputs.microchannel import MicrochannelDesign
 
 START, END = 0, 1
+
+
+class Connection(NamedTuple):
+    """Where the flow enters or leaves a routing."""
+
+    place: tuple[float, float]
+    """In rows from the air inlet and places from the top."""
+    diameter: str | None
+    """The name of the coil's parameter for the bore of its header, if it has one."""
+    label: str
+    stub: float = 0.0
 
 
 class Routing:
@@ -19,14 +32,25 @@ class Routing:
 
     Args:
         tubes: The numbers of the tubes that this fluid passes.
+        connections: Its inlet and its outlet, as the design has them.
         is_reversed: Whether the flow runs backwards, so that feeders are at the outlets.
+        is_distributed: Whether the entries take equal flows.
+        distribution: How the liquid is spread over the entries, if the user says.
     """
 
     def __init__(
-        self, design: CoilDesign, circuits: CircuitGraph, tubes: set[int], is_reversed: bool
+        self,
+        design: Design,
+        circuits: CircuitGraph,
+        tubes: set[int],
+        connections: Sequence[Connection],
+        is_reversed: bool,
+        is_distributed: bool = False,
+        distribution: Sequence[float] = (),
     ) -> None:
         self.design, self.circuits, self.is_reversed = design, circuits, is_reversed
-        self.is_distributed = design.circuiting.split == "equal" and not is_reversed
+        self.ends = connections[:: -1 if is_reversed else 1]
+        self.is_distributed, self.distribution = is_distributed, distribution
         self.order = [tube for tube in circuits.order if tube in tubes]
         self.entries = [tube for tube in circuits.entries if tube in tubes]
         self.exits = [tube for tube in circuits.exits if tube in tubes]
@@ -60,7 +84,7 @@ class Routing:
         return ("inlet", "outlet")[end != self.is_reversed]
 
     def has_header(self, end: int) -> bool:
-        return bool(getattr(self.design.headers, f"{self.side(end)}_diameter", None))
+        return self.ends[end].diameter is not None
 
     def spans(self, pipes: Indices) -> Floats:
         """Where each begins and ends, in rows from the air inlet and places from the top."""
@@ -68,14 +92,82 @@ class Routing:
         return np.array([[self._centre(pair[end], end) for end in (START, END)] for pair in pairs])
 
     def _centre(self, tube: int, end: int) -> tuple[float, float]:
-        design = self.design
-        if tube != OUTSIDE:
-            return self.circuits.centre(tube, 1.0, 1.0, design.layout)
-        is_on_top = getattr(design.headers, f"{self.side(end)}_connection", None) == "top"
-        return design.rows / 2, 0.0 if is_on_top else design.tubes_per_row
+        if tube == OUTSIDE:
+            return self.ends[end].place
+        return self.circuits.centre(tube, 1.0, 1.0, self.design.layout)
 
 
-def tubes_by_fluid(circuits: CircuitGraph, inlet_tubes: Sequence[Sequence[int]]) -> list[set[int]]:
+def routings_by_fluid(
+    design: Design, circuits: CircuitGraph, inlet_tubes: Sequence[Sequence[int]], reverse: bool
+) -> list[list[Routing]]:
+    """For each fluid, the routings that it passes in turn."""
+    if isinstance(design, MicrochannelDesign):
+        if inlet_tubes:
+            raise InputError(
+                f"inlet_tubes = {list(inlet_tubes)}: a microchannel coil carries one fluid; give "
+                "the second a coil of its own"
+            )
+        return [_passes(design, circuits, reverse)]
+    connections = [_connection(design, side) for side in ("inlet", "outlet")]
+    is_distributed = design.circuiting.split == "equal" and not reverse
+    return [
+        [Routing(design, circuits, tubes, connections, reverse, is_distributed)]
+        for tubes in _tubes_by_fluid(circuits, inlet_tubes)
+    ]
+
+
+def _connection(design: CoilDesign, side: str) -> Connection:
+    is_on_top = getattr(design.headers, f"{side}_connection", None) == "top"
+    has_header = getattr(design.headers, f"{side}_diameter", None)
+    return Connection(
+        (design.rows / 2, 0.0 if is_on_top else design.tubes_per_row),
+        f"{side}_header_diameter" if has_header else None,
+        f"the {side} header",
+    )
+
+
+def _passes(design: MicrochannelDesign, circuits: CircuitGraph, reverse: bool) -> list[Routing]:
+    passes, headers = design.circuits.passes, design.headers
+    spreads = [*headers.distributions, *[()] * (len(passes) - len(headers.distributions))]
+    if reverse and len(headers.distributions) == 1:  # It is for the pass that the fluid enters.
+        spreads.reverse()
+    usual = "header_diameter" if headers.diameter else "tube_depth"
+    places, found = list(_pass_connections(design)), []
+    for number, tubes in enumerate(passes):
+        connections = []
+        for end, side in enumerate(("inlet", "outlet")):
+            is_own = number == end * (len(passes) - 1) and getattr(headers, f"{side}_diameter")
+            label = f"the {('inlet', 'outlet')[end != reverse]} header of pass {number + 1}"
+            diameter = f"{side}_header_diameter" if is_own else usual
+            connections.append(Connection(places[number + end], diameter, label, stub=0.5))
+        found.append(
+            Routing(design, circuits, set(tubes), connections, reverse, False, spreads[number])
+        )
+    return found[:: -1 if reverse else 1]
+
+
+def _pass_connections(design: MicrochannelDesign) -> Iterator[tuple[float, float]]:
+    """The inlet, then where each pass ends: beside the next in its slab, or across from its start.
+
+    A pipe of the header's bore leads from there to the next slab's first pass.
+    """
+    graph, headers = design.circuits, design.headers
+    spans = [(*graph.position(tubes[0]), len(tubes)) for tubes in graph.passes]
+    sides = {"top": 0, "left": 0, "bottom": 1, "right": 1}
+    onward = int(not graph.last_place_first)
+    row, first, count = spans[0]
+    place = first + count * sides.get(str(headers.inlet_connection), 1 - onward)
+    yield row + 0.5, place
+    for number, (row, first, count) in enumerate(spans, 1):
+        side = int(place <= first)
+        if number == len(spans):
+            side = sides.get(str(headers.outlet_connection), side)
+        elif spans[number][0] == row:
+            side = onward
+        yield row + 0.5, (place := first + count * side)
+
+
+def _tubes_by_fluid(circuits: CircuitGraph, inlet_tubes: Sequence[Sequence[int]]) -> list[set[int]]:
     """The tubes that each fluid reaches. The first has every entry that no other fluid claims."""
     claimed = [tube for group in inlet_tubes for tube in group]
     if strays := sorted(set(claimed) - set(circuits.entries)):

@@ -7,7 +7,7 @@ from typing import Any
 
 import casadi
 
-from coilworks.components.coil.air_passage import AirPassage
+from coilworks.components.coil.air_passage import WET_IN_USE, AirPassage
 from coilworks.components.coil.wet_surface import WetSurface
 from coilworks.components.coil.zones import Zones
 from coilworks.components.fluid_checks import erosion, invalid, range_checks, state_checks
@@ -18,14 +18,14 @@ from coilworks.components.piping.tube_flow import (
     with_expansion,
 )
 from coilworks.components.ports import NO_FLOW, FluidPort, guess_unchanged, temperature_variable
-from coilworks.correlations.in_tube.single_phase import TURBULENT
+from coilworks.correlations.in_tube.single_phase import LAMINAR, TURBULENT
 from coilworks.correlations.selection import Correlations
 from coilworks.correlations.states import AirFlow
 from coilworks.framework.declarations import Check, Parameter, output
 from coilworks.framework.quantity import Inlet, Outlet, Passage
 from coilworks.framework.smoothing import Expr, smooth_ramp, smooth_step
 from coilworks.framework.values import Start
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 from coilworks.properties import moist_air
 from coilworks.properties.moist_air import FREEZING_POINT
 
@@ -41,7 +41,7 @@ _FOG_WIDTH = 1e-12
 class Segment(AirPassage):
     """Five equations: the fluid's pressure and enthalpy, the air's state, and the surface.
 
-    ``docs/physics.md`` derives them. The arguments are a CoilDesign and any parameter to change.
+    ``docs/physics.md`` derives them. The arguments are a design and any parameter to change.
     """
 
     fluid_in = Inlet(FluidPort)
@@ -51,8 +51,10 @@ class Segment(AirPassage):
     neighbour_temperature = temperature_variable()
     """The mean surface temperature of the segments that share this one's fins."""
     neighbour_shape_factor = Parameter("1", default=0.0, lower=0.0)
+    heading = Parameter("1", default=1.0)
+    """1 if the fluid runs from the near end, which is the top of an upright tube, and else -1."""
 
-    def __init__(self, design: CoilDesign, **values: Any) -> None:
+    def __init__(self, design: Design, **values: Any) -> None:
         super().__init__(design, **values)
         if "neighbour_shape_factor" not in values:
             self.equate(self.neighbour_temperature, self.surface_temperature)
@@ -63,7 +65,7 @@ class Segment(AirPassage):
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         fluid, air, surface = self.fluid_in, self.air_in, self.surface
         yield self.fluid_out.enthalpy, fluid.enthalpy + self.zones.gain
-        yield self.fluid_out.pressure, fluid.pressure - self.fluid_pressure_drop
+        yield self.fluid_out.pressure, fluid.pressure - self.fluid_pressure_drop - self.weight
         temperature, conductance = self.surroundings
         yield self.surface_temperature, temperature - self.heat_rate / conductance
 
@@ -84,6 +86,9 @@ class Segment(AirPassage):
 
     @cached_property
     def surface(self) -> WetSurface:
+        return self._surface_under(self.air_coefficient)
+
+    def _surface_under(self, coefficient: Expr) -> WetSurface:
         air, lewis_factor = self.air_in, self.lewis_factor
         if "lewis_factor" in dict(self.physics.roles):
             state = air.dry_bulb, air.humidity_ratio, self.surface_temperature, air.pressure
@@ -93,7 +98,7 @@ class Segment(AirPassage):
         return WetSurface(
             air,
             self.surface_temperature,
-            self.air_coefficient,
+            coefficient,
             self.outside_area * (self.surface_efficiency if is_fixed else 1.0),
             lewis_factor,
             lambda each: (
@@ -106,6 +111,8 @@ class Segment(AirPassage):
     def surroundings(self) -> tuple[Expr, Expr]:
         """The one temperature and conductance that stand for the air and the neighbouring tubes."""
         sheet = self.fin_conductivity * self.fin_thickness * self.length / self.fin_pitch
+        if self.physics.is_flat:
+            sheet *= self.row_pitch / self.fin_height
         through_fins = self.fin_conduction * self.neighbour_shape_factor * sheet
         conductance = self.surface.surface_conductance + through_fins
         pull = through_fins / conductance * (self.neighbour_temperature - self.air_in.dry_bulb)
@@ -120,15 +127,14 @@ class Segment(AirPassage):
 
     @cached_property
     def inside_area(self) -> Expr:
-        return math.pi * self.inner_diameter * self.length
+        return self.bore.perimeter * self.length
 
     @cached_property
     def wall_resistance(self) -> Expr:
         """Of the fouling, the tube wall and its contact with the fins."""
-        metal = casadi.log(self.outer_diameter / self.inner_diameter) / (2 * self.wall_conductivity)
-        films = self.fouling_resistance / self.inner_diameter
-        films += self.contact_resistance / self.outer_diameter
-        return (metal + films) / (math.pi * self.length)
+        metal, perimeter = self.wall_resistances()
+        films = self.fouling_resistance / self.bore.perimeter + self.contact_resistance / perimeter
+        return (metal + films) / self.length
 
     @cached_property
     def zones(self) -> Zones:
@@ -175,8 +181,19 @@ class Segment(AirPassage):
 
     @property
     def liquid_film_fraction(self) -> Expr:
-        thawed = smooth_step(self.surface_temperature, FREEZING_POINT - 0.5, FREEZING_POINT)
-        return self.wet_fraction * thawed
+        return self.wet_fraction * self.thawed
+
+    @cached_property
+    def thawed(self) -> Expr:
+        return smooth_step(self.surface_temperature, FREEZING_POINT - 0.5, FREEZING_POINT)
+
+    @output("delta_Pa", nominal=1e4)
+    def weight(self) -> Expr:
+        """The pressure that it takes to lift the fluid."""
+        if not self.physics.is_upright:
+            return 0.0
+        rise = -self.heading * self.length * casadi.cos(self.tilt)
+        return self.gravity * self.zones.held_density() * rise
 
     @output("W", nominal=10.0)
     def heat_rate(self) -> Expr:
@@ -223,8 +240,11 @@ class Segment(AirPassage):
     def air_coefficient(self) -> Expr:
         if "air_heat_transfer_coefficient" in self.physics.fixed:
             return self.air_heat_transfer_factor * self.air_heat_transfer_coefficient
-        by_correlation = self.correlations.air_coefficient(self.entering_air_flow)
-        return self.air_heat_transfer_factor * by_correlation
+        chosen, flow, wet = self.correlations, self.entering_air_flow, 0.0
+        if chosen["air_heat_transfer"].wet:  # How much is wet hardly depends on the coefficient.
+            dry = self.air_heat_transfer_factor * chosen.air_coefficient(flow)
+            wet = self._surface_under(dry).wet_fraction * self.thawed
+        return self.air_heat_transfer_factor * chosen.air_coefficient(flow, wet)
 
     @output("W/(m**2*K)", nominal=1e3)
     def fluid_coefficient(self) -> Expr:
@@ -285,7 +305,9 @@ class Segment(AirPassage):
                 {"celsius": self.wall_temperature - FREEZING_POINT},
             )
             yield erosion(fluid, self.tube_velocity)
-            is_used = "fluid_heat_transfer_coefficient" not in self.physics.fixed
+            # Ports are made for laminar flow, and only the transition is in doubt.
+            is_used = self.tube_reynolds > LAMINAR if self.physics.is_flat else 1.0
+            is_used *= "fluid_heat_transfer_coefficient" not in self.physics.fixed
             yield Check(
                 is_used * (self.fluid_in.mass_flow > NO_FLOW) * (TURBULENT - self.tube_reynolds),
                 f"The flow of {fluid.name} is laminar or transitional: its Reynolds number falls "
@@ -318,6 +340,8 @@ class Segment(AirPassage):
         yield invalid("fluid-side coefficient", self.fluid_coefficient)
         if "air_heat_transfer_coefficient" not in fixed:
             yield from range_checks(ranges("air_heat_transfer", self.entering_air_flow))
+            wet_ranges = ranges("air_heat_transfer", self.entering_air_flow, wet=True)
+            yield from range_checks(wet_ranges, self.liquid_film_fraction > WET_IN_USE)
             yield from self.correlations.departures("air_heat_transfer", self.entering_air_flow)
         is_wet = self.surface.dried > _TRACE_OF_WATER
         yield from range_checks(ranges("lewis_factor", self.entering_air_flow), is_wet)

@@ -174,9 +174,9 @@ class CoilStandIn(StandIn):
             yield self.quadratic_drop, rated[0] / rated[1] ** 2
             return
         design, inlet, outlet = coil.design, coil.fluid.inlet, coil.fluid.outlet
-        diameter, length = start[coil.inner_diameter], start[coil.tube_length]
-        tubes, bore = len(coil.tube_numbers), math.pi / 4 * diameter**2
-        circuits = (len(coil.circuits.entries) + len(coil.circuits.exits)) / 2
+        diameter, length = start[coil.bore.diameter], start[coil.tube_length]
+        tubes, bore = len(coil.tube_numbers), start[coil.bore.plain_area]
+        circuits = (len(coil.fluid.entries) + len(coil.fluid.exits)) / 2
         flow = max(start[inlet.mass_flow], 10.0 * bore * circuits)
         pressure = start[inlet.pressure]
         middle = (start[inlet.enthalpy] + start[outlet.enthalpy]) / 2
@@ -188,11 +188,14 @@ class CoilStandIn(StandIn):
         yield self.inner_resistance, inner / tubes
         yield self.air_drop, found["air_pressure_drop"] * design.rows * (air_flow > 0)
         yield self.diameter, diameter
-        yield self.circuit_count, circuits
-        pitch, headers = start[coil.transverse_pitch], design.headers
+        yield self.circuit_count, circuits * bore / (math.pi / 4 * diameter**2)
+        pitch, headers = start[coil.tube_pitch], design.headers
         sizes = [headers.inlet_diameter, headers.outlet_diameter] if headers else []
+        bend = math.pi / 2 * pitch
+        if coil.physics.is_flat:
+            sizes, bend = [headers.diameter or design.tube.depth] * 2 * design.rows, 0.0
         held = sum(math.pi / 4 * each**2 * pitch * design.tubes_per_row for each in sizes if each)
-        yield self.volume, held + bore * tubes * (length + math.pi / 2 * pitch)
+        yield self.volume, held + bore * tubes * (length + bend)
         mouth = _MOUTH_DIAMETERS * diameter
         path = mouth + tubes / circuits * (length + _BEND_DIAMETERS * diameter)
         if feeders := design.feeders:

@@ -14,7 +14,7 @@ from coilworks.framework.component import Component
 from coilworks.framework.declarations import Total
 from coilworks.framework.quantity import Passage, Quantity
 from coilworks.framework.values import Start
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 
 
 class Tube(Component):
@@ -33,7 +33,7 @@ class Tube(Component):
 
     def __init__(
         self,
-        design: CoilDesign,
+        design: Design,
         *,
         direction: ArrayLike = 1,
         segment: type[Segment] = Segment,
@@ -46,7 +46,11 @@ class Tube(Component):
             raise InputError(f"direction = {direction!r} is not valid. Give +1 or -1.")
         count = design.segments
         self.segments = cells = segment(
-            design, shape=(*self.shape, count), length_share=1 / count, **parameters
+            design,
+            shape=(*self.shape, count),
+            length_share=1 / count,
+            heading=np.asarray(direction, float)[..., None],
+            **parameters,
         )
         self.connect(cells.fluid_out[..., :-1], cells.fluid_in[..., 1:])
         self.fluid = Passage(cells.fluid_in[..., 0], cells.fluid_out[..., -1])
@@ -89,7 +93,7 @@ class Row(Component):
 
     def __init__(
         self,
-        design: CoilDesign,
+        design: Design,
         directions: Sequence[int],
         *,
         pitch_shares: ArrayLike = 1.0,

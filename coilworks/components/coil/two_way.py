@@ -16,7 +16,7 @@ from coilworks.components.ports import (
     pressure_variable,
 )
 from coilworks.framework.component import Component
-from coilworks.framework.declarations import Parameter
+from coilworks.framework.declarations import Parameter, Total
 from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage, Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.inputs.circuit_graph import OUTSIDE
@@ -30,6 +30,10 @@ class _Pipes(Component):
     feeding_pressure = pressure_variable()
     share = share_variable()
     returning_enthalpy = enthalpy_variable()
+
+
+class _Columns(Component):
+    weight = Total("delta_Pa", nominal=1e4)
 
 
 class _Leg(NamedTuple):
@@ -59,13 +63,19 @@ class TwoWayJunctions(Component):
     even_flow = mass_flow_variable()
     no_throttling = Parameter("delta_Pa", default=0.0)
 
-    def __init__(self, coil: PipeworkParameters, routing: Routing, tubes: Passage) -> None:
+    def __init__(
+        self, coil: PipeworkParameters, routing: Routing, tubes: Passage, weights: Quantity | None
+    ) -> None:
         super().__init__(whole_share=len(routing.entries))
         self.add_sum(self.even_flow, self.inlet.mass_flow, 1 / len(routing.entries))
         self._coil, self._routing = coil, routing
         self.pipes = pipes = _Pipes(shape=len(routing.pipes))
         self.pipe_ends = [pipes.start, pipes.end]
-        self.turns = turns = Turn(shape=len(routing.order))
+        column: dict[str, Any] = {}
+        if weights is not None:
+            self.columns = _Columns(shape=len(routing.order))
+            self.add_sum(column.setdefault("weight", self.columns.weight), weights)
+        self.turns = turns = Turn(shape=len(routing.order), **column)
         self.connect(turns.to_tube, tubes.inlet)
         self.connect(tubes.outlet, turns.from_tube)
         self.tees: list[Tees] = []
@@ -109,20 +119,21 @@ class TwoWayJunctions(Component):
         is_fed[0] = tube == OUTSIDE and end == START
         given: dict[str, Any] = {"sense": -1.0 if end else 1.0, "is_fed": is_fed}
         if tube == OUTSIDE and routing.has_header(end):
-            spans, side = routing.spans(links), routing.side(end)
+            spans, header = routing.spans(links), routing.ends[end]
             connection, taps = spans[0, end], spans[:, 1 - end]
             order = np.argsort(abs(taps[:, 1] - connection[1]), kind="stable")
             links, stops = links[order], np.vstack([connection, taps[order]])
             tees: Tees = Header(
                 routing.design,
-                diameter=getattr(self._coil, f"{side}_header_diameter"),
+                diameter=getattr(self._coil, str(header.diameter)),
+                stub=header.stub * (np.arange(len(links)) == len(links) - 1),
                 even_flow=self.even_flow,
                 fluid=self.inlet.fluid,
                 **apart(np.stack([stops[:-1], stops[1:]], axis=1)),
                 **self._coil.shared_with(Header) | given,
             )
             tapped = routing.pipes[links, 1 - end]
-            tees.locate = lambda at: f"the {side} header, at tube {tapped[at[0]]}"
+            tees.locate = lambda at: f"{header.label}, at tube {tapped[at[0]]}"
         else:
             tees = Tees(shape=len(links), **given)
         self.tees.append(self.add(tees, "merge" if end else "split"))

@@ -85,6 +85,7 @@ class Zones:
         self._mixed = clip(entering, *dome), clip(leaving, *dome)
         hot = flow.vapour_part(entering), flow.vapour_part(leaving)
         mixed_flow = flow.two_phase(sum(self._mixed) / 2, heat_flux)
+        mixed_flow = replace(mixed_flow, is_heated=self.is_heated)
         vapour_flow = flow.vapour(sum(hot) / 2)
         with_a_film = smooth_min(mixed_flow.quality, LAST_LIQUID, 1 - LAST_LIQUID)
         two_phase = casadi.if_else(

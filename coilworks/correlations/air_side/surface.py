@@ -3,7 +3,7 @@
 import casadi
 
 from coilworks.correlations.registry import limit, register
-from coilworks.correlations.states import FinLoad, WetSurface
+from coilworks.correlations.states import FIN_TYPES, FinLoad, WetSurface
 from coilworks.framework.smoothing import Expr, blend, clip, smooth_abs, smooth_clip, smooth_min
 
 
@@ -22,7 +22,7 @@ def _fin_parameter(load: FinLoad) -> Expr:
     return of_geometry * casadi.sqrt(smooth_abs(load.coefficient, 1e-6))
 
 
-@register("fin_efficiency", "schmidt_1949")
+@register("fin_efficiency", "schmidt_1949", surfaces=FIN_TYPES)
 def schmidt_1949(load: FinLoad) -> Expr:
     """Schmidt (1949), Refrig. Eng. 57, 351. Best for m L below 2.5.
 
@@ -33,7 +33,7 @@ def schmidt_1949(load: FinLoad) -> Expr:
     return casadi.tanh(parameter) / parameter
 
 
-@register("fin_efficiency", "hong_webb_1996")
+@register("fin_efficiency", "hong_webb_1996", surfaces=FIN_TYPES)
 def hong_webb_1996(load: FinLoad) -> Expr:
     """Hong and Webb (1996), HVAC&R Res. 2, 27. Their correction is held level from m L = 5.
 

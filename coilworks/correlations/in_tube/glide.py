@@ -5,7 +5,7 @@ from dataclasses import replace
 import casadi
 
 from coilworks.correlations.in_tube.boiling import cooper
-from coilworks.correlations.in_tube.single_phase import LAMINAR_NUSSELT, turbulent_nusselt
+from coilworks.correlations.in_tube.single_phase import turbulent_nusselt
 from coilworks.correlations.states import TwoPhaseFlow
 from coilworks.framework.smoothing import Expr, mean_decay, smooth_abs
 
@@ -24,7 +24,7 @@ def silver_bell_ghaly(flow: TwoPhaseFlow, coefficient: Expr) -> Expr:
     vapour, quality = flow.all_vapour, flow.vapour_share
     sensible = quality * vapour.phase.specific_heat * _glide(flow) / flow.saturation.latent_heat
     nusselt = turbulent_nusselt(vapour, 0.8 * casadi.log(quality + 1e-6))
-    core = vapour.conduction * smooth_abs(nusselt, LAMINAR_NUSSELT)
+    core = vapour.conduction * smooth_abs(nusselt, flow.bore.laminar_nusselt)
     return coefficient / (1 + coefficient * sensible / core)
 
 

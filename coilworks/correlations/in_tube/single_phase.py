@@ -11,8 +11,7 @@ from coilworks.correlations.registry import limit, register
 from coilworks.correlations.states import SinglePhaseFlow
 from coilworks.framework.smoothing import Expr, blend, smooth_ramp, smooth_step
 
-LAMINAR_NUSSELT = 3.66
-_LAMINAR, TURBULENT = 2300.0, 4000.0
+LAMINAR, TURBULENT = 2300.0, 4000.0
 _REYNOLDS = limit("Reynolds number", "", "reynolds")
 _PRANDTL = limit("Prandtl number", "", "phase.prandtl")
 
@@ -25,9 +24,9 @@ def _turbulent_log(flow: SinglePhaseFlow) -> Expr:
 def _from_laminar(flow: SinglePhaseFlow, turbulent_nusselt: Expr) -> Expr:
     """The coefficient, from Hausen's mean over a laminar entry length to a turbulent value."""
     graetz = flow.bore.diameter / flow.tube_length * flow.reynolds * flow.phase.prandtl
-    laminar = LAMINAR_NUSSELT + 0.0668 * graetz / (1 + 0.04 * graetz ** (2 / 3))
+    laminar = flow.bore.laminar_nusselt + 0.0668 * graetz / (1 + 0.04 * graetz ** (2 / 3))
     gain = smooth_ramp(turbulent_nusselt - laminar, 1.0)
-    return flow.conduction * (laminar + smooth_step(flow.reynolds, _LAMINAR, TURBULENT) * gain)
+    return flow.conduction * (laminar + smooth_step(flow.reynolds, LAMINAR, TURBULENT) * gain)
 
 
 def _petukhov_form(flow: SinglePhaseFlow, reynolds: Expr, constant: Expr) -> Expr:
@@ -75,20 +74,26 @@ def dittus_boelter(flow: SinglePhaseFlow) -> Expr:
 
 def microfin_gain(flow: SinglePhaseFlow) -> Expr:
     """The factor on a smooth tube's coefficient: the area gained, once turbulence reaches it."""
-    return blend(flow.reynolds, _LAMINAR, 10000.0, 1.0, flow.bore.area_enhancement)
+    return blend(flow.reynolds, LAMINAR, 10000.0, 1.0, flow.bore.area_enhancement)
 
 
 def churchill_factor(flow: SinglePhaseFlow, relative_roughness: Expr) -> Expr:
-    """Churchill's formula, arranged so that nothing overflows in creeping flow."""
-    reynolds = casadi.fmax(flow.reynolds, 100.0)  # below it, the bracket is 1 to the last digit
-    log_scale = casadi.fmax(flow.log_reynolds, math.log(100)) - math.log(7)
+    """Churchill's formula, arranged so that nothing overflows in creeping flow.
+
+    A rectangle takes the Reynolds number of the round tube with the same laminar friction: Jones
+    (1976), J. Fluids Eng. 98, 173.
+    """
+    roundness = 64 / flow.bore.laminar_friction
+    # Below 100, the bracket is 1 to the last digit.
+    reynolds = casadi.fmax(roundness * flow.reynolds, 100.0)
+    log_scale = casadi.fmax(flow.log_reynolds + casadi.log(roundness), math.log(100)) - math.log(7)
     if isinstance(relative_roughness, float) and relative_roughness == 0:
         wall = 0.9 * log_scale
     else:
         wall = -casadi.log(casadi.exp(-0.9 * log_scale) + 0.27 * relative_roughness)
     mixing = (2.457 * wall) ** 16 + (37530 / reynolds) ** 16
     bracket = 1 + (reynolds / 8) ** 12 / (mixing * casadi.sqrt(mixing))
-    return 64 / flow.reynolds * bracket ** (1 / 12)
+    return flow.bore.laminar_friction / flow.reynolds * bracket ** (1 / 12)
 
 
 @register("single_phase_friction", "churchill", complete=True)
@@ -102,7 +107,8 @@ def churchill(flow: SinglePhaseFlow) -> Expr:
 
 
 def _from_poiseuille(flow: SinglePhaseFlow, turbulent: Expr) -> Expr:
-    return blend(flow.reynolds, _LAMINAR, TURBULENT, 64 / flow.reynolds, turbulent)
+    laminar = flow.bore.laminar_friction / flow.reynolds
+    return blend(flow.reynolds, LAMINAR, TURBULENT, laminar, turbulent)
 
 
 @register("single_phase_friction", "drew", _REYNOLDS(0, 3e6))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cache
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self, cast
 
 from pydantic import Field, PlainValidator
 
@@ -27,10 +27,12 @@ from coilworks.framework.expressions import Term
 from coilworks.inputs import machines, system_parts
 from coilworks.inputs.air import AirInlet
 from coilworks.inputs.base import Input
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import CoilDesign, is_microchannel
+from coilworks.inputs.coil_basis import CoilBasis
 from coilworks.inputs.fan import FanDesign
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.line import LineDesign, is_fitting, line_problems
+from coilworks.inputs.microchannel import MicrochannelDesign
 from coilworks.inputs.problems import NestedProblems, Problem, suggestion
 from coilworks.inputs.profile import Profile, read_profile
 from coilworks.inputs.quantities import Count, Quantity
@@ -64,11 +66,23 @@ class CoilOptions(Input):
     fluid_conductance: _Conductance | None = Field(default=None, description="Of a lumped coil.")
 
 
-class CoilTable(CoilOptions, CoilDesign, ComponentTable):
-    """A coil, with the keys of [coil]."""
+class CoilTable(CoilOptions, CoilBasis, ComponentTable):
+    """What the tables of both types of coil have."""
 
     component_type = Coil
     kind: str = "coil"
+
+    @classmethod
+    def variant_for(cls, table: Any) -> type["CoilTable"]:
+        return MicrochannelTable if is_microchannel(table) else RoundTubeTable
+
+    @classmethod
+    def holding(cls, table: Input, **more: Any) -> Self:
+        return (
+            cast(Self, cls.variant_for(table).holding(table, **more))
+            if cls is CoilTable
+            else super().holding(table, **more)
+        )
 
     @property
     def is_lumped(self) -> bool:
@@ -78,7 +92,8 @@ class CoilTable(CoilOptions, CoilDesign, ComponentTable):
         given = {
             name: each for name, each in self._given().items() if name in CoilOptions.model_fields
         }
-        made: Component = (FrostCoil if frosts else _COIL_TYPES[self.kind])(self, **given | options)
+        kind = FrostCoil if frosts else _COIL_TYPES[self.kind]
+        made: Component = kind(self, **given | options)
         return made
 
     def inputs(self, component: Any) -> Mapping[str, Term]:
@@ -90,13 +105,28 @@ class CoilTable(CoilOptions, CoilDesign, ComponentTable):
 
     @property
     def variant(self) -> Hashable:
-        return CoilTable, self.is_lumped, len(self.inlet_tubes)
+        return type(self), self.is_lumped, len(self.inlet_tubes)
 
     def problems(self) -> Iterator[Problem]:
         yield from super().problems()
         for key in ("air_conductance", "fluid_conductance"):
             if getattr(self, key) and not self.is_lumped:
                 yield Problem(key, 'needs kind = "lumped_coil"', getattr(self, key))
+
+
+class RoundTubeTable(CoilTable, CoilDesign):
+    """A coil, with the keys of [coil]."""
+
+
+class MicrochannelTable(CoilTable, MicrochannelDesign):
+    """A coil, with the keys of a microchannel [coil]."""
+
+    def problems(self) -> Iterator[Problem]:
+        yield from super().problems()
+        if self.kind == "lumped_coil":
+            yield Problem(
+                "kind", 'a microchannel coil is rated tube by tube; give "coil"', self.kind
+            )
 
 
 class AirSourceTable(AirInlet, ComponentTable):
@@ -246,7 +276,7 @@ _BASES: dict[type[Component], type[ComponentTable]] = {
     AirState: GaugeTable,
 }
 _WRITTEN: dict[type[Component], type[ComponentTable]] = {
-    **dict.fromkeys((Coil, LumpedCoil, FrostCoil), CoilTable),
+    **dict.fromkeys((Coil, LumpedCoil, FrostCoil), RoundTubeTable),
     AirSource: AirSourceTable,
     Fan: FanTable,
     vessels.Charge: ChargeTable,
@@ -282,7 +312,7 @@ def table_type(table: Any) -> type[ComponentTable] | None:
         return table_of(ConductanceCoil)
     is_mapped = kind == "compressor" and keys.keys() & {"map", "maps"}
     found = KINDS.get("map_compressor" if is_mapped else kind)
-    return table_of(found) if found else None
+    return cast(type[ComponentTable], table_of(found).variant_for(table)) if found else None
 
 
 def read_component(table: Any) -> ComponentTable:
@@ -296,6 +326,6 @@ def read_component(table: Any) -> ComponentTable:
         remedy = f"unknown kind; {suggestion(tidy_key(named), KINDS)}"
         lack = f"missing; choose from {', '.join(KINDS)}"
         raise NestedProblems([Problem("kind", lack if named is None else remedy, named)])
-    kind = tidy_key(named) if found is CoilTable else found.model_fields["kind"].default
+    kind = tidy_key(named) if issubclass(found, CoilTable) else found.model_fields["kind"].default
     made: ComponentTable = found.__pydantic_validator__.validate_python({"kind": kind, **rest})
     return made

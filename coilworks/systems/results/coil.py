@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from coilworks.components.coil.body import TUBE_FLOW
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.pipework import Pipework
+from coilworks.components.coil.stage import Stage
 from coilworks.errors import InputError
 from coilworks.framework.values import Values
 from coilworks.systems.results.coil_tables import Columns, row_columns, segment_columns, tube_rows
@@ -54,6 +55,8 @@ class CoilResult(Result):
     fan: FanRecord | None = None
     outlets: list[OutletRecord]
     tubes: list[dict[str, Any]]
+    passes: list[dict[str, Any]] = field(default_factory=list)
+    """Those of a microchannel coil, in the order of flow, with the state where each ends."""
     stalled_tubes: list[int] = field(default_factory=list)
     """Those with under 3 % of an even share of the flow."""
     backward_tubes: list[int] = field(default_factory=list)
@@ -100,6 +103,7 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
     is_detailed = isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
     segments = segment_columns(coil, values) if is_detailed else {}
     streams = coil.fluids if is_detailed else []
+    stages, is_flat = [each for stream in streams for each in stream.stages], coil.physics.is_flat
     astray = [stream.astray(values) for stream in streams]
     for kind, name in enumerate(("stalled_tubes", "backward_tubes")):
         found[name] = sorted(tube for each in astray for tube in each[kind])
@@ -120,9 +124,40 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
             "rows": coil.design.rows,
             "tubes_per_row": coil.tubes_per_row,
             "layout": coil.design.layout,
-            "links": [list(link) for stream in streams for link in stream.routing.links],
-            **{f"{name}_m": values[getattr(coil, name)] for name in _DRAWN},
+            "links": [list(link) for each in stages for link in each.routing.links],
+            "tube_length_m": values[coil.tube_length],
+            "transverse_pitch_m": values[coil.tube_pitch],
+            "longitudinal_pitch_m": values[coil.row_pitch],
+            "outer_diameter_m": values[coil.tube_height if is_flat else coil.outer_diameter],
+            **(_pass_layout(coil) if is_flat else {}),
         },
+        "passes": [_pass(coil, each, values) for each in stages] if is_flat else [],
+    }
+
+
+def _pass_layout(coil: Coil) -> dict[str, Any]:
+    routings = [each.routing for each in coil.fluid.stages]
+    return {
+        "orientation": "upright" if coil.physics.is_upright else "level",
+        "passes": [sorted(each.order) for each in routings],
+        "connections": [[list(end.place) for end in each.ends] for each in routings],
+    }
+
+
+def _pass(coil: Coil, stage: Stage, values: Values) -> dict[str, Any]:
+    fluid, inlet, outlet = values.medium(coil.fluid.inlet.fluid), stage.inlet, stage.outlet
+    pressure, enthalpy = values[outlet.pressure], values[outlet.enthalpy]
+    flow, tubes = values[coil.fluid.inlet.mass_flow], stage.routing.order
+    has_dome = not fluid.is_liquid and pressure < fluid.critical_pressure
+    quality = float(fluid.quality(pressure, enthalpy)) if has_dome else -1.0
+    return {
+        "tubes": len(tubes),
+        "heat_rate_W": flow * (enthalpy - values[inlet.enthalpy]),
+        "mass_flux_kg_m2_s": flow / (len(tubes) * values[coil.bore.area]),
+        "pressure_drop_Pa": values[inlet.pressure] - pressure,
+        "temperature_K": float(fluid.temperature(pressure, enthalpy)),
+        "quality": quality if 0 <= quality <= 1 else None,
+        "header_charge_kg": float(sum(values[e.charge].sum() for e in stage.junctions.headers)),
     }
 
 
@@ -130,6 +165,3 @@ def _outlets(stream: Pipework, values: Values) -> Iterator[OutletRecord]:
     for index, sense in enumerate(stream.directions(values)[1].tolist()):
         found = OutletRecord.read(values, stream.outlets, index, tube=stream.exits[index])
         yield replace(found, mass_flow=sense * found.mass_flow)
-
-
-_DRAWN = ("tube_length", "transverse_pitch", "longitudinal_pitch", "outer_diameter")

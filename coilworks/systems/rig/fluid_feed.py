@@ -130,7 +130,7 @@ class FluidFeed:
                     start[quantity] = start[getattr(self.path[-1][0].air_inlet, name)]
         middle = sum(self._ends(start, pressure)) / 2
         rough = RoughCoil(coil, start, self.fluid.temperature(pressure, middle))
-        typical = _TYPICAL_MASS_FLUX * math.pi / 4 * start[coil.inner_diameter] ** 2
+        typical = _TYPICAL_MASS_FLUX * start[coil.bore.plain_area]
         flow = (
             start[self.source.mass_flow] / len(stream.entries) if self.finds_pressure else typical
         )

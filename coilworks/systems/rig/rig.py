@@ -16,7 +16,8 @@ from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Start, Values
 from coilworks.handbook.fluid_conditions import medium_for
 from coilworks.inputs.air import FAN_OR_FLOW, AirInlet
-from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
+from coilworks.inputs.coil import AnyCoil, Design
+from coilworks.inputs.coil_basis import MAX_SEGMENTS
 from coilworks.inputs.fan import FanDesign, air_flow_problems
 from coilworks.inputs.fluid import FluidInlet
 from coilworks.inputs.frost import FrostSettings
@@ -51,12 +52,12 @@ class CoilCase(Case):
 
     rivals = (FAN_OR_FLOW,)
 
-    coil: CoilDesign
+    coil: AnyCoil
     air: AirInlet
     fluid: FluidInlet
     fan: FanDesign | None = None
     frost: FrostSettings | None = None
-    second_coil: CoilDesign | None = Field(default=None, description="A slab behind the first.")
+    second_coil: AnyCoil | None = Field(default=None, description="A slab behind the first.")
     second_fluid: SecondFluid | None = None
     slab_order: Literal["counterflow", "parallel"] = Field(
         default="counterflow",
@@ -114,7 +115,7 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
             ]
         self.fluid = self.feeds[0].source
 
-    def make_coil(self, design: CoilDesign, **options: Any) -> Coil:
+    def make_coil(self, design: Design, **options: Any) -> Coil:
         """A rig for another kind of coil overrides this."""
         return (FrostCoil if self.case.frost else coil_for)(design, **options)
 

@@ -58,8 +58,10 @@ def _excessive(wiring: Wiring, way: Way, given: Values, name: str, flow: float) 
 
 def _flow_area(element: Any, given: Values) -> float:
     """Of a coil's circuits; 0 for anything else."""
-    count = len(element.circuits.entries) if hasattr(element, "circuits") else 0
-    return count * math.pi / 4 * _given(element, "inner_diameter", given) ** 2
+    if not hasattr(element, "circuits"):
+        return 0.0
+    area = sum(len(each.entries) for each in element.fluids) * given[element.bore.plain_area]
+    return float(area) if math.isfinite(area) else 0.0
 
 
 def beyond_carnot(wiring: Wiring, evaporators: list[Way], values: Values) -> Iterator[str]:

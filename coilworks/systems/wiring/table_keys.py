@@ -4,11 +4,11 @@ from typing import Any
 
 from coilworks.components.air.fan import Fan
 from coilworks.components.coil.coil import Coil
-from coilworks.components.coil.parameters import DesignParameter, PipeworkParameters
+from coilworks.components.coil.parameters import DesignParameter
 from coilworks.components.states import AirSource
 from coilworks.framework.quantity import Quantity, members_of
 from coilworks.inputs.air import AirInlet
-from coilworks.systems.wiring.keys import WHOLE_NUMBERS, prefixed, results_of
+from coilworks.systems.wiring.keys import WHOLE_NUMBERS, keys_in, prefixed, results_of
 
 _AIR_KEYS = {
     "mass_flow": "dry_air_flow",
@@ -20,14 +20,13 @@ _AIR_KEYS = {
 def design_inputs(coil: Coil) -> dict[str, Quantity]:
     """The continuous keys of a ``[coil]`` table that this coil's equations use."""
     design = coil.design
-    found = {
-        each.key: getattr(coil, name) for name, each in members_of(Coil, DesignParameter).items()
-    }
+    keys = keys_in(type(design))
+    found, unset = {}, {f"model.{name}" for name, e in design.model if not isinstance(e, float)}
+    for name, each in members_of(Coil, DesignParameter).items():
+        if each.key in keys and (each.key == "fins.pitch" or each.read(design) is not None):
+            found[each.key] = getattr(coil, name)
     if not design.fin_conduction:
         del found["model.fin_conduction"]  # With none, the links between tubes are left out.
-    unset = {f"model.{name}" for name, value in design.model if not isinstance(value, float)}
-    pipework = members_of(PipeworkParameters, DesignParameter).values()
-    unset |= {each.key for each in pipework if each.read(design) is None}
     if design.fins.type == "none" or len(set(design.fins.pitches(design.rows))) > 1:
         unset.add("fins.pitch")
     if design.fins.type == "none":
