@@ -72,9 +72,13 @@ from .inputs.circuiting import Circuiting as Circuiting
 from .inputs.coil import CoilDesign as CoilDesign
 from .inputs.compressor_map import CompressorMap as CompressorMap
 from .inputs.fan import FanDesign as FanDesign
+from .inputs.flat_surfaces import FlatTube as FlatTube
+from .inputs.flat_surfaces import FoldedFins as FoldedFins
 from .inputs.fluid import FluidInlet as FluidInlet
 from .inputs.frost import FrostSettings as FrostSettings
 from .inputs.maps.reader import read_compressor_map as read_compressor_map
+from .inputs.microchannel import MicrochannelDesign as MicrochannelDesign
+from .inputs.microchannel import PassHeaders as PassHeaders
 from .inputs.model_options import ModelOptions as ModelOptions
 from .inputs.pipework import Feeders as Feeders
 from .inputs.pipework import Headers as Headers

@@ -14,7 +14,7 @@ from coilworks.inputs.coil import CoilDesign
 from coilworks.inputs.compressor_map import CompressorMap
 from coilworks.systems.assembly import CASE_FORMAT, Case
 from coilworks.systems.model import NetworkCase
-from coilworks.systems.network.kinds import CLASSES, KINDS, table_of
+from coilworks.systems.network.kinds import CLASSES, KINDS, MicrochannelTable, table_of
 from coilworks.systems.network.tables import STUDY_TABLES
 from coilworks.systems.ready.system import SystemCase
 from coilworks.systems.rig.rig import CoilCase
@@ -29,23 +29,26 @@ _FILE_KEYS = {
 def case_schema() -> dict[str, Any]:
     """Keys, types and choices, for editors. Units and geometry are checked on loading."""
     tables: list[type[Input]] = [CoilCase, SystemCase, NetworkCase]
-    tables += dict.fromkeys(map(table_of, CLASSES))
+    tables += [*dict.fromkeys(map(table_of, CLASSES)), MicrochannelTable]
     found, definitions = models_json_schema(
         [(each, "validation") for each in tables],
         schema_generator=_CaseFileSchema,
     )
     references = {kind: reference for (kind, _), reference in found.items()}
     also = {"compressor": KINDS["map_compressor"], "lumped_coil": ConductanceCoil}
+    forms = {
+        name: [references[table_of(e)] for e in (kind, also.get(name)) if e]
+        for name, kind in KINDS.items()
+    }
+    for name in ("coil", "frost_coil"):
+        forms[name].append(references[MicrochannelTable])
     definitions["$defs"]["NetworkCase"]["properties"]["components"]["additionalProperties"] = {
         "type": "object",
         "required": ["kind"],
         "properties": {"kind": {"enum": list(KINDS)}},
         "allOf": [
-            {
-                "if": {"properties": {"kind": {"const": name}}},
-                "then": {"anyOf": [references[table_of(e)] for e in (kind, also.get(name)) if e]},
-            }
-            for name, kind in KINDS.items()
+            {"if": {"properties": {"kind": {"const": name}}}, "then": {"anyOf": each}}
+            for name, each in forms.items()
         ],
     }
     return {
@@ -100,7 +103,8 @@ class _CaseFileSchema(GenerateJsonSchema):
             keys["format"]["maximum"] = CASE_FORMAT
             for name in STUDY_TABLES:
                 keys[name] = {"type": "object", "description": f"Read by `coilworks {name}`."}
-        whole = {"allOf": [_needs(CoilDesign, key) for key in _SIZED]}
+        rounded = {"allOf": [_needs(CoilDesign, key) for key in _SIZED]}
+        whole = {"if": {"required": ["passes"]}, "else": rounded}
         for name in {"coil", "second_coil"} & keys.keys():
             if (kind, name) == (CoilCase, "coil"):
                 described |= {"if": {"required": ["size"]}, "else": {"properties": {name: whole}}}

@@ -44,7 +44,7 @@ class RectangularPorts(TubeBore):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class FoldedFins(FinGeometry):
+class FoldedFinGeometry(FinGeometry):
     """Louvered fins folded between flat tubes with rounded edges.
 
     ``outer_diameter`` is the tube's height, and ``longitudinal_pitch`` the depth of the fins.
@@ -58,7 +58,7 @@ class FoldedFins(FinGeometry):
     louver_length: Expr
 
     @cached_property
-    def clean(self) -> "FoldedFins":
+    def clean(self) -> "FoldedFinGeometry":
         """Without the frost."""
         return replace(self, frost_thickness=0.0)
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from coilworks.correlations.flat_tubes import FoldedFins
+from coilworks.correlations.flat_tubes import FoldedFinGeometry
 from coilworks.correlations.states import AirFlow, FinGeometry, TubeBore, TwoPhaseFlow, WetSurface
 from coilworks.framework.smoothing import Expr
 from coilworks.properties.states import Phase, Saturation
@@ -26,7 +26,7 @@ def air(fin_type: str, reynolds: Expr = 2000.0, **changes: Expr) -> AirFlow:
 
 def air_in_folded_fins(reynolds: Expr = 300.0, **changes: Expr) -> AirFlow:
     """Room air between tubes of 16 by 2 mm, in fins 8 mm high and 1.4 mm apart."""
-    fins = FoldedFins(
+    fins = FoldedFinGeometry(
         rows=1,
         outer_diameter=2e-3,
         tube_depth=16e-3,

@@ -25,8 +25,13 @@ Tilt = Annotated[float, Quantity("rad", -math.pi, math.pi)]
 
 
 class CoilBasis(Input):
-    if TYPE_CHECKING:  # Each type declares it, as its last key.
+    if TYPE_CHECKING:  # Each type declares these, in the order of its own keys.
+        segments: int
         model: ModelOptions
+
+    @property
+    def tube_count(self) -> int:
+        raise NotImplementedError
 
     @property
     def surfaces(self) -> dict[str, str]:
@@ -50,8 +55,9 @@ class CoilBasis(Input):
 
     def problems(self) -> Iterator[Problem]:
         for role, choice in self.model.roles.items():
+            alone: dict[str, Any] = self.surfaces | {role: choice}
             try:
-                Correlations.choose(**self.surfaces | {role: choice})
+                Correlations.choose(**alone)
             except InputError as error:
                 remedy = str(error).removeprefix(f"{role} = {choice!r} ")
                 yield Problem(f"model.{role}", remedy, choice)

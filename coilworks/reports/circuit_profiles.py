@@ -32,6 +32,8 @@ class Branch:
 
 def branches_of(coil: CoilResult) -> list[Branch]:
     """Those nearest an inlet come first."""
+    if coil.passes:
+        return [Branch([t], n, []) for n, tubes in enumerate(coil.layout["passes"]) for t in tubes]
     before, after = defaultdict(list), defaultdict(list)
     for source, target in coil.layout["links"]:
         before[target].append(source)
@@ -83,7 +85,9 @@ def circuit_profiles(coil: CoilResult, units: UnitSystem, quantity: str | None =
         style.fit_height(axes, [0, 1] if name == "quality" else values, QUANTITIES[name].least_span)
         axes.set_xlim(0, 1.03 * distance.max())
     if len(branches) > _MOST_NAMED:
-        style.label_bar(figure.colorbar(panels[-1].collections[1]), "First tube")
+        style.label_bar(
+            figure.colorbar(panels[-1].collections[1]), "Tube" if coil.passes else "First tube"
+        )
     elif len(branches) > 1:
         columns = 3 if len(branches) in (6, 9) or not names[1:] else 5
         look = {"frameon": False, "fontsize": style.SMALL_SIZE, "ncols": columns}

@@ -12,6 +12,7 @@ from matplotlib.patches import Rectangle
 
 from coilworks.inputs.circuit_graph import OUTSIDE, CircuitGraph
 from coilworks.reports import style
+from coilworks.reports.pass_view import pass_view
 from coilworks.reports.quantities import QUANTITIES, by_tube
 from coilworks.systems.results.coil import CoilResult
 from coilworks.units import UnitSystem
@@ -90,6 +91,8 @@ class _Sheet:
 
 
 def end_view(coil: CoilResult, units: UnitSystem, quantity: str | None = None) -> Figure:
+    if coil.passes:  # From their end, its tubes would be hidden by a header.
+        return pass_view(coil, units, quantity)
     quantity = quantity or "heat_rate"
     shown, sheet = QUANTITIES[quantity], _Sheet.of(coil.layout)
     values = shown.numbers(by_tube(coil, quantity), units)

@@ -22,19 +22,22 @@ def face_map(coil: CoilResult, units: UnitSystem, quantity: str | None = None) -
     layout = coil.layout
     length = float(_ALONG.numbers(layout["tube_length_m"], units))
     height = float(_DOWN.numbers(layout["tubes_per_row"] * layout["transverse_pitch_m"], units))
+    across = _ALONG
+    if is_upright := layout.get("orientation") == "upright":
+        length, height, across = height, length, Shown("From the left", "m")
     for name, axes in zip(names, panels, strict=True):
         shown = QUANTITIES[name]
         values = shown.numbers(face_values(coil, name), units)
         scale = style.colour_scale(name, values)
         image = axes.imshow(
-            values,
+            values.T if is_upright else values,
             cmap=scale.cmap,
             norm=scale.norm,
             extent=(0, length, height, 0),
             aspect="auto",
             interpolation="none",
         )
-        style.label_axes(axes, _ALONG.heading(units), _DOWN.heading(units), grid=False)
+        style.label_axes(axes, across.heading(units), _DOWN.heading(units), grid=False)
         axes.locator_params(axis="x", nbins=4)
         how = _THROUGH_THE_ROWS.get("mean" if shown.gathering == "fluid" else shown.gathering)
         title = f"{shown.label}, {how}" if how and layout["rows"] > 1 else shown.label

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from coilworks.inputs.base import Input
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import Design
 from coilworks.inputs.machines import CompressorDesign
+from coilworks.inputs.microchannel import MicrochannelDesign
 from coilworks.inputs.surfaces import Fins, Tubing
 from coilworks.inputs.valve import NEEDS, SIZES, ValveDesign
 from coilworks.systems.network.component_table import ComponentTable
@@ -65,11 +66,13 @@ def _network_sections(case: NetworkTables, units: UnitSystem) -> Iterator[Sectio
 
 def _applies(table: Input, name: str) -> bool:
     """Whether a default has any effect: a plain fin has no louvers."""
-    if isinstance(table, ComponentTable) and not isinstance(table, CoilDesign):
+    if isinstance(table, ComponentTable) and not isinstance(table, Design):
         value = getattr(table, name)
         is_ideal = not any(getattr(table, key, 1) for key in SIZES)
         is_idle = not getattr(table, NEEDS.get(name, name), True)
         return name not in NOT_OF_A_FAN and value not in (0, 1) and not (is_ideal or is_idle)
+    if isinstance(table, MicrochannelDesign) and name == "slab_order":
+        return table.rows > 1
     if isinstance(table, Fins):
         owner = {"wave": "wavy", "louver": "louver", "slit": "slit"}.get(name.partition("_")[0])
         return table.type != "none" and owner in (None, table.type)

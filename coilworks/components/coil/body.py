@@ -21,7 +21,7 @@ from coilworks.components.coil.segment import Segment
 from coilworks.components.coil.tube import Row
 from coilworks.components.ports import NO_FLOW, AirPort, FluidPort
 from coilworks.components.states import AirState
-from coilworks.correlations.flat_tubes import FoldedFins
+from coilworks.correlations.flat_tubes import FoldedFinGeometry
 from coilworks.framework.declarations import Check, Total, output
 from coilworks.framework.quantity import Floats, Indices, Inlet, Outlet, Passage, Quantity
 from coilworks.framework.smoothing import Expr
@@ -298,7 +298,7 @@ class CoilBody(CoilParameters, PipeworkParameters):
         }
 
     def _faults_of_flat_tubes(self) -> dict[str, Expr]:
-        (width, height), fins = self.port_size, cast(FoldedFins, self.fin_geometry())
+        (width, height), fins = self.port_size, cast(FoldedFinGeometry, self.fin_geometry())
         return {
             "its ports are wider than its tubes": self.port_count * width - self.tube_depth,
             "its ports are higher than its tubes": height - self.tube_height,

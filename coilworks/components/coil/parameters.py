@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import casadi
 
 from coilworks.components.piping.tube_flow import scaled_pressure_drop
-from coilworks.correlations.flat_tubes import FoldedFins, RectangularPorts
+from coilworks.correlations.flat_tubes import FoldedFinGeometry, RectangularPorts
 from coilworks.correlations.selection import ROLES, Correlations
 from coilworks.correlations.states import FLAT_TUBE, GRAVITY, FinGeometry, TubeBore
 from coilworks.framework.component import Component
@@ -44,7 +44,10 @@ class DesignParameter(Parameter):
 
     def read(self, design: Design) -> Any:
         """None if the design lacks the value, or the table that would hold it."""
-        return reduce(lambda table, name: getattr(table, name, None), self._path, design)
+        found: Any = design
+        for name in self._path:
+            found = getattr(found, name, None)
+        return found
 
 
 def _size(unit: str, key: str, attribute: str | None = None) -> DesignParameter:
@@ -269,7 +272,7 @@ class CoilParameters(TubeParameters):
     def fin_geometry(self, frost_thickness: Expr = 0.0) -> FinGeometry:
         if self.physics.is_flat:
             is_usual = "louver_length" in self.physics.left_out
-            return FoldedFins(
+            return FoldedFinGeometry(
                 rows=self.row_count,
                 outer_diameter=self.tube_height,
                 transverse_pitch=self.tube_pitch,

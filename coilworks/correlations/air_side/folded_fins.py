@@ -215,7 +215,8 @@ def kim_bullard_2002_f(flow: AirFlow) -> Expr:
 def straight_fin(load: FinLoad) -> Expr:
     """A fin of even thickness, fed by a tube at each end, so with no heat across its middle.
 
-    >>> print(f"{straight_fin(FinLoad(geometry=air_in_folded_fins().geometry, coefficient=110)):.4f}")
+    >>> fins = air_in_folded_fins().geometry
+    >>> print(f"{straight_fin(FinLoad(geometry=fins, coefficient=110)):.4f}")
     0.9499
     """
     g: Any = load.geometry

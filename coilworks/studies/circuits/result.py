@@ -9,6 +9,8 @@ from coilworks.systems.results.result import format_number
 from coilworks.systems.rig.rig import CoilCase
 from coilworks.units import UnitSystem, display
 
+EVEN_PASSES = "even passes"
+
 
 @dataclass(frozen=True)
 class PatternRating:
@@ -18,6 +20,12 @@ class PatternRating:
     circuits: int
     value: float
     meets_limits: bool
+
+    @property
+    def label(self) -> str:
+        if self.pattern == EVEN_PASSES:  # Then it is these that ``circuits`` counts.
+            return f"{self.circuits} {self.pattern}"
+        return f"{self.pattern}, circuits = {self.circuits}"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -41,13 +49,18 @@ class CircuitSearch:
     warnings: list[str]
 
     @property
+    def passes(self) -> list[list[int]]:
+        """Those of each slab of a microchannel coil, which has no paths and no matrix."""
+        return [list(each) for each in getattr(self.case.coil, "slabs", ())]
+
+    @property
     def paths(self) -> list[list[int]]:
-        return self.case.coil.circuits.to_paths()
+        return [] if self.passes else self.case.coil.circuits.to_paths()
 
     @property
     def matrix(self) -> list[list[int]]:
         """J(I,K): 1 where I feeds K. Index 1 is the outside and tube n is index n + 1."""
-        return self.case.coil.circuits.to_matrix()
+        return [] if self.passes else self.case.coil.circuits.to_matrix()
 
     @property
     def gain(self) -> float | None:
@@ -62,6 +75,7 @@ class CircuitSearch:
             "value": self.value,
             "best_pattern": self.best_pattern and dict(vars(self.best_pattern)),
             "gain": self.gain,
+            "passes": self.passes,
             "paths": self.paths,
             "matrix": self.matrix,
             "longest_bend_m": self.longest_bend,
@@ -86,10 +100,13 @@ class CircuitSearch:
         if best := self.best_pattern:
             lines[-1] += "" if self.gain is None else f" ({100 * self.gain:+.1f} %)"
             lines.append(
-                f"  Best pattern: {shown(best.value)} ({best.pattern}, circuits = {best.circuits}"
+                f"  Best pattern: {shown(best.value)} ({best.label}"
                 f"{'' if best.meets_limits else '; it breaks the limits'})"
             )
-        lines.append(f"  Longest bend: {shown(self.longest_bend, 'm', None)}")
+        if self.passes:
+            lines.append(f"  Tubes in each pass: {', then '.join(map(str, self.passes))}")
+        else:
+            lines.append(f"  Longest bend: {shown(self.longest_bend, 'm', None)}")
         for number, path in enumerate(self.paths, 1):
             lines.append(f"  Circuit {number}: {'-'.join(map(str, path))}")
         lines += ["", self.rating.summary(units)]

@@ -11,12 +11,15 @@ from coilworks.inputs.problems import Problem
 from coilworks.inputs.quantities import Count, Duration, Length, Quantity, as_list, whole_number
 
 
-def _read_circuits(value: Any) -> tuple[int, int]:
+def _read_counts(value: Any) -> tuple[int, int]:
     items = [value[0], value[-1]] if isinstance(value, range) and value else as_list(value)
     counts = [whole_number(each) for each in ([value, value] if items is None else items)]
     if len(counts) != 2 or not 1 <= counts[0] <= counts[1]:
-        raise ValueError("give a number of circuits, or [fewest, most]")
+        raise ValueError("give a number, or [fewest, most]")
     return counts[0], counts[1]
+
+
+_Counts = Annotated[tuple[int, int], PlainValidator(_read_counts, int | list[int])]
 
 
 class CircuitSettings(Input):
@@ -28,8 +31,11 @@ class CircuitSettings(Input):
         default=None, description="An output; by default the heat rate. Heat rates count by size."
     )
     minimize: str | None = Field(default=None, description="An output to minimise instead.")
-    circuits: Annotated[tuple[int, int], PlainValidator(_read_circuits, int | list[int])] | None = (
-        Field(default=None, description="A number, or [fewest, most]; by default the case's own.")
+    circuits: _Counts | None = Field(
+        default=None, description="A number, or [fewest, most]; by default the case's own."
+    )
+    passes: _Counts | None = Field(
+        default=None, description="The same for the passes in each slab of a microchannel coil."
     )
     same_end: bool = Field(default=True, description="All connections at one end of the coil.")
     longest_bend: Length | None = Field(

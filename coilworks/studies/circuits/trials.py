@@ -33,7 +33,9 @@ class Trial(NamedTuple):
 
 
 def with_paths(case: CoilCase, paths: Paths) -> CoilCase:
-    return case.with_values({"coil.circuiting.paths": paths})
+    """A microchannel coil takes them as the passes of its slabs."""
+    key = "coil.passes" if case.coil.type == "microchannel" else "coil.circuiting.paths"
+    return case.with_values({key: paths})
 
 
 def read_objective(result: CoilResult, settings: CircuitSettings) -> tuple[str, Any, str, Any]:
@@ -93,6 +95,12 @@ class Trials:
 
     def on_grid(self, segments: int) -> dict[Paths, Trial]:
         return self._grids.setdefault(segments, {})
+
+    def ranked(self, candidates: Iterable[Paths], segments: int) -> list[Paths]:
+        """Those that were solved, the best first."""
+        known = self.on_grid(segments)
+        solved = [paths for paths in dict.fromkeys(candidates) if paths in known]
+        return sorted(solved, key=lambda paths: known[paths].rank, reverse=True)
 
     def solve(self, candidates: Iterable[Paths], segments: int) -> None:
         """Solve those that are new, as far as the evaluations last."""

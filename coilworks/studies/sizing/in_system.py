@@ -7,12 +7,12 @@ from coilworks.cases.loading import case_from_table
 from coilworks.errors import InputError
 from coilworks.handbook.duty import USUAL_FACE_VELOCITY
 from coilworks.inputs.air import AT_THE_FACE, AirInlet
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import CoilDesign, Design
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.problems import listed
 from coilworks.properties.fluid import get_fluid
 from coilworks.studies.sizing.dimensions import FirstDesignRecord, dimensions_of
-from coilworks.studies.sizing.problem import Requirement, SizingProblem, check_resizable
+from coilworks.studies.sizing.problem import Requirement, SizingProblem, resizable
 from coilworks.studies.sizing.settings import SizeSettings
 from coilworks.systems.assembly import Case
 from coilworks.units import quoted
@@ -28,14 +28,13 @@ class CoilInSystem(SizingProblem):
         if self.case.frost:
             raise InputError("[frost]: sizing is for clean coils; leave this table out")
         self.settings = settings = SizeSettings.from_table(size, "size")
-        designs = {key: e for key, e in self.case.entries() if isinstance(e, CoilDesign)}
+        designs = {key: e for key, e in self.case.entries() if isinstance(e, Design)}
         names = {key.removesuffix(".coil"): key for key in designs}
         if (name := tidy_key(settings.coil)) not in names:
             given = "missing" if settings.coil is None else f"{quoted(settings.coil)} is no coil"
             raise InputError(f"size.coil: {given}; name the one to size: {listed(names, 'or')}")
         self.table_name, self.prefix = names[name], f"{name}."
-        self.coil = coil = designs[self.table_name]
-        check_resizable(coil, self.table_name)
+        self.coil = coil = resizable(designs[self.table_name], self.table_name)
         if coil.circuiting.paths or coil.circuiting.matrix:
             raise InputError(
                 f"{self.table_name}.circuiting: paths and matrices fit one size only; give a "

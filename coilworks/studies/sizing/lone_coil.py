@@ -13,10 +13,10 @@ from coilworks.handbook.fluid_side import driving_temperature
 from coilworks.inputs.air import FLOW as AIR_FLOW
 from coilworks.inputs.air import AirInlet
 from coilworks.inputs.base import given_keys
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import CoilDesign, is_microchannel
 from coilworks.inputs.fluid import FLOW, TARGET
 from coilworks.properties import moist_air
-from coilworks.studies.sizing.problem import SizingProblem, check_resizable
+from coilworks.studies.sizing.problem import SizingProblem, not_round, resizable
 from coilworks.studies.sizing.settings import SizeSettings
 from coilworks.systems.rig.rig import CoilCase
 
@@ -35,7 +35,7 @@ class LoneCoil(SizingProblem):
             raise InputError("size.coil: this names a coil of a system; remove it")
         self.base, self.kept = _base_case(table, settings)
         air, fluid = self.base.air, self.base.fluid
-        self.air, self.coil = air, self.base.coil
+        self.air, self.coil = air, resizable(self.base.coil, "coil")
         medium_for(fluid, "fluid")
         if FLOW.given(fluid.model_fields_set) and TARGET.given(fluid.model_fields_set):
             raise InputError(
@@ -77,7 +77,7 @@ class LoneCoil(SizingProblem):
 
     def first_design(self) -> RowDesign:
         """At the highest face velocity, or a lower one if no depth will do at that."""
-        coil, settings = self.base.coil, self.settings
+        coil, settings = self.coil, self.settings
         names = "tube", "fins", "transverse_pitch", "longitudinal_pitch", "layout", "model"
         construction = Construction(
             **{name: getattr(coil, name) for name in names},
@@ -107,6 +107,8 @@ class LoneCoil(SizingProblem):
 
 def _base_case(table: dict[str, Any], settings: SizeSettings) -> tuple[CoilCase, dict[str, Any]]:
     """The case with stand-ins for the dimensions that it lacks, and the dimensions to keep."""
+    if is_microchannel(table.get("coil")):
+        raise not_round("coil")
     stated = CoilDesign.renamed(given_keys(table.get("coil")))
     circuiting = given_keys(stated.get("circuiting"))
     given = (set(stated) & set(_STAND_INS)) | ({"circuits"} & set(circuiting))
@@ -125,6 +127,6 @@ def _base_case(table: dict[str, Any], settings: SizeSettings) -> tuple[CoilCase,
     if "rows" not in given and "tubes_per_row" in given:
         changes["coil.rows"] = settings.max_rows  # room for the circuits
     case = cast(CoilCase, case_from_table(CoilCase.merge(table, changes)))
-    check_resizable(case.coil, "coil")
-    values = dict(case.coil) | {"circuits": case.coil.circuiting.circuits}
+    coil = cast(CoilDesign, case.coil)
+    values = dict(coil) | {"circuits": coil.circuiting.circuits}
     return case, {name: values[name] for name in keep}

@@ -7,7 +7,7 @@ from typing import Any
 from coilworks.errors import InputError, SolveError
 from coilworks.handbook.numerics import celsius
 from coilworks.inputs.air import AirInlet
-from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil import CoilDesign, Design
 from coilworks.properties import moist_air
 from coilworks.studies.sizing.settings import SizeSettings
 from coilworks.systems.assembly import Case
@@ -132,8 +132,18 @@ class SizingProblem(ABC):
         return found
 
 
-def check_resizable(coil: CoilDesign, table_name: str) -> None:
+def resizable(coil: Design, table_name: str) -> CoilDesign:
+    if not isinstance(coil, CoilDesign):
+        raise not_round(table_name)
     if isinstance(coil.fins.pitch or coil.fins.density, tuple):
         raise InputError(
             f"{table_name}.fins: sizing changes the rows; give one pitch for all of them"
         )
+    return coil
+
+
+def not_round(table_name: str) -> InputError:
+    return InputError(
+        f"{table_name}.type = 'microchannel': sizing chooses rows and circuits of round tubes. "
+        "Optimise this coil instead, with tube_length as a variable and the load as a constraint"
+    )

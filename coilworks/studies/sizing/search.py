@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from coilworks.errors import SolveError
-from coilworks.inputs.coil import MAX_SEGMENTS, CoilDesign
+from coilworks.inputs.coil import CoilDesign
+from coilworks.inputs.coil_basis import MAX_SEGMENTS
 from coilworks.solvers.solution import Solution
 from coilworks.studies.sizing.problem import Requirement, SizingProblem
 

@@ -111,7 +111,7 @@ class SweepRun:
         display(None, "1", units)  # Refuses unknown units now, not after the work.
         self.case, self._units, self._keep_lists = case, units, keep_lists
         self._is_sheet = output is not None and Path(output).suffix.lower() == ".xlsx"
-        coils = sum(key.endswith(".tubes_per_row") for key, _ in case.entries())
+        coils = sum(key.endswith(".tube_length") for key, _ in case.entries())
         width = self._room(_COIL_COLUMNS * max(coils, 1))
         self.points, files, self.notes = read_points(case, points, grid, width)
         self.outcomes: dict[int, Outcome] = {}

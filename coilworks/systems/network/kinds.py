@@ -92,7 +92,7 @@ class CoilTable(CoilOptions, CoilBasis, ComponentTable):
         given = {
             name: each for name, each in self._given().items() if name in CoilOptions.model_fields
         }
-        kind = FrostCoil if frosts else _COIL_TYPES[self.kind]
+        kind: Any = FrostCoil if frosts else _COIL_TYPES[self.kind]
         made: Component = kind(self, **given | options)
         return made
 

@@ -12,7 +12,7 @@ from coilworks.framework.component import Component
 from coilworks.framework.expressions import Expression, Term
 from coilworks.inputs.air import AT_THE_FACE
 from coilworks.inputs.base import Input, given_keys
-from coilworks.inputs.coil import MAX_SEGMENTS
+from coilworks.inputs.coil_basis import MAX_SEGMENTS
 from coilworks.inputs.frost import FrostSettings
 from coilworks.inputs.keys import chain_items, dotted, is_arithmetic, tidy_key, tidy_term
 from coilworks.inputs.problems import NestedProblems, Problem, suggestion

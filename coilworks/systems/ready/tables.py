@@ -9,7 +9,7 @@ from pydantic import Field
 from coilworks.errors import InputError
 from coilworks.inputs.base import Input, given_keys
 from coilworks.inputs.choices import OneOf
-from coilworks.inputs.coil import MAX_SEGMENTS
+from coilworks.inputs.coil_basis import MAX_SEGMENTS
 from coilworks.inputs.frost import FrostSettings
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.line import LineDesign
