@@ -38,6 +38,17 @@ LARGE = {
         "fluid.mass_flow": 0.4,
     },
 }
+MICROCHANNELS = {
+    "condenser of 50 tubes, 10 segments each": ("microchannel_condenser", {"coil.segments": 10}),
+    "condenser of 100 tubes, 5 segments each": (
+        "microchannel_condenser",
+        {"coil.passes": [60, 28, 12], "coil.headers.diameter": 0.022, "fluid.mass_flow": 0.1},
+    ),
+    "evaporator of 2 slabs of 50 upright tubes, 5 segments each": (
+        "microchannel_evaporator",
+        {"coil.passes": [[50], [50]], "coil.segments": 5},
+    ),
+}
 
 
 def seconds(job):
@@ -137,6 +148,17 @@ def coil_figures(case):
         show(f"Ten times the segments, {label}", figure.format(*growth(case, larger)), "15 and 10")
 
 
+def microchannel_figures(reference):
+    """From case to result, in turns with the reference evaporator."""
+    for label, (name, changes) in MICROCHANNELS.items():
+        jobs = [
+            partial(each.rate, warn=False) for each in (cw.example_case(name, changes), reference)
+        ]
+        ratios = [seconds(jobs[0]) / seconds(jobs[1]) for _ in range(ROUNDS + 1)][1:]
+        figure = f"{statistics.median(ratios):.2f} times the reference evaporator's time"
+        show(f"A microchannel {label}, from case to result", figure, "1.5")
+
+
 def command_figures():
     show("`coilworks --help`", f"{command('--help')[0]:.2f} s", "0.4 s")
     rate = ("rate", "reference_evaporator")
@@ -166,6 +188,7 @@ def main():
     os.environ["COILWORKS_COMPILE"] = "wait"
     print("| Job | Measured | Target, at most |\n| --- | --- | --- |")
     coil_figures(cw.example_case("reference_evaporator"))
+    microchannel_figures(cw.example_case("reference_evaporator"))
     command_figures()
     system_figures()
 

@@ -35,6 +35,7 @@ def _rows(geometry: Any, points: Any, measured: list[float]) -> list[Comparison]
     return [
         Comparison("Pressure gradient", "kPa/m", measured, default, 20, groups),
         Comparison(f"At {min(fluxes)} kg/m²s", "kPa/m", *zip(*slowest, strict=True)),
+        Comparison("All, by `kim_mudawar`", "kPa/m", measured, found("kim_mudawar"), 25, groups),
         *(Comparison(f"All, by `{name}`", "kPa/m", measured, found(name)) for name in _OTHERS),
     ]
 
