@@ -181,6 +181,8 @@ def counterflow_from(
     The coil counts as pure counterflow, with even air and equal circuits. A refrigerant stays at
     its mean saturation temperature, whatever its superheat or subcooling.
     """
+    if not isinstance(design, CoilDesign):
+        raise InputError("design: the handbook methods are for round tubes; use rate for this coil")
     flow, circuits = air.dry_air_flow(design.face_area), len(design.circuits.entries)
     span = air.dry_bulb - driving_temperature(fluid)
     if abs(span) < 1e-3:

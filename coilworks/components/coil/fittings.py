@@ -17,6 +17,7 @@ from coilworks.components.piping.tube_flow import (
     with_expansion,
 )
 from coilworks.components.ports import enthalpy_variable
+from coilworks.correlations.states import GRAVITY
 from coilworks.framework.declarations import Check, Parameter
 from coilworks.framework.quantity import Floats
 from coilworks.framework.smoothing import Expr
@@ -79,7 +80,7 @@ class CoilDuct(Placed, Duct):
         drop = scaled_pressure_drop(self.loss, self.fluid_pressure_drop_factor)
         if not self.has_static_head:
             return drop
-        weight = self.gravity * self.flow.density_held(self.mean_enthalpy) * self.rise
+        weight = GRAVITY * self.flow.density_held(self.mean_enthalpy) * self.rise
         return direction(self.share) * drop + weight
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:

@@ -14,7 +14,7 @@ from coilworks.correlations.states import FLAT_TUBE, GRAVITY, FinGeometry, TubeB
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Parameter
 from coilworks.framework.quantity import Quantity, members_of
-from coilworks.framework.smoothing import Expr
+from coilworks.framework.smoothing import Expr, smooth_step
 from coilworks.inputs.coil import Design
 from coilworks.inputs.microchannel import MicrochannelDesign
 
@@ -24,6 +24,7 @@ _FIXABLE = {
     "fluid_heat_transfer_coefficient": ("single_phase_heat_transfer", "boiling", "condensation"),
     "surface_efficiency": ("fin_efficiency",),
 }
+_SWITCHED_OFF = 1e-4, 1e-3  # kg/(m² s)
 _LOUVERED = 0.85  # of a folded fin's height, unless the design says
 _TWO_PHASE_ROLES = (
     "boiling",
@@ -175,11 +176,12 @@ class TubeParameters(Designed):
             return self.port_width, self.port_height
         return self.port_diameter, self.port_diameter
 
-    @property
-    def gravity(self) -> Expr:
-        """Scaled with a microchannel coil's friction, or it alone would divide the flow."""
-        factor = self.fluid_pressure_drop_factor
-        return scaled_pressure_drop(GRAVITY, factor) if self.physics.is_flat else GRAVITY
+    def gravity(self, tube_flow: Expr) -> Expr:
+        """In flat tubes it vanishes with the friction, or round-off would split the flow."""
+        if not self.physics.is_flat:
+            return GRAVITY
+        is_flowing = smooth_step(tube_flow / self.bore.plain_area, *_SWITCHED_OFF)
+        return is_flowing * scaled_pressure_drop(GRAVITY, self.fluid_pressure_drop_factor)
 
     @property
     def tube_mass_per_length(self) -> Expr:

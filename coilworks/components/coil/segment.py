@@ -193,7 +193,7 @@ class Segment(AirPassage):
         if not self.physics.is_upright:
             return 0.0
         rise = -self.heading * self.length * casadi.cos(self.tilt)
-        return self.gravity * self.zones.held_density() * rise
+        return self.gravity(self.fluid_in.mass_flow) * self.zones.held_density() * rise
 
     @output("W", nominal=10.0)
     def heat_rate(self) -> Expr:

@@ -179,6 +179,14 @@ def test_wet_fins_take_their_own_fits():
     assert 1.05 < wet.air_pressure_drop / dry.air_pressure_drop < 1.4
 
 
+def test_a_coil_that_is_switched_off_is_full_of_liquid():
+    result = rate({"fluid.mass_flow": 0})
+    volume = 12 * LENGTH * PORT_AREA + 2 * math.pi / 4 * 0.016**2 * 0.12
+    density = PropsSI("D", "T", 303.15, "P", result.fluid_in.pressure, "R410A")
+    assert result.heat_rate == approx(0, abs=1e-6)
+    assert 0.8 < result.charge / (density * volume) < 1  # The first header holds what enters.
+
+
 def test_correlations_warn_outside_their_ranges():
     assert rate().warnings == []
     (slow,) = rate({"air.mass_flow": 0.04, "fluid.mass_flow": 0.012}).warnings
