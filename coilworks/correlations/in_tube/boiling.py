@@ -33,6 +33,7 @@ FLUX_EXPONENTS = {
     "liu_winterton": 0.67,
     "gungor_winterton_1986": 0.67,
     "kandlikar_1990": 0.7,
+    "kim_mudawar": 0.7,
     "gungor_winterton_1987": 0.86,
 }
 """The power of the heat flux in each correlation's nucleate term."""

@@ -3,6 +3,7 @@
 import ast
 import difflib
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 import casadi
@@ -24,7 +25,7 @@ from coilworks.units import quoted
 
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _LONGEST_EXPRESSION = 2000
-WHOLE_NUMBERS = {"rows", "tube.fin_count", "fins.slit_count"}
+WHOLE_NUMBERS = {"rows", "tube.fin_count", "tube.ports", "fins.slit_count"}
 """The keys of a coil that change its structure."""
 
 
@@ -69,12 +70,16 @@ def gauges_of(component: Component) -> dict[str, Gauge]:
     }
 
 
+keys_in: Callable[[Any], frozenset[str]] = cache(lambda kind: frozenset(kind.value_keys()))
+"""Those of a type of design, which knows nothing of the other type's dimensions."""
+
+
 def keys_of(component: Component) -> dict[str, Term]:
     """Its quantities by the keys of its table and of its results, and those of its gauges."""
-    found = own_quantities(component)
+    found, design = own_quantities(component), getattr(component, "design", None)
     for name, each in members_of(type(component), DesignParameter).items():
         quantity = found.pop(name)
-        if each.key not in WHOLE_NUMBERS:
+        if each.key not in WHOLE_NUMBERS and (design is None or each.key in keys_in(type(design))):
             found[each.key] = quantity
     if isinstance(component, AirSource):
         found["mass_flow"] = component.dry_air_flow
