@@ -250,6 +250,8 @@ def easier_case(name: str, random: np.random.Generator, refrigerant: str, piped:
             changes[f"{key}.tubes_per_row"] = circuits * max(round(tubes / circuits), 1)
             changes[f"{key}.tube_length"] = table.tube_length * random.uniform(0.8, 1.25)
             changes[f"{key}.rows"] = max(table.rows + int(random.integers(-1, 2)), 1)
+        if table.kind == "plate_exchanger":
+            changes[f"{key}.plates"] = round(table.plates * size * random.uniform(0.75, 1.3))
         if table.kind == "air_source":
             spread = 7.0 if key == "outdoors" else 2.0
             changes[f"{key}.dry_bulb"] = table.dry_bulb + warmer + random.uniform(-spread, spread)

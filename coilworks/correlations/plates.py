@@ -15,15 +15,22 @@ from coilworks.correlations.states import GRAVITY, SinglePhaseFlow, TwoPhaseFlow
 from coilworks.framework.smoothing import Expr, blend, smooth_abs
 
 MARTIN, AMALFI, LONGO = "martin_1996", "amalfi_2016", "longo_2015"
+BY_ROLE = {
+    "single_phase": MARTIN,
+    "boiling": AMALFI,
+    "condensation": LONGO,
+    "two_phase_friction": AMALFI,
+}
 LIMITS: dict[str, tuple[Limit, ...]] = {
     MARTIN: (limit("Reynolds number", "", "reynolds")(200, 10_000),),
     AMALFI: (
         MASS_FLUX(5.5, 610),
         limit("hydraulic diameter", "m", "bore.diameter")(1.7e-3, 8e-3),
-        limit("liquid over vapour density", "", "density_ratio")(19, 1350),
     ),
     LONGO: (MASS_FLUX(5, 150), REDUCED_PRESSURE(0.02, 0.8)),
 }
+BOILING_LIMITS = (limit("liquid over vapour density", "", "density_ratio")(19, 1350),)
+"""Not for Amalfi's friction, which also serves condensers, at their higher pressures."""
 ANGLES = {MARTIN: (10, 80), AMALFI: (27, 70), LONGO: (45, 70)}
 """The range of the chevron angle, in degrees."""
 

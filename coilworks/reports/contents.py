@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from coilworks.correlations.plates import BY_ROLE
 from coilworks.inputs.problems import listed
 from coilworks.reports import tables
 from coilworks.reports.chapters import Chapter, Picture, embedded
@@ -10,7 +11,7 @@ from coilworks.reports.figures import kinds_of, plot
 from coilworks.reports.input_lists import input_sections
 from coilworks.reports.quantities import Shown
 from coilworks.reports.study_tables import calibration_tables, figure_row, search_sections
-from coilworks.reports.subjects import coils_of, rating_of, refrigerants_of
+from coilworks.reports.subjects import coils_of, exchangers_of, rating_of, refrigerants_of
 from coilworks.reports.tables import Table, readable
 from coilworks.studies.calibration.result import Calibration
 from coilworks.studies.circuits.result import CircuitSearch
@@ -62,6 +63,7 @@ _CAPTIONS = {
     "ph": "The cycle, numbered as in the table of state points, with isotherms. Mixing is dashed.",
     "schematic": "The components and the state behind each. An exchanger stands in both of its "
     "streams.",
+    "temperature_heat": "The two streams of {} against the heat that has passed.",
     "history": "The course of the {}.",
     "trade_off": "The best design at each limit.",
     "parity": "The model against the measurements.",
@@ -122,7 +124,14 @@ class Contents:
             others = {n: each for n, each in rating.components.items() if n not in coils}
             sections = [s for n, each in others.items() for s in each.sections(units, readable(n))]
             if sections and not isinstance(rating, SystemResult):
-                yield Chapter(f"Components{when}", sections=sections)
+                pictures = [
+                    embedded(
+                        plot(rating, exchanger=name, units=units),
+                        _CAPTIONS["temperature_heat"].format(name),
+                    )
+                    for name in exchangers_of(rating)
+                ]
+                yield Chapter(f"Components{when}", sections=sections, pictures=pictures)
         elif len(coils) > 1:
             sections = figures + self._fan(rating)
             yield Chapter(f"Both slabs{when}", sections=sections, streams=self._streams(rating))
@@ -198,10 +207,13 @@ class Contents:
         return embedded(figure, _CAPTIONS[kind].format(words), is_large)
 
     def _correlations(self) -> dict[str, dict[str, str]]:
-        """By role, under the names of the coils that share them."""
+        """By role, under the names of the coils and plates that share them."""
         users: dict[tuple[tuple[str, str], ...], list[str]] = {}
         for name, coil in coils_of(self.result).items():
             users.setdefault(tuple(coil.correlations.items()), []).append(name)
+        for name, each in exchangers_of(self.result).items():
+            if each.kind == "plate_exchanger":
+                users.setdefault(tuple(BY_ROLE.items()), []).append(name)
         return {
             readable(listed(names)): {readable(role): name for role, name in chosen}
             for chosen, names in users.items()

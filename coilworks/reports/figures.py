@@ -12,6 +12,7 @@ from coilworks.reports import histories, style
 from coilworks.reports.circuit_profiles import circuit_profiles
 from coilworks.reports.end_view import end_view
 from coilworks.reports.face_map import face_map
+from coilworks.reports.heat_diagram import heat_diagram
 from coilworks.reports.optimization_figures import figure_of
 from coilworks.reports.ph_diagram import ph_diagram
 from coilworks.reports.psychrometric_chart import psychrometric_chart
@@ -21,6 +22,7 @@ from coilworks.reports.subjects import (
     check_result,
     chosen_coil,
     coils_of,
+    exchangers_of,
     rating_of,
     refrigerants_of,
 )
@@ -43,18 +45,20 @@ def plot(
     quantity: str | None = None,
     coil: str | None = None,
     fluid: str | None = None,
+    exchanger: str | None = None,
     units: UnitSystem = "si",
 ) -> Figure:
     """A picture of a result, as a matplotlib figure. Save it with its ``savefig``.
 
     Args:
         result: Any result, fresh or loaded. A study also gives the pictures of its rating.
-        kind: "end_view", "face_map", "circuits", "psychrometric", "ph", "schematic", "history",
-            "trade_off" or "parity". By default a network's schematic, or else the first
-            of these that applies.
+        kind: "end_view", "face_map", "circuits", "psychrometric", "ph", "schematic",
+            "temperature_heat", "history", "trade_off" or "parity". By default a network's
+            schematic, or else the first of these that applies.
         quantity: What the first three show: a column of the segment table, such as "quality".
         coil: Which of several coils: "evaporator", "condenser", "second_coil" and so on.
         fluid: Which refrigerant's p-h diagram. By default there is a panel for each.
+        exchanger: Which exchanger's temperatures against heat. By default a panel for each.
         units: "si" or "ip".
     """
     check_result(result)
@@ -62,11 +66,15 @@ def plot(
     kinds = kinds_of(result, coil)
     if not kinds:
         raise InputError(f"a {type(result).__name__} has no pictures")
-    if kind is None:
+    if kind is None and exchanger is not None:
+        kind = "temperature_heat"
+    elif kind is None:
         is_network = "schematic" in kinds and not isinstance(rating_of(result), SystemResult)
         kind = "schematic" if is_network and coil is None and quantity is None else kinds[0]
     if fluid is not None and kind != "ph":
         raise InputError(f"fluid = {quoted(fluid)}: only a p-h diagram takes one")
+    if exchanger is not None and kind != "temperature_heat":
+        raise InputError(f"exchanger = {quoted(exchanger)}: only temperature_heat takes one")
     if kind not in kinds:
         raise InputError(f"kind = {quoted(kind)}: for this result, choose {listed(kinds, 'or')}")
     if kind in _OF_TUBES:
@@ -75,6 +83,8 @@ def plot(
         figure = _OF_TUBES[kind](chosen, units, name)
     elif quantity is not None:
         raise InputError(f"quantity = {quoted(quantity)}: only {listed(_OF_TUBES)} take one")
+    elif kind == "temperature_heat":
+        figure = heat_diagram(exchangers_of(result, exchanger), units)
     else:
         figure = _chart(result, kind, coil, fluid, units)
     # A notebook shows figures by itself only once pyplot has been used.
@@ -94,6 +104,7 @@ def kinds_of(result: Any, coil: str | None = None) -> list[str]:
         "psychrometric": chosen is not None,
         "ph": bool(refrigerants_of(rating)) if is_whole else has_dome,
         "schematic": is_whole and bool(rating.states or rating.air_states),
+        "temperature_heat": is_whole and bool(exchangers_of(rating)),
         "history": isinstance(result, FrostOutcome | OptimizationResult | CircuitSearch),
         "trade_off": isinstance(result, TradeOffResult),
         "parity": isinstance(result, Calibration),

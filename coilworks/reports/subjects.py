@@ -8,6 +8,7 @@ from coilworks.properties.fluid import get_fluid
 from coilworks.studies.calibration.result import Calibration
 from coilworks.studies.circuits.result import CircuitSearch
 from coilworks.systems.results.coil import CoilResult
+from coilworks.systems.results.component import ComponentResult
 from coilworks.systems.results.network import NetworkResult
 from coilworks.systems.results.result import Result
 from coilworks.units import quoted
@@ -44,6 +45,18 @@ def chosen_coil(result: Any, name: str | None) -> CoilResult:
     if not isinstance(name, str) or name not in coils:
         raise InputError(f"coil = {quoted(name)}: choose {listed(coils, 'or')}")
     return coils[name]
+
+
+def exchangers_of(result: Any, name: str | None = None) -> dict[str, ComponentResult]:
+    """Those between two fluids: all of them, or the one of this name."""
+    rating = rating_of(result)
+    parts = rating.components if isinstance(rating, NetworkResult) else {}
+    found = {n: e for n, e in parts.items() if isinstance(e, ComponentResult) and e.profile}
+    if name is None:
+        return found
+    if not isinstance(name, str) or name not in found:
+        raise InputError(f"exchanger = {quoted(name)}: choose {listed(found, 'or')}")
+    return {name: found[name]}
 
 
 def refrigerants_of(result: NetworkResult) -> list[str]:

@@ -21,6 +21,12 @@ from coilworks.handbook.numerics import log_mean
 
 _PHASES = {"liquid": 0.0, "vapour": 1.0}  # each with its quality at saturation
 _FALLS = [f"{side}_fall_to_{phase}" for side in SIDES for phase in _PHASES]
+_NEAR, _SLIGHT_SHIFT = 1e-3, 0.03  # K
+_CROSSED = (
+    "The pressure drop in {where} brings its two streams to one temperature. Heat would flow "
+    "backwards in part of it, which is left out, so the heat rate is uncertain. Use more or "
+    "shorter plates, or a greater temperature difference."
+)
 _SLIGHT = 1e-3  # A cell with less than this share of the area raises no warning.
 
 
@@ -37,7 +43,6 @@ class PlateCell(PlatePack, Cell):
     cold_first_pressure, cold_last_pressure = _pressure(), _pressure()
     log_heat_flux = Variable("1", default=8.0, nominal=1.0, lower=-60.0, upper=20.0, max_step=3.0)
     surface_of_all = Variable("1/W")
-    nearness_of_all = Variable("1")
 
     def spaced(self, share: Expr) -> Expr:
         """Cells are short at the ends of a zone, where the wall dries and the pinch mostly lies."""
@@ -94,17 +99,16 @@ class PlateCell(PlatePack, Cell):
     def resistance(self) -> Expr:
         return 1 / (self.coefficient * self.developed_area)
 
-    @output("1")
-    def nearness(self) -> Expr:
-        """Very large beside a pinch that is closed, and so the weight for the idle surface."""
-        least = casadi.fmin(*self.differences)
-        return (self.place(1.0) - self.place(0.0)) / least
+    @property
+    def weight(self) -> Expr:
+        """Idle surface lies at the pinch, and has the charge and the friction of that place."""
+        nearest = casadi.fmin(self.first_difference, self.last_difference) - self.least_of_all
+        busy = in_use(self.log_pinch)
+        return busy + (1 - busy) / (1 + (casadi.fmax(nearest, 0.0) / _NEAR) ** 2)
 
     @output("1", nominal=0.01)
     def area_share(self) -> Expr:
-        busy = in_use(self.log_pinch)
-        idle = (1 - busy) * self.nearness / self.nearness_of_all
-        return busy * self.surface / self.surface_of_all + idle
+        return self.surface / self.surface_of_all
 
     @output("W/K", nominal=100.0)
     def conductance(self) -> Expr:
@@ -112,7 +116,7 @@ class PlateCell(PlatePack, Cell):
 
     def holdup(self, side: str) -> Expr:
         stream = self.streams[side]
-        return self.area_share * self.surface_of_all * stream.flow.density_held(stream.enthalpy)
+        return self.surface * stream.flow.density_held(stream.enthalpy)
 
     def full_friction(self, side: str) -> Expr:
         """What a stream would lose if it were in this state from port to port."""
@@ -158,6 +162,18 @@ class PlateCell(PlatePack, Cell):
             has_friction = getattr(self, f"{side}_pressure_drop_factor") > 0
             yield from stream.range_checks(counts * is_fitted, counts * has_friction)
             yield self._freezing(side)
+        # Friction shifts a boiling point. Where that outruns the heat, the streams cross.
+        shift = sum(casadi.fabs(self._shift(side)) for side in SIDES)
+        yield Check(
+            flows[0] * flows[1] * (shift - _SLIGHT_SHIFT - 3 * casadi.fmin(*self.differences)),
+            _CROSSED,
+        )
+
+    def _shift(self, side: str) -> Expr:
+        """The change of temperature that the pressure alone makes across the cell."""
+        fluid, _, enthalpy = self.state(side, 0.5)
+        first, last = (fluid.temperature(each, enthalpy) for each in self.pressures(side))
+        return last - first
 
     def _freezing(self, side: str) -> Check:
         """At the colder end of the cell."""
@@ -181,7 +197,6 @@ class PlateCell(PlatePack, Cell):
 class PlateZones(Zones):
     """Its ports are the ends of the channels, inside the losses of the exchanger's own ports."""
 
-    nearness = Total("1", lower=0.0, proportional=True)
     hot_fall_to_liquid = Total("delta_Pa", nominal=1e4)
     hot_fall_to_vapour = Total("delta_Pa", nominal=1e4)
     cold_fall_to_liquid = Total("delta_Pa", nominal=1e4)
@@ -190,9 +205,9 @@ class PlateZones(Zones):
     def __init__(self, pack: Mapping[str, Any], is_parallel: bool, **values: Any) -> None:
         super().__init__(PlateCell, pack, is_parallel, **values)
         cells = self.cells
+        cells.locate = lambda index: f"cell {index[0] + 1} of {cells.shape[0]}"
         self.equate(cells.surface_of_all, self.surface)
-        self.equate(cells.nearness_of_all, self.nearness)
-        for name in ("nearness", *_FALLS):
+        for name in _FALLS:
             self.add_sum(getattr(self, name), getattr(cells, name))
         for side in SIDES:
             firsts, lasts = cells.pressures(side)
@@ -201,6 +216,10 @@ class PlateZones(Zones):
     def saturation_place(self, side: str, phase: str) -> Expr:
         fall = getattr(self, f"{side}_fall_to_{phase}")
         return self.place_of(side, phase, self.ends(side)[0].pressure - fall)
+
+    def checks(self) -> Iterable[Check]:
+        flows = (self.hot_inlet.mass_flow > NO_FLOW) * (self.cold_inlet.mass_flow > NO_FLOW)
+        yield Check(flows * (-self.idle_difference - _SLIGHT_SHIFT), _CROSSED)
 
     def guess_between(self, start: Start, conductance: float) -> None:
         """With each pressure falling in step with the heat."""

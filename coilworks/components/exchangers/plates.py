@@ -15,6 +15,7 @@ from coilworks.components.exchangers.zones import CELLS, SIDES
 from coilworks.components.piping.tube_flow import scaled_pressure_drop
 from coilworks.components.stand_in import StandIn, correction
 from coilworks.framework.declarations import Check, Parameter, Total, Variable, output
+from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.smoothing import Expr, smooth_min
 from coilworks.framework.values import Start, Values
@@ -39,7 +40,9 @@ class PlateExchanger(Exchanger, PlatePack):
     plates. It has the passages and the results of a ``HeatExchanger``.
     """
 
-    port_diameter = Variable("m", default=0.025, lower=0.0, proportional=True)
+    needs_stand_in = True
+
+    port_diameter = Parameter("m", default=0.025, lower=0.0, proportional=True)
     cover_thickness = Parameter("m", default=2e-3, lower=0.0, nominal=1e-3)
     density = Parameter("kg/m**3", default=7950.0, lower=0.0, proportional=True)
     conductance = Total("W/K", nominal=100.0)
@@ -67,7 +70,8 @@ class PlateExchanger(Exchanger, PlatePack):
         favoured = {"hot": 1, "cold": -1, None: 0}[design.extra_channel]
         super().__init__(plates=design.plates, favoured_side=favoured, **values)
         self.is_parallel = design.flow == "parallel"
-        if port_diameter is None:
+        if port_diameter is None:  # It then follows the width, through any study.
+            self._given[..., layout_of(type(self)).columns["port_diameter"]] = np.nan
             self.equate(self.port_diameter, self.usual_port_diameter)
         ends = self.shared_ports()
         for side in SIDES:
@@ -169,17 +173,20 @@ class PlateExchanger(Exchanger, PlatePack):
         names = (f"{side}_heat_transfer_coefficient" for side in SIDES)
         return {name: None for name in names if not values[getattr(self, name)]}
 
+    def usual_flow(self, side: str, start: Start) -> float:
+        """For a start, where nothing else tells a stream's flow."""
+        section = start[self.plates] / 2 * start[self.gap] * start[self.width]
+        is_liquid = start.medium(self.ports_of(side)[0].fluid).is_liquid
+        return float(section * (150.0 if is_liquid else 15.0))
+
     def rough_conductance(self, start: Start) -> float:
         return _ROUGH_COEFFICIENT * start.probe(self, {})["area"]
 
-    def guess_channel_ends(self, start: Start) -> None:
+    def guess_inside(self, start: Start) -> None:
         start[self.port_diameter] = start.get(self.port_diameter, start[self.width] / 4)
         found = start.probe(self, {})
         for name in (f"{side}_{end}_pressure" for side in SIDES for end in ("entry", "exit")):
             start[getattr(self, name)] = found[name]
-
-    def guess_inside(self, start: Start) -> None:
-        self.guess_channel_ends(start)
         super().guess_inside(start)
 
     def stand_in(self) -> StandIn:
@@ -233,8 +240,7 @@ class _PlateStandIn(ExchangerStandIn):
         heats, flows = [], {}
         for side in SIDES:
             inlet, outlet = real.ports_of(side)
-            section = start[real.plates] / 2 * start[real.gap] * start[real.width]
-            flows[side] = max(start[inlet.mass_flow], 2.0 * section)
+            flows[side] = max(start[inlet.mass_flow], 0.02 * real.usual_flow(side, start))
             heats.append(flows[side] * abs(start[outlet.enthalpy] - start[inlet.enthalpy]))
             state[f"{side}_inlet.mass_flow"] = flows[side]
             state |= {f"{side}_{e}_pressure": start[inlet.pressure] for e in ("first", "last")}

@@ -10,7 +10,7 @@ no iterate has a crossed pinch, and the surface needed is about linear in that u
 
 import math
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import casadi
@@ -32,6 +32,7 @@ CELLS = 10  # in each zone
 CLOSEST = 1e-6  # K; once the streams are this near, further surface is idle.
 _ZONES = 5
 _EDGES = ("first_edge", "second_edge", "third_edge", "fourth_edge")
+_JOINTS = [f"difference_{number}" for number in range(_ZONES * CELLS + 1)]
 # The void fraction is that of a typical channel, since a UA says nothing of the real one.
 _DIAMETER, _MASS_FLOW = 0.005, 0.002
 
@@ -97,13 +98,18 @@ class Cell(TwoStreams):
     sign = Variable("1", nominal=1.0)
     log_pinch = Variable("1", nominal=1.0)
     first_difference = Variable("delta_K", nominal=1.0)
-    least_before = Variable("delta_K", nominal=1.0)
+    last_difference = Variable("delta_K", nominal=1.0)
     least_of_all = Variable("delta_K", nominal=1.0)
 
     @property
     def resistance(self) -> Expr:
         """In K/W, that the whole exchanger would have if all of it were as this cell."""
         raise NotImplementedError
+
+    @property
+    def weight(self) -> Expr:
+        """How much the cell counts once surface lies idle. By default that is spread over all."""
+        return 1.0
 
     def spaced(self, share: Expr) -> Expr:
         """The share of a zone's heat that lies in a share of its cells."""
@@ -139,18 +145,32 @@ class Cell(TwoStreams):
     cold_holdup = output("kg/(m**3*W)")(lambda self: self.holdup("cold"))
 
     @output("delta_K", nominal=1.0)
-    def last_difference(self) -> Expr:
+    def difference(self) -> Expr:
         return self.sign * (self.hot_temperature - self.cold_temperature)
-
-    @output("delta_K", nominal=1.0)
-    def least_so_far(self) -> Expr:
-        return casadi.fmin(self.least_before, self.last_difference)
 
     @output("1/W")
     def surface(self) -> Expr:
         """The share of the exchanger that the cell takes, for each watt of the whole heat rate."""
-        heat_share = self.place(1.0) - self.place(0.0)
+        heat_share = (self.place(1.0) - self.place(0.0)) * self.weight
         return heat_share * self.resistance / log_mean(*self.differences)
+
+
+# In one equation: along a running minimum, Newton's method would move the pinch a cell at a time.
+_Least: Any = type(
+    "_Least",
+    (Component,),
+    {
+        "__module__": __name__,
+        **{name: Variable("delta_K", nominal=1.0) for name in _JOINTS},
+        "least": output("delta_K", nominal=1.0)(
+            lambda self: reduce(casadi.fmin, (getattr(self, name) for name in _JOINTS))
+        ),
+    },
+)
+
+
+def _edge(number: int) -> Any:
+    return output("1", nominal=0.1, lower=0.0, upper=1.0)(lambda self: self.edges[number])
 
 
 class Zones(TwoStreams):
@@ -187,9 +207,11 @@ class Zones(TwoStreams):
         )
         cells = self.cells
         self.is_parallel = cells.is_parallel = is_parallel
+        self.equate(cells.last_difference, cells.difference)
         self.chain(cells.first_difference, self.entering, cells.last_difference)
-        self.chain(cells.least_before, self.entering, cells.least_so_far)
-        self.equate(self.least_difference, cells.least_so_far[-1])
+        differences = [self.entering, *cells.last_difference.elements()]
+        self.narrowest = _Least(**dict(zip(_JOINTS, differences, strict=True)))
+        self.equate(self.least_difference, self.narrowest.least)
         for name in ("surface", "hot_holdup", "cold_holdup"):
             self.add_sum(getattr(self, name), getattr(cells, name))
 
@@ -225,10 +247,7 @@ class Zones(TwoStreams):
         saturated = getattr(first.fluid.saturation(pressure), phase)
         return clip((saturated.enthalpy - first.enthalpy) * change / (change**2 + 1e-6), 0, 1)
 
-    first_edge = output("1", nominal=0.1)(lambda self: self.edges[0])
-    second_edge = output("1", nominal=0.1)(lambda self: self.edges[1])
-    third_edge = output("1", nominal=0.1)(lambda self: self.edges[2])
-    fourth_edge = output("1", nominal=0.1)(lambda self: self.edges[3])
+    first_edge, second_edge, third_edge, fourth_edge = map(_edge, range(4))
 
     @output("1", nominal=1.0)
     def sign(self) -> Expr:
@@ -272,12 +291,11 @@ class Zones(TwoStreams):
     def guess_between(self, start: Start, conductance: float) -> None:
         """Take the leaving states as they are guessed, and find the pinch that suits them."""
         self.guess_edges(start)
-        differences = self.probed(start)["last_difference"]
+        differences = self.probed(start)["difference"]
         start[self.cells.last_difference] = differences
-        least = np.minimum.accumulate([start[self.entering], *differences])
-        start[self.cells.least_so_far] = least[1:]
+        start[self.least_difference] = least = min(start[self.entering], *differences)
         mean = abs(start[self.heat_rate]) / conductance
-        start[self.log_pinch] = math.log(max(least[-1], 0.1 * mean, CLOSEST))
+        start[self.log_pinch] = math.log(max(least, 0.1 * mean, CLOSEST))
 
     def probed(self, start: Start) -> dict[str, Floats]:
         """The outputs of each cell at its present values."""

@@ -7,13 +7,14 @@ from typing import Any
 
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.lumped_coil import LumpedCoil
+from coilworks.components.exchangers.exchanger import Exchanger
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Parameter
 from coilworks.framework.quantity import Quantity
 from coilworks.properties import moist_air
 from coilworks.solvers.solution import Solution
 from coilworks.systems.results.coil import CoilResult, read_coil
-from coilworks.systems.results.component import ComponentResult, Figure
+from coilworks.systems.results.component import ComponentResult, Figure, HeatProfile
 from coilworks.systems.results.network import AirPoint, StatePoint
 from coilworks.systems.results.streams import flow_or_zero
 from coilworks.systems.wired import WiredModel
@@ -76,6 +77,7 @@ class _Reader:
 
     def __init__(self, component: Component) -> None:
         holders = {"": component} | {f"{n}.": each for n, each in gauges_of(component).items()}
+        self._exchanger = component if isinstance(component, Exchanger) else None
         self._kind = kind_of(type(component))
         self._holders = [each for each in holders.values() if not each.shape]
         self._terms = []
@@ -107,7 +109,20 @@ class _Reader:
             elif value and unit == "kg/s":
                 value = flow_or_zero(value)
             figures[name] = Figure(value, unit, kind, is_main and value != usual)
-        return ComponentResult(kind=self._kind, figures=figures)
+        profile = _profile(self._exchanger, solution) if self._exchanger else None
+        return ComponentResult(kind=self._kind, figures=figures, profile=profile)
+
+
+def _profile(exchanger: Exchanger, solution: Solution) -> HeatProfile:
+    heat, hot, cold = (each.tolist() for each in exchanger.zones.profile(solution))
+    return HeatProfile(
+        heat=heat,
+        hot=hot,
+        cold=cold,
+        hot_fluid=solution.medium(exchanger.hot_inlet.fluid).name,
+        cold_fluid=solution.medium(exchanger.cold_inlet.fluid).name,
+        is_parallel=exchanger.is_parallel,
+    )
 
 
 def _places(wiring: Wiring, solution: Solution) -> Iterator[tuple[End, dict[str, Any]]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from operator import getitem
 from typing import Any, NamedTuple, Self
@@ -21,12 +21,30 @@ class Figure(NamedTuple):
     """Whether a summary shows it. A parameter at its default is not."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class HeatProfile(Record):
+    """The two temperatures of an exchanger, against the heat passed from its hot inlet on."""
+
+    heat: list[float] = field(metadata={"key": "heat_W"})
+    hot: list[float] = field(metadata={"key": "hot_K"})
+    cold: list[float] = field(metadata={"key": "cold_K"})
+    hot_fluid: str
+    cold_fluid: str
+    is_parallel: bool
+
+    def __post_init__(self) -> None:
+        if not len(self.heat) == len(self.hot) == len(self.cold) > 1:
+            raise ValueError("its lists differ in length")
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ComponentResult(Record):
     """Its figures are its attributes, in SI: ``power``, or ``suction.superheat`` at a gauge."""
 
     kind: str
     figures: dict[str, Figure]
+    profile: HeatProfile | None = None
+    """Of an exchanger between two fluids. It is saved, but left out of ``--json``."""
 
     def __getattr__(self, name: str) -> Any:
         figures: dict[str, Figure] = vars(self).get("figures", {})
@@ -57,6 +75,7 @@ class ComponentResult(Record):
             place[key] = each.value if math.isfinite(each.value or 0.0) else None
         if details:
             data["declared"] = {name: list(each[1:]) for name, each in self.figures.items()}
+            data |= {"profile": self.profile.to_dict()} if self.profile else {}
         return data
 
     @classmethod
@@ -69,7 +88,8 @@ class ComponentResult(Record):
                 figures[name] = Figure(
                     value if value is None else float(value), unit, kind, is_main
                 )
-            return cls(kind=str(data["kind"]), figures=figures)
+            profile = HeatProfile.from_dict(data["profile"]) if "profile" in data else None
+            return cls(kind=str(data["kind"]), figures=figures, profile=profile)
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(
                 f"A component is not whole ({error}). Save the result again."

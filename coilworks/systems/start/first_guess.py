@@ -1,6 +1,7 @@
 """Starting values for the small copy of a network, from the temperatures of its levels."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -155,8 +156,14 @@ class FirstGuess:
         return float(state.enthalpy + warmer * min(state.specific_heat, 5e3))
 
     def _flow(self, circuit: list[Way]) -> float:
-        """One that suits the air or the other fluid that the circuit serves."""
+        """One that suits the air that the circuit serves, or else the channels that it passes."""
         airs = [o for way in circuit for o in partners(self.wiring, way) if o.fluid is None]
+        sized: list[Any] = [way for way in circuit if hasattr(way.element, "usual_flow")]
+        if sized and not airs:
+            start = self._start(self.known)
+            flows = np.array([way.element.usual_flow(way.name, start) for way in sized])
+            if np.isfinite(flows).all():
+                return float(flows.min())
         flows = np.nan_to_num([self.known[each.ends[0].flow] for each in airs], nan=0.5)
         heat = 1e3 * _AIR_CHANGE * float(flows.mean()) if airs else 1e4
         return heat / (7e4 if circuit[0].is_refrigerant else 4e3 * _LIQUID_CHANGE)

@@ -153,7 +153,8 @@ def test_a_start_leaves_a_level_at_which_no_equation_moves():
     changes |= {"outdoors.dry_bulb": 277.911, "outdoors.relative_humidity": 0.4565}
     changes |= {"outdoors.volume_flow": 0.787, "condenser.subcooling": 5.445}
     changes |= {"evaporator.tubes_per_row": 39, "evaporator.tube_length": 1.731}
-    changes |= {"evaporator.circuiting.circuits": 13, "condenser.conductance": 1650}
+    changes |= {"evaporator.circuiting.circuits": 13}
+    changes |= {"components.condenser": {"kind": "heat_exchanger", "conductance": 1650}}
     result = cw.example_case("air_to_water", changes).rate(warn=False)
     assert result["accumulator.level"] == 0 < result["evaporator.superheat"]
 
