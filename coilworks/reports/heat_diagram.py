@@ -36,10 +36,7 @@ def heat_diagram(exchangers: Mapping[str, ComponentResult], units: UnitSystem) -
             axes.annotate("", head, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0})
         at = int(np.argmin(abs(hot - cold)))
         pinch = f"Pinch: {_PINCH.numbers(exchanger.pinch, units):.2f} {_PINCH.unit_label(units)}"
-        axes.plot(
-            *([heat[at]] * 2, [hot[at], cold[at]], "o:"),
-            **{"c": style.INK, "ms": 3.5, "lw": 1.0, "label": pinch, "clip_on": False},
-        )
+        axes.plot([heat[at]] * 2, [hot[at], cold[at]], "o:", c=style.INK, ms=3.5, lw=1, label=pinch)
         style.label_axes(axes, _HEAT.heading(units), _TEMPERATURE.heading(units))
         style.fit_height(axes, [*hot, *cold], _TEMPERATURE.least_span)
         axes.set_title(style.plain(name), fontsize=style.LABEL_SIZE, color=style.INK)

@@ -64,7 +64,7 @@ class Exchanger(TwoStreams):
             yield outlet.pressure, inlet.pressure - self.lost_pressure(side)
 
     def guess(self, start: Start) -> None:
-        """A heat rate well short of the pinch, unless the leaving states are known."""
+        """A heat rate short of the pinch, unless the leaving states are known."""
         ends = [(start.medium(each.fluid), each) for each in (self.hot_inlet, self.cold_inlet)]
         for passage in (self.hot, self.cold):
             start[passage.outlet.pressure] = start.get(
@@ -81,8 +81,10 @@ class Exchanger(TwoStreams):
         for (fluid, _), state, flow, other in zip(ends, states, flows, warmth[::-1], strict=True):
             limits.append(flow * abs(fluid.enthalpy(state[0], other) - state[1]))
         most = 1 / sum(1 / (each + 1e-30) for each in limits) if self.is_parallel else min(limits)
-        most = min(most, self.rough_conductance(start) * abs(warmth[0] - warmth[1]))
-        start[self.heat_rate] = math.copysign(0.6 * most, warmth[0] - warmth[1])
+        by_surface = self.rough_conductance(start) * abs(warmth[0] - warmth[1])
+        # A trickle goes all the way: short of that it may lie in the dome, which has no slope.
+        share = max(0.6, -math.expm1(-0.1 * by_surface / (most + 1e-30)))
+        start[self.heat_rate] = math.copysign(share * min(most, by_surface), warmth[0] - warmth[1])
         heat = start[self.heat_rate]
         start[self.hot_outlet.enthalpy] = states[0][1] - heat / flows[0]
         start[self.cold_outlet.enthalpy] = states[1][1] + heat / flows[1]

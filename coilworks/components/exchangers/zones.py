@@ -31,6 +31,7 @@ PORTS = ("hot_inlet", "hot_outlet", "cold_inlet", "cold_outlet")
 CELLS = 10  # in each zone
 CLOSEST = 1e-6  # K; once the streams are this near, further surface is idle.
 _ZONES = 5
+_TRICKLE = 1e-3  # of the widest difference: a mean one that low leaves the pinch closed
 _EDGES = ("first_edge", "second_edge", "third_edge", "fourth_edge")
 _JOINTS = [f"difference_{number}" for number in range(_ZONES * CELLS + 1)]
 # The void fraction is that of a typical channel, since a UA says nothing of the real one.
@@ -272,7 +273,7 @@ class Zones(TwoStreams):
 
     @cached_property
     def idle_difference(self) -> Expr:
-        """The least with no heat. A pressure drop alone may cross streams that enter nearly alike."""
+        """The least with no heat. A pressure drop alone may cross streams that enter alike."""
         hot, cold = (
             [inlet.fluid.temperature(end.pressure, inlet.enthalpy) for end in self.ends(side)]
             for side, inlet in (("hot", self.hot_inlet), ("cold", self.cold_inlet))
@@ -295,7 +296,10 @@ class Zones(TwoStreams):
         start[self.cells.last_difference] = differences
         start[self.least_difference] = least = min(start[self.entering], *differences)
         mean = abs(start[self.heat_rate]) / conductance
-        start[self.log_pinch] = math.log(max(least, 0.1 * mean, CLOSEST))
+        pinch = max(least, 0.1 * mean, CLOSEST)
+        if mean < _TRICKLE * max(start[self.entering], *differences):
+            pinch = CLOSEST * max(mean, 1e-18)  # Nearly all of the surface is idle.
+        start[self.log_pinch] = math.log(pinch)
 
     def probed(self, start: Start) -> dict[str, Floats]:
         """The outputs of each cell at its present values."""

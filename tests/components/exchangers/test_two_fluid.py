@@ -10,11 +10,15 @@ def water(celsius, flow):
     return cw.FluidSource("water", temperature=273.15 + celsius, mass_flow=flow, pressure=3e5)
 
 
-def solved(hot, cold, conductance):
+def wired(hot, cold, conductance):
     model, exchanger = cw.Model(), cw.HeatExchanger(conductance=conductance, name="x")
     model.connect(hot, exchanger.hot)
     model.connect(cold, exchanger.cold)
-    return model.solve()
+    return model
+
+
+def solved(hot, cold, conductance):
+    return wired(hot, cold, conductance).solve()
 
 
 @pytest.mark.parametrize(("flow", "conductance"), [(0.1, 300), (0.2, 2000), (0.5, 8000)])
@@ -51,6 +55,15 @@ def test_the_surface_is_the_integral_over_coolprops_states(
     found = solution["x.heat_rate"]
     assert surface(0.997 * found) < conductance < surface(1.003 * found)
     assert solution["x.pinch"] == pytest.approx(differences(found).min(), abs=0.1)
+
+
+def test_the_picture_has_a_corner_at_the_dew_point():
+    gas = cw.FluidSource("R290", pressure=15e5, temperature=348.15, mass_flow=0.02)
+    figure = cw.plot(wired(gas, water(25, 0.2), 350).rate(), "temperature_heat")
+    heat, celsius = figure.axes[0].lines[0].get_data()
+    dew, vapour = (PropsSI(key, "P", 15e5, "Q", 1, "R290") for key in "TH")
+    desuperheat = 0.02 * (PropsSI("H", "P", 15e5, "T", 348.15, "R290") - vapour)
+    assert 1e3 * heat[celsius < dew - 273.1][0] == pytest.approx(desuperheat, rel=2e-3)
 
 
 def test_a_huge_surface_stops_at_the_pinch_at_the_dew_point():
