@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from coilworks.reports import style
 from coilworks.reports.quantities import Shown
+from coilworks.reports.tables import readable
 from coilworks.systems.results.component import ComponentResult
 from coilworks.units import UnitSystem
 
@@ -39,6 +40,6 @@ def heat_diagram(exchangers: Mapping[str, ComponentResult], units: UnitSystem) -
         axes.plot([heat[at]] * 2, [hot[at], cold[at]], "o:", c=style.INK, ms=3.5, lw=1, label=pinch)
         style.label_axes(axes, _HEAT.heading(units), _TEMPERATURE.heading(units))
         style.fit_height(axes, [*hot, *cold], _TEMPERATURE.least_span)
-        axes.set_title(style.plain(name), fontsize=style.LABEL_SIZE, color=style.INK)
+        axes.set_title(style.plain(readable(name)), fontsize=style.LABEL_SIZE, color=style.INK)
         axes.legend(frameon=False, fontsize=style.SMALL_SIZE)
     return figure

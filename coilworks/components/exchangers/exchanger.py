@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import casadi
 import numpy as np
 
-from coilworks.components.exchangers.zones import SIDES, TwoStreams, Zones
+from coilworks.components.exchangers.zones import SIDES, TwoStreams, Zones, other_side
+from coilworks.components.ports import NO_FLOW
 from coilworks.components.stand_in import (
     StandIn,
     correction,
@@ -17,10 +19,11 @@ from coilworks.components.states import FluidState
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Parameter, Total, Variable, output
 from coilworks.framework.quantity import Passage, Quantity
-from coilworks.framework.smoothing import Expr, smooth_min
+from coilworks.framework.smoothing import Expr, clip, smooth_min
 from coilworks.framework.values import Start, Values
 
 _FROM_ZONES = ("pinch", "hot_density", "cold_density")
+_DOME_WIDTH, _AT_REST = 30.0, 10.0  # K and W/K
 
 
 class Exchanger(TwoStreams):
@@ -133,8 +136,20 @@ class ExchangerStandIn(TwoStreams, StandIn):
         densities = (self.density_at("cold", share) for share in (0.0, 0.3, 0.6, 0.9))
         return self.cold_density_factor * sum(densities) / 4
 
+    def lag(self, side: str) -> Expr:
+        """How far a stream leaves below the other's inlet temperature, with a slope in the dome."""
+        outlet, aim = self.ports_of(side)[1], self.ports_of(other_side(side))[0].temperature
+        if outlet.fluid.is_liquid:
+            return aim - outlet.temperature
+        boils = aim > outlet.fluid.dew_temperature(outlet.pressure)
+        return aim - outlet.temperature + _DOME_WIDTH * (boils - clip(outlet.quality, 0.0, 1.0))
+
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
-        yield self.heat_rate, self.transfer
+        # A stream that is switched off passes no heat, so this gives it the other's temperature.
+        lag = casadi.if_else(
+            self.cold_inlet.mass_flow > NO_FLOW, -self.lag("hot"), self.lag("cold")
+        )
+        yield self.heat_rate, casadi.if_else(self.both_flow, self.transfer, _AT_REST * lag)
 
     def corrected(self, rough: Values, real: Values) -> Iterable[tuple[Quantity, float]]:
         factor = correction(real[self.heat_rate], rough[self.transfer])

@@ -10,7 +10,7 @@ import numpy as np
 
 from coilworks.components.exchangers.plate_channel import PlateChannel
 from coilworks.components.exchangers.plate_pack import PlatePack
-from coilworks.components.exchangers.zones import CELLS, SIDES, Cell, Zones, in_use
+from coilworks.components.exchangers.zones import CELLS, SIDES, Cell, Zones, in_use, other_side
 from coilworks.components.piping.tube_flow import scaled_pressure_drop
 from coilworks.components.ports import LOWEST_PRESSURE, NO_FLOW
 from coilworks.correlations.plates import Chevrons
@@ -61,12 +61,12 @@ class PlateCell(PlatePack, Cell):
     @cached_property
     def streams(self) -> dict[str, PlateChannel]:
         plate, flux = Chevrons(self.chevron_angle, self.enlargement), casadi.exp(self.log_heat_flux)
-        return {
-            side: PlateChannel(self.flow_at(side, pressure), plate, enthalpy, flux, is_heated)
-            for side in SIDES
-            for _, pressure, enthalpy in [self.state(side, 0.5)]
-            for is_heated in [self.is_heated(side)]
-        }
+        found = {}
+        for side in SIDES:
+            _, pressure, enthalpy = self.state(side, 0.5)
+            flow = self.flow_at(side, pressure)
+            found[side] = PlateChannel(flow, plate, enthalpy, flux, self.is_heated(side))
+        return found
 
     def film(self, side: str, coefficient: Expr) -> Expr:
         """A side's resistance, for the coefficient that a correlation gives."""
@@ -76,7 +76,7 @@ class PlateCell(PlatePack, Cell):
 
     def behind(self, side: str) -> Expr:
         """The resistance from the surface that a stream touches to the other stream."""
-        other = SIDES[side == "hot"]
+        other = other_side(side)
         wall = self.thickness / self.conductivity + self.fouling_resistance
         return wall + self.film(other, self.streams[other].coefficient)
 
@@ -86,7 +86,7 @@ class PlateCell(PlatePack, Cell):
         found = 1 / (self.film("hot", self.streams["hot"].coefficient) + self.behind("hot"))
         for side, stream in self.streams.items():
             if not (flow := stream.flow).fluid.is_liquid:
-                own, other = (self.temperature(e, 0.5) for e in (side, SIDES[side == "hot"]))
+                own, other = (self.temperature(e, 0.5) for e in (side, other_side(side)))
                 superheat = casadi.fmax(own - flow.saturation.vapour.temperature, 0.0)
                 drive = clip(1 - superheat / casadi.fmax(own - other, 1e-6), 0.0, 1.0)
                 drive *= flow.dome_weight * (1 - stream.is_heated)
@@ -155,9 +155,8 @@ class PlateCell(PlatePack, Cell):
             yield last, first - self.fall(side)
 
     def checks(self) -> Iterable[Check]:
-        flows = [self.hot_inlet.mass_flow > NO_FLOW, self.cold_inlet.mass_flow > NO_FLOW]
         for side, stream in self.streams.items():
-            counts = (self.area_share > _SLIGHT) * flows[0] * flows[1]
+            counts = (self.area_share > _SLIGHT) * self.both_flow
             is_fitted = getattr(self, f"{side}_heat_transfer_coefficient") == 0
             has_friction = getattr(self, f"{side}_pressure_drop_factor") > 0
             yield from stream.range_checks(counts * is_fitted, counts * has_friction)
@@ -165,7 +164,7 @@ class PlateCell(PlatePack, Cell):
         # Friction shifts a boiling point. Where that outruns the heat, the streams cross.
         shift = sum(casadi.fabs(self._shift(side)) for side in SIDES)
         yield Check(
-            flows[0] * flows[1] * (shift - _SLIGHT_SHIFT - 3 * casadi.fmin(*self.differences)),
+            self.both_flow * (shift - _SLIGHT_SHIFT - 3 * casadi.fmin(*self.differences)),
             _CROSSED,
         )
 
@@ -177,12 +176,11 @@ class PlateCell(PlatePack, Cell):
 
     def _freezing(self, side: str) -> Check:
         """At the colder end of the cell."""
-        fluid, other = self.streams[side].flow.fluid, SIDES[side == "hot"]
+        fluid, other = self.streams[side].flow.fluid, other_side(side)
         held = self.coefficient * self.behind(side)
         walls = [
-            beyond + held * (self.temperature(side, end) - beyond)
+            held * self.temperature(side, end) + (1 - held) * self.temperature(other, end)
             for end in (0.0, 1.0)
-            for beyond in [self.temperature(other, end)]
         ]
         wall, flows = casadi.fmin(*walls), self.ports_of(other)[0].mass_flow > NO_FLOW
         return Check(
@@ -218,8 +216,7 @@ class PlateZones(Zones):
         return self.place_of(side, phase, self.ends(side)[0].pressure - fall)
 
     def checks(self) -> Iterable[Check]:
-        flows = (self.hot_inlet.mass_flow > NO_FLOW) * (self.cold_inlet.mass_flow > NO_FLOW)
-        yield Check(flows * (-self.idle_difference - _SLIGHT_SHIFT), _CROSSED)
+        yield Check(self.both_flow * (-self.idle_difference - _SLIGHT_SHIFT), _CROSSED)
 
     def guess_between(self, start: Start, conductance: float) -> None:
         """With each pressure falling in step with the heat."""

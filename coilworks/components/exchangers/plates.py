@@ -9,11 +9,13 @@ import casadi
 import numpy as np
 
 from coilworks.components.exchangers.exchanger import Exchanger, ExchangerStandIn
+from coilworks.components.exchangers.plate_channel import PlateChannel
 from coilworks.components.exchangers.plate_pack import PlatePack
 from coilworks.components.exchangers.plate_zones import PlateZones
 from coilworks.components.exchangers.zones import CELLS, SIDES
-from coilworks.components.piping.tube_flow import scaled_pressure_drop
+from coilworks.components.piping.tube_flow import scaled_pressure_drop, smooth_tube_flow
 from coilworks.components.stand_in import StandIn, correction
+from coilworks.correlations.plates import Chevrons
 from coilworks.framework.declarations import Check, Parameter, Total, Variable, output
 from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Quantity
@@ -173,11 +175,31 @@ class PlateExchanger(Exchanger, PlatePack):
         names = (f"{side}_heat_transfer_coefficient" for side in SIDES)
         return {name: None for name in names if not values[getattr(self, name)]}
 
+    def doubts(self, given: Values) -> Iterable[str]:
+        """A given flow of liquid that the channels can hardly pass."""
+        diameter = 2 * given[self.gap] / given[self.enlargement]
+        plate = Chevrons(given[self.chevron_angle], given[self.enlargement])
+        for inlet in (self.hot_inlet, self.cold_inlet):
+            if (fluid := given.medium(inlet.fluid)).is_liquid:
+                flow, pressure = given[inlet.mass_flow], given[inlet.pressure]
+                in_tube = flow / self._section(given) * math.pi / 4 * diameter**2
+                tube = smooth_tube_flow(fluid, diameter, 1.0, in_tube, pressure)
+                channel = PlateChannel(tube, plate, fluid.enthalpy(pressure, 293.15), 0.0, False)
+                if (drop := channel.gradient * given[self.length]) > 0.7 * pressure:
+                    yield (
+                        f"{flow:.4g} kg/s of {fluid.name} would lose about {drop / 1e3:.0f} kPa of "
+                        f"its {pressure / 1e3:.0f} kPa in {given.name_of(self)}. Check the flow and "
+                        "the gap, or add plates."
+                    )
+
+    def _section(self, values: Values) -> float:
+        """About the area that is open to one stream."""
+        return float(values[self.plates] / 2 * values[self.gap] * values[self.width])
+
     def usual_flow(self, side: str, start: Start) -> float:
         """For a start, where nothing else tells a stream's flow."""
-        section = start[self.plates] / 2 * start[self.gap] * start[self.width]
         is_liquid = start.medium(self.ports_of(side)[0].fluid).is_liquid
-        return float(section * (150.0 if is_liquid else 15.0))
+        return self._section(start) * (150.0 if is_liquid else 15.0)
 
     def rough_conductance(self, start: Start) -> float:
         return _ROUGH_COEFFICIENT * start.probe(self, {})["area"]

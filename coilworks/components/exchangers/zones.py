@@ -17,7 +17,7 @@ import casadi
 import numpy as np
 
 from coilworks.components.piping.tube_flow import smooth_tube_flow
-from coilworks.components.ports import FluidPort
+from coilworks.components.ports import NO_FLOW, FluidPort
 from coilworks.components.stand_in import shared
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Parameter, Total, Variable, output
@@ -36,6 +36,10 @@ _EDGES = ("first_edge", "second_edge", "third_edge", "fourth_edge")
 _JOINTS = [f"difference_{number}" for number in range(_ZONES * CELLS + 1)]
 # The void fraction is that of a typical channel, since a UA says nothing of the real one.
 _DIAMETER, _MASS_FLOW = 0.005, 0.002
+
+
+def other_side(side: str) -> str:
+    return "cold" if side == "hot" else "hot"
 
 
 class TwoStreams(Component):
@@ -78,6 +82,11 @@ class TwoStreams(Component):
     def density_at(self, side: str, place: Expr) -> Expr:
         fluid, pressure, enthalpy = self.state_at(side, place)
         return smooth_tube_flow(fluid, _DIAMETER, 1.0, _MASS_FLOW, pressure).density_held(enthalpy)
+
+    @property
+    def both_flow(self) -> Expr:
+        """1 unless a stream is switched off, and then 0."""
+        return (self.hot_inlet.mass_flow > NO_FLOW) * (self.cold_inlet.mass_flow > NO_FLOW)
 
     @cached_property
     def direction(self) -> Expr:

@@ -121,12 +121,15 @@ class CoilAlone:
     def __init__(self, wiring: Wiring, element: Component) -> None:
         self.element, parts = element, list(element._walk())
         self.model = Flattened(Excerpt(wiring.topology, parts, parts))
-        self.inlets = [
-            node
-            for way in wiring.ways_of[element]
-            for end in way.inlets
-            for node in end.nodes.values()
-        ]
+        self.inlets: list[int] = []
+        self._found: list[int] = []
+        """What it changes. In an economiser, one passage's outlet may be the other's inlet."""
+        for way in wiring.ways_of[element]:
+            entering = [node for end in way.inlets for node in end.nodes.values()]
+            self.inlets += entering
+            self._found += [
+                n for end in way.outlets for n in end.nodes.values() if n not in entering
+            ]
         self.iterations = 0
 
     @cached_property
@@ -155,6 +158,7 @@ class CoilAlone:
         fixed[self.inlets] = True
         nothing: Any = np.zeros_like(fixed)
         held = np.where(fixed, values[: len(fixed)], np.nan)
+        fixed[np.intersect1d(self.inlets, self._found).astype(int)] = False
         search = Search(self.model, Specification(fixed, held, nothing, nothing), lenient=True)
         search.guesser = self.element.guess
         try:
