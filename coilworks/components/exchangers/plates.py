@@ -65,8 +65,8 @@ class PlateExchanger(Exchanger, PlatePack):
     ) -> None:
         values = PlateDesign.renamed(values) | {
             "port_diameter": port_diameter,
-            "hot_heat_transfer_coefficient": hot_heat_transfer_coefficient or None,
-            "cold_heat_transfer_coefficient": cold_heat_transfer_coefficient or None,
+            "hot_heat_transfer_coefficient": hot_heat_transfer_coefficient,
+            "cold_heat_transfer_coefficient": cold_heat_transfer_coefficient,
         }
         design = _checked(values, plates=plates, flow=flow, extra_channel=extra_channel)
         favoured = {"hot": 1, "cold": -1, None: 0}[design.extra_channel]
@@ -188,8 +188,8 @@ class PlateExchanger(Exchanger, PlatePack):
                 if (drop := channel.gradient * given[self.length]) > 0.7 * pressure:
                     yield (
                         f"{flow:.4g} kg/s of {fluid.name} would lose about {drop / 1e3:.0f} kPa of "
-                        f"its {pressure / 1e3:.0f} kPa in {given.name_of(self)}. Check the flow and "
-                        "the gap, or add plates."
+                        f"its {pressure / 1e3:.0f} kPa in {given.name_of(self)}. Check the flow "
+                        "and the gap, or add plates."
                     )
 
     def _section(self, values: Values) -> float:

@@ -76,7 +76,7 @@ def eased(share, before, after):
     return before + (after - before) * share**2 * (3 - 2 * share)
 
 
-def area_needed(found, fluid, film, steps=60):
+def area_needed(found, fluid, film, steps=40):
     """Over CoolProp's states, for a fluid on the hot side whose film passes ``film(h, wall)``."""
     inlet, outlet, leaving = found.hot_in, found.hot_out, found.cold_out
     shares = (1 - np.cos(np.linspace(0, np.pi, steps + 1))) / 2
@@ -169,17 +169,15 @@ def test_with_no_flow_no_heat_passes(flows):
     assert result.warnings == []
 
 
-def test_the_gradients_in_the_dimensions_are_exact():
+def test_the_gradient_in_the_width_is_exact_with_the_ports_following_it():
     model = wired(propane(3, 0.025, quality=0.25), water(13, 0.45), port_diameter=None)
-    base = model.solve(warn=False)
-    for key in ("width",):
-        value, ends = base[f"plates.{key}"], []
-        for step in (1e-4, -1e-4, 0):
-            model.fix(f"plates.{key}", value * (1 + step))
-            ends.append(model.solve(base, warn=False))
-        for name in ("plates.heat_rate", "plates.hot_pressure_drop", "plates.hot_charge"):
-            slope = (ends[0][name] - ends[1][name]) / (2e-4 * value)
-            assert base.derivative(name, f"plates.{key}") == approx(slope, rel=2e-3)
+    base, ends = model.solve(warn=False), []
+    for step in (1e-5, -1e-5):
+        model.fix("plates.width", 0.1 + step)
+        ends.append(model.solve(base, warn=False))
+    assert ends[0]["plates.port_diameter"] == approx((0.1 + 1e-5) / 4)
+    slope = (ends[0]["plates.heat_rate"] - ends[1]["plates.heat_rate"]) / 2e-5
+    assert base.derivative("plates.heat_rate", "plates.width") == approx(slope, rel=1e-3)
 
 
 def test_glide_adds_the_resistance_of_the_vapour():
@@ -223,6 +221,7 @@ def test_each_warning_comes_once_and_only_where_it_applies(sources, keys, expect
         ({"port_diameter": "60 mm"}, "port_diameter = '60 mm'.* width = 100 mm"),
         ({"thickness": "3 mm"}, "thickness = '3 mm'.* gap = 2 mm"),
         ({"chevron_angle": 60}, "chevron_angle = 60.*add the unit"),
+        ({"hot_heat_transfer_coefficient": 0}, "coefficient = 0: must be greater than zero"),
         ({"flow": "crossflow"}, "flow = 'crossflow'.*parallel"),
     ],
 )

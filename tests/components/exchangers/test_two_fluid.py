@@ -66,6 +66,12 @@ def test_the_picture_has_a_corner_at_the_dew_point():
     assert 1e3 * heat[celsius < dew - 273.1][0] == pytest.approx(desuperheat, rel=2e-3)
 
 
+def test_a_stream_at_rest_takes_the_temperature_of_the_other():
+    gas = cw.FluidSource("R290", pressure=15e5, temperature=348.15, mass_flow=0)
+    solution = solved(gas, water(25, 0.2), 350)
+    assert solution["x.hot_out.temperature"] == pytest.approx(298.15, abs=1e-4)
+
+
 def test_a_huge_surface_stops_at_the_pinch_at_the_dew_point():
     gas = cw.FluidSource("R290", pressure=15e5, temperature=348.15, mass_flow=0.02)
     solution = solved(gas, water(25, 0.04), 1e6)
