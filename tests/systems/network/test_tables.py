@@ -130,7 +130,9 @@ def test_a_value_may_be_another_quantity_or_an_expression():
 
 def test_a_sweep_refuses_a_loss_that_has_no_rated_flow():
     grid = {"evaporator.cold_rated_pressure_drop [kPa]": [0, 20]}
-    table = cw.sweep(cw.example_case("chiller"), [{"water.mass_flow": 1}], grid=grid, warn=False)
+    exchanger = {"kind": "heat_exchanger", "conductance": "4.5 kW/K"}
+    case = cw.example_case("chiller", {"components.evaporator": exchanger})
+    table = cw.sweep(case, [{"water.mass_flow": 1}], grid=grid, warn=False)
     assert list(table["status"]) == ["ok", "invalid"]
 
 
