@@ -18,6 +18,7 @@ from .components.coil.lumped_coil import LumpedCoil as LumpedCoil
 from .components.coil.segment import Segment as Segment
 from .components.coil.tube import Row as Row
 from .components.coil.tube import Tube as Tube
+from .components.exchangers.plates import PlateExchanger as PlateExchanger
 from .components.exchangers.suction_line import SuctionLineExchanger as SuctionLineExchanger
 from .components.exchangers.two_fluid import HeatExchanger as HeatExchanger
 from .components.machines.compressor import Compressor as Compressor

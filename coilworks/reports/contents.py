@@ -174,14 +174,18 @@ class Contents:
 
     def _coil(self, coil: CoilResult, title: str, figures: list[Section]) -> Chapter:
         units, layout = self.units, coil.layout
-        lead = f"{readable(layout['fluid'])} in {_counted(layout['rows'], 'row')} of "
-        lead += f"{_counted(layout['tubes_per_row'], 'tube')}, {layout['layout']}"
-        lead += (
-            f", with {_counted(len(coil.outlets), 'outlet')}." if coil.tubes else "; lumped model."
-        )
+        lead = f"{readable(layout['fluid'])} in {_arrangement(coil)}."
         lead += " Heat rates are positive when the air is cooled."
         pictures = []
-        if coil.tubes:
+        if coil.passes:
+            names = {"heat_rate": "heat rate", (state := _telling_state(coil)): f"fluid's {state}"}
+            if any(coil.segments["frost_thickness_m"]):
+                names["frost_thickness"] = "thickness of the frost"
+            for name, words in names.items():
+                figure = plot(coil, "end_view", quantity=name, units=units)
+                caption = f"The passes as the air meets them, coloured by the {words}."
+                pictures.append(embedded(figure, caption, len(coil.tubes) > _MOST_VECTOR_TUBES / 5))
+        elif coil.tubes:
             pictures.append(self._picture(coil, "end_view", "each tube's heat rate"))
             if any(coil.segments["frost_thickness_m"]):
                 caption = "the mean thickness of each tube's frost"
@@ -190,6 +194,7 @@ class Contents:
                 name = _telling_state(coil)
                 caption = f"the fluid's {name} as it leaves each tube"
                 pictures.append(self._picture(coil, "end_view", caption, name))
+        if coil.tubes:
             pictures += [self._picture(coil, kind) for kind in ("circuits", "face_map")]
         sections = (figures or [next(coil.sections(units))]) + self._fan(coil)
         found = tables.coil_tables(coil, units)
@@ -235,6 +240,16 @@ def _front_designs(result: TradeOffResult, units: UnitSystem) -> list[Table]:
                 text = measures[key].text(choice, units) if is_measured else choice
                 words.setdefault(key, []).append(text)
     return [tables.table("The designs on the front", words, numbers, units)] if numbers else []
+
+
+def _arrangement(coil: CoilResult) -> str:
+    rows, tubes = coil.layout["rows"], coil.layout["tubes_per_row"]
+    if coil.passes:
+        flat = _counted(tubes, f"{coil.layout['orientation']} flat tube")
+        sizes = listed(each["tubes"] for each in coil.passes)
+        return f"{_counted(rows, 'slab')} of {flat}, which the fluid passes by {sizes}"
+    end = f", with {_counted(len(coil.outlets), 'outlet')}" if coil.tubes else "; lumped model"
+    return f"{_counted(rows, 'row')} of {_counted(tubes, 'tube')}, {coil.layout['layout']}{end}"
 
 
 def _telling_state(coil: CoilResult) -> str:

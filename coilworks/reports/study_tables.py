@@ -15,12 +15,15 @@ def figure_row(shown: Shown, value: float, units: UnitSystem) -> tuple[str, str,
 def search_sections(search: CircuitSearch, units: UnitSystem) -> list[Section]:
     rows = [figure_row(Shown(search.objective, search.unit, search.kind), search.value, units)]
     if best := search.best_pattern:
-        label = f"Best pattern: {best.pattern}, circuits = {best.circuits}"
+        label = f"Best pattern: {best.label}"
         label += "" if best.meets_limits else " (it breaks the limits)"
         rows.append(figure_row(Shown(label, search.unit, search.kind), best.value, units))
     if search.gain is not None:
         rows.append(("Change from that pattern", f"{100 * search.gain:+.1f}", "%"))
-    rows.append(figure_row(Shown("Longest bend", "m"), search.longest_bend, units))
+    if search.passes:
+        rows.append(("Tubes in each pass", ", then ".join(map(str, search.passes)), ""))
+    else:
+        rows.append(figure_row(Shown("Longest bend", "m"), search.longest_bend, units))
     effort = [("Solves", str(search.evaluations), ""), ("Time", f"{search.seconds:.0f}", "s")]
     return [("Best circuiting", rows), ("Effort", effort)]
 

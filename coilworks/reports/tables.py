@@ -113,7 +113,7 @@ def coil_tables(coil: CoilResult, units: UnitSystem) -> list[Table]:
     places = {name.capitalize(): [each[name] for each in coil.tubes] for name in ("tube", "row")}
     by_tube = _tube_columns(coil.tubes, ["heat_rate", *fluid, *surface, air[0]])
     return [
-        _circuit_table(coil, fluid, units),
+        _pass_table(coil, units) if coil.passes else _circuit_table(coil, fluid, units),
         table("Rows, from the air inlet", {"Row": rows["row"]}, by_row, units),
         table("Tubes, with the fluid as it leaves each", places, by_tube, units, is_folded=True),
     ]
@@ -150,6 +150,20 @@ def frost_table(result: FrostOutcome, units: UnitSystem) -> Table:
 def readable(name: str) -> str:
     text = name.replace("_", " ")
     return text[:1].upper() + text[1:]
+
+
+def _pass_table(coil: CoilResult, units: UnitSystem) -> Table:
+    columns = {
+        "heat_rate_W": QUANTITIES["heat_rate"],
+        "mass_flux_kg_m2_s": Shown("Mass flux", "kg/(m**2*s)"),
+        "pressure_drop_Pa": Shown("Pressure drop", "Pa", "pressure_drop"),
+        "temperature_K": QUANTITIES["temperature"],
+        "quality": QUANTITIES["quality"],
+        "header_charge_kg": Shown("In its headers", "kg"),
+    }
+    words = {"Pass": range(1, len(coil.passes) + 1), "Tubes": [e["tubes"] for e in coil.passes]}
+    numbers = {shown: [each[key] for each in coil.passes] for key, shown in columns.items()}
+    return table("Passes, with the fluid as it leaves each", words, numbers, units)
 
 
 def _circuit_table(coil: CoilResult, fluid: list[str], units: UnitSystem) -> Table:

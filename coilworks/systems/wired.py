@@ -1,6 +1,7 @@
 """A model that knows itself as a network: its keys, its totals and how to start it."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -194,6 +195,10 @@ class WiredModel(SolvableModel):
         study = self._studied()
         if study.has_loop:
             return solve_cold(study.start, search)
+        if any(each.needs_stand_in for each in study.model.topology.components):
+            with suppress(NotConvergedError):
+                return solve_cold(study.start, search)
+            return search.cold()
         try:
             return search.cold()
         except NotConvergedError as failure:

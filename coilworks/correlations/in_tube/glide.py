@@ -16,15 +16,17 @@ def _glide(flow: TwoPhaseFlow) -> Expr:
     return casadi.fmax(flow.saturation.glide, 0.0)
 
 
-def silver_bell_ghaly(flow: TwoPhaseFlow, coefficient: Expr) -> Expr:
+def silver_bell_ghaly(flow: TwoPhaseFlow, coefficient: Expr, core: Expr = None) -> Expr:
     """Add the resistance of the vapour, which must follow the gliding temperature.
 
-    Silver (1947); Bell and Ghaly (1973), AIChE Symp. Ser. 69(131), 72.
+    Silver (1947); Bell and Ghaly (1973), AIChE Symp. Ser. 69(131), 72. ``core`` is the
+    coefficient of the vapour flowing alone, by default in a tube.
     """
     vapour, quality = flow.all_vapour, flow.vapour_share
     sensible = quality * vapour.phase.specific_heat * _glide(flow) / flow.saturation.latent_heat
-    nusselt = turbulent_nusselt(vapour, 0.8 * casadi.log(quality + 1e-6))
-    core = vapour.conduction * smooth_abs(nusselt, flow.bore.laminar_nusselt)
+    if core is None:
+        nusselt = turbulent_nusselt(vapour, 0.8 * casadi.log(quality + 1e-6))
+        core = vapour.conduction * smooth_abs(nusselt, flow.bore.laminar_nusselt)
     return coefficient / (1 + coefficient * sensible / core)
 
 

@@ -12,6 +12,7 @@ from coilworks.components.air.room import Room
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.frost_coil import FrostCoil
 from coilworks.components.coil.lumped_coil import ConductanceCoil, LumpedCoil, coil_for
+from coilworks.components.exchangers.plates import PlateExchanger
 from coilworks.components.exchangers.suction_line import SuctionLineExchanger
 from coilworks.components.exchangers.two_fluid import HeatExchanger
 from coilworks.components.machines.compressor import Compressor, MapCompressor
@@ -33,6 +34,7 @@ from coilworks.inputs.fan import FanDesign
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.line import LineDesign, is_fitting, line_problems
 from coilworks.inputs.microchannel import MicrochannelDesign
+from coilworks.inputs.plates import PlateDesign, plate_problems
 from coilworks.inputs.problems import NestedProblems, Problem, suggestion
 from coilworks.inputs.profile import Profile, read_profile
 from coilworks.inputs.quantities import Count, Quantity
@@ -208,6 +210,17 @@ class _LineTable(ComponentTable):
         return iter(()) if is_fitting(self._given()) else super().lacking()
 
 
+class _PlateTable(ComponentTable):
+    other_names: ClassVar = PlateDesign.other_names
+
+    def make(self, **options: Any) -> Component:
+        tied = [key for key in self.references() if key.endswith("coefficient")]
+        return super().make(**dict.fromkeys(tied) | options)  # Their default, 0, is refused.
+
+    def problems(self) -> Iterator[Problem]:
+        return plate_problems(dict(self))
+
+
 class _PortTable(ComponentTable):
     def problems(self) -> Iterator[Problem]:
         yield from idle_keys(self)
@@ -260,6 +273,7 @@ _RECIPES: dict[type[Component], tuple[Any, ...]] = {
     vessels.Separator: (system_parts.SeparatorDesign, _SATURATION),
     vessels.UnaccountedCharge: (),
     SuctionLineExchanger: (system_parts.SuctionExchangerDesign,),
+    PlateExchanger: (PlateDesign,),
     Room: (system_parts.RoomLoads,),
     **dict.fromkeys((HeatExchanger, FluidSource, FluidState, Split, Merge, ConductanceCoil), ()),
     **dict.fromkeys((AirDuct, AirBypass, MixingBox, AirState, AirSplit, AirMerge), ()),
@@ -268,6 +282,7 @@ _RECIPES: dict[type[Component], tuple[Any, ...]] = {
 _BASES: dict[type[Component], type[ComponentTable]] = {
     Compressor: _SweptTable,
     Line: _LineTable,
+    PlateExchanger: _PlateTable,
     **dict.fromkeys(_LIQUID_VALVES, _LiquidPortTable),
     **dict.fromkeys((valves.GasValve, valves.PressureRegulator), _PortTable),
     HeatExchanger: _RatedLossTable,
