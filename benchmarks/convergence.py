@@ -1,7 +1,8 @@
-"""How many random coils solve from cold, with their balances closed.
+"""How many random coils and plate exchangers solve from cold, with their balances closed.
 
-    python -m benchmarks.convergence [--cases 2000] [--workers 2] [--dropped]
+    python -m benchmarks.convergence [--kinds KIND ...] [--cases 1000] [--workers 2] [--dropped]
 
+That many cases are drawn of each kind: round_tubes, microchannels, plates and fluids.
 Every fourth case is then turned round: a result of its rating becomes a target, in place of the
 flow or the pressure, and that must solve from cold too. Whatever is dropped or skipped is counted.
 With --dropped, the draws that the generator drops are rated in place of those that it keeps.
@@ -10,11 +11,13 @@ With --dropped, the draws that the generator drops are rated in place of those t
 import argparse
 import statistics
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 import coilworks as cw
-from benchmarks.random_coils import draw_case
+from benchmarks import random_coils, random_fluids, random_microchannels, random_plates
 
 BALANCE = 1e-6
 
@@ -44,18 +47,15 @@ def imbalance(result):
     )
 
 
-def reason_to_skip(case, result):
-    """Why a case is not turned round, if it is not."""
+def turned_round(case, result, seed):
+    """The same operating point with an outlet condition given, or else why it is not."""
+    leaving = result.fluid_out
     if case.second_fluid:
         return "it has a second fluid"
-    if abs(result.fluid_out.temperature - result.air_in.dry_bulb) < 1.0:
+    if case.fluid.mass_flow is None:
+        return "a trap sets its flow already"
+    if abs(leaving.temperature - result.air_in.dry_bulb) < 1.0:
         return "the fluid leaves within 1 K of the air, which says little of its flow"
-    return None
-
-
-def turned_round(case, result, seed):
-    """The same operating point with an outlet condition given."""
-    leaving = result.fluid_out
     fluid = cw.get_fluid(case.fluid.name)
     changes = {"fluid.outlet_temperature": leaving.temperature}
     for name in ("superheat", "subcooling", "quality"):
@@ -69,32 +69,64 @@ def turned_round(case, result, seed):
     return case.with_values(changes)
 
 
-def run_case(seed, **choices):
-    draw = draw_case(seed, **choices)
-    case, stage = cw.CoilCase.from_table(draw.table), "rating"
+def kernel_order(draw):
+    """Cases that share their kernels run next to each other."""
+    table, duty = draw.table, draw.duty
+    coil = table["coil"]
+    shape = [coil.get(key) for key in ("layout", "orientation")]
+    shape += [coil["fins"].get("type"), coil["tube"].get("surface"), "port_width" in coil["tube"]]
+    return table["fluid"]["name"], duty.endswith("gas cooler"), str(shape)
+
+
+class Kind(NamedTuple):
+    draw_case: Callable
+    case_type: type = cw.CoilCase
+    imbalance: Callable = imbalance
+    turned_round: Callable = turned_round
+    kernel_order: Callable = kernel_order
+
+
+KINDS = {
+    "round_tubes": Kind(random_coils.draw_case),
+    "microchannels": Kind(random_microchannels.draw_case),
+    "plates": Kind(
+        random_plates.draw_case,
+        cw.NetworkCase,
+        random_plates.imbalance,
+        random_plates.turned_round,
+        random_plates.kernel_order,
+    ),
+    "fluids": Kind(random_fluids.draw_case),
+}
+
+
+def run_case(seed, name="round_tubes", **choices):
+    kind = KINDS[name]
+    draw = kind.draw_case(seed, **choices)
+    case, stage = kind.case_type.from_table(draw.table), "rating"
     inverse = "skipped, as the rating failed" if seed % 4 == 0 else None
     try:
         results = [case.rate(warn=False)]
-        if inverse and (reason := reason_to_skip(case, results[0])):
-            inverse = f"skipped, as {reason}"
+        if inverse and isinstance(turned := kind.turned_round(case, results[0], seed), str):
+            inverse = f"skipped, as {turned}"
         elif inverse:
             stage, inverse = "target", "failed"
-            results.append(turned_round(case, results[0], seed).rate(warn=False))
+            results.append(turned.rate(warn=False))
             inverse = "solved"
     except cw.CoilworksError as error:
         return Outcome(seed, draw.duty, None, f"{stage}: {error}", inverse)
-    worst = max(map(imbalance, results))
+    worst = max(map(kind.imbalance, results))
     fault = None if worst < BALANCE else f"balances closed to {worst:.1e} only"
     return Outcome(seed, draw.duty, results[0].solver.iterations, fault, inverse)
 
 
-def rate_dropped(seed):
+def rate_dropped(seed, name):
     """How each of a seed's dropped draws ends."""
-    ends = []
-    for table in draw_case(seed).dropped:
+    kind, ends = KINDS[name], []
+    for table in kind.draw_case(seed).dropped:
         try:
-            result = cw.CoilCase.from_table(table).rate(warn=False)
-            ends.append("solved" if imbalance(result) < BALANCE else "out of balance")
+            result = kind.case_type.from_table(table).rate(warn=False)
+            ends.append("solved" if kind.imbalance(result) < BALANCE else "out of balance")
         except cw.CoilworksError as error:
             ends.append(type(error).__name__)
     return ends
@@ -107,43 +139,44 @@ def print_counts(title, names):
         print(f"  {count:5} {name}")
 
 
-def kernel_order(draw):
-    """Cases that share their kernels run next to each other."""
-    table, duty = draw.table, draw.duty
-    coil = table["coil"]
-    kind = coil["fins"]["type"], coil["layout"], coil["tube"]["surface"]
-    return table["fluid"]["name"], duty == "gas cooler", *kind
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=2000)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
+    parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=None)
     parser.add_argument("--dropped", action="store_true")
     options = parser.parse_args()
-    draws = {s: draw_case(s) for s in range(options.first_seed, options.first_seed + options.cases)}
+    for name in options.kinds:
+        print(f"## {name}")
+        run_kind(name, options)
+
+
+def run_kind(name, options):
+    kind = KINDS[name]
+    draws = {s: kind.draw_case(s) for s in range(options.first_seed, options.first_seed + options.cases)}
     dropped = [draw.duty for draw in draws.values() for _ in draw.dropped]
     total = len(draws) + len(dropped)
     print(f"kept {len(draws)} of {total} draws ({len(draws) / total:.1%})")
     print_counts("dropped, as friction might take over a quarter of the pressure", dropped)
     frozen = sum(draw.lost_second_fluid for draw in draws.values())
-    print(f"kept without their second fluid, as a liquid could freeze: {frozen}", flush=True)
-    seeds = sorted(draws, key=lambda seed: kernel_order(draws[seed]))
+    if frozen:
+        print(f"kept without their second fluid, as a liquid could freeze: {frozen}", flush=True)
+    seeds = sorted(draws, key=lambda seed: kind.kernel_order(draws[seed]))
     outcomes = []
     with ProcessPoolExecutor(options.workers) as pool:
         if options.dropped:
-            ends = pool.map(rate_dropped, seeds, chunksize=25)
+            ends = pool.map(partial(rate_dropped, name=name), seeds, chunksize=25)
             print_counts("dropped draws, rated all the same", (x for each in ends for x in each))
             return
-        for outcome in pool.map(run_case, seeds, chunksize=25):
+        for outcome in pool.map(partial(run_case, name=name), seeds, chunksize=25):
             outcomes.append(outcome)
             if outcome.fault:
                 print(f"seed {outcome.seed} ({outcome.duty}): {outcome.fault}", flush=True)
     drawn = Counter(each.duty for each in outcomes)
     failed = Counter(each.duty for each in outcomes if each.fault)
     for duty, count in drawn.most_common():
-        print(f"{duty:12} {count - failed[duty]} of {count}")
+        print(f"{duty:24} {count - failed[duty]} of {count}")
     print_counts("to be turned round", (each.inverse for each in outcomes if each.inverse))
     iterations = sorted(each.iterations for each in outcomes if each.iterations is not None)
     nearly_most = iterations[len(iterations) * 99 // 100]

@@ -1,7 +1,5 @@
 """Seeded brazed plate exchangers in every duty, each between two sources.
 
-    python -m benchmarks.random_plates [COUNT [FIRST_SEED]]
-
 A draw is dropped, without a solve, if friction might take over a quarter of a stream's pressure or
 cool the other stream to its freezing point. Every fourth case is then turned round: the state in
 which one stream leaves is given, in place of its flow.
@@ -15,6 +13,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 import coilworks as cw
+from benchmarks.random_coils import Draw
 from coilworks.components.exchangers.plate_channel import PlateChannel
 from coilworks.components.piping.tube_flow import smooth_tube_flow
 from coilworks.correlations.plates import Chevrons
@@ -22,23 +21,7 @@ from coilworks.correlations.plates import Chevrons
 REFRIGERANTS = ("R410A", "R32", "R290", "R134a", "R407C", "R1234yf", "R717", "R744")
 LIQUIDS = ("water", "water", "MEG-30%", "MPG-40%")
 DUTIES = ("evaporator", "condenser") * 2 + ("gas cooler", "economiser", "cascade", "liquids")
-BALANCE = 1e-6
 ZERO = 273.15
-
-
-class Draw(NamedTuple):
-    duty: str
-    table: dict[str, Any]
-    dropped: list[dict[str, Any]]
-    """The tables of the draws that were set aside before this one."""
-
-
-class Outcome(NamedTuple):
-    seed: int
-    duty: str
-    iterations: int | None
-    fault: str | None
-    inverse: str | None
 
 
 class Stream(NamedTuple):
@@ -171,7 +154,7 @@ def draw_case(seed):
         chains = [f"warmer -> plates.{sides[0]}", f"colder -> plates.{sides[1]}"]
         table = {"components": components, "network": {"connect": chains}}
         if _is_solvable(pack, *streams):
-            return Draw(duty, table, dropped)
+            return Draw(table, f"plate {duty}", dropped, False)
         dropped.append(table)
 
 
@@ -197,7 +180,7 @@ def imbalance(result):
 
 
 def turned_round(case, result, seed):
-    """The same operating point with a leaving state given, or None if neither tells its flow."""
+    """The same operating point with a leaving state given, or else why it is not turned round."""
     plates, sides = result["plates"], dict(e.split(" -> plates.") for e in case.network.connect)
     for source in ("warmer", "colder")[:: 1 if seed % 8 else -1]:
         side = sides[source]
@@ -209,43 +192,4 @@ def turned_round(case, result, seed):
             name = [*known, "temperature"][0]
             target = {f"network.fix.plates.{side}_out.{name}": getattr(leaving, name)}
             return case.with_values(target | {f"{source}.mass_flow": None})
-    return None
-
-
-def run_case(seed):
-    draw = draw_case(seed)
-    case, stage, duty = cw.NetworkCase.from_table(draw.table), "rating", f"plate {draw.duty}"
-    inverse = "skipped, as the rating failed" if seed % 4 == 0 else None
-    try:
-        results = [case.rate(warn=False)]
-        if inverse and (turned := turned_round(case, results[0], seed)):
-            stage, inverse = "target", "failed"
-            results.append(turned.rate(warn=False))
-            inverse = "solved"
-        elif inverse:
-            inverse = "skipped, as neither stream's leaving state says much of its flow"
-    except cw.CoilworksError as error:
-        return Outcome(seed, duty, None, f"{stage}: {error}", inverse)
-    worst = max(map(imbalance, results))
-    fault = None if worst < BALANCE else f"balances closed to {worst:.1e} only"
-    return Outcome(seed, duty, results[0].solver.iterations, fault, inverse)
-
-
-def main(count=400, first=0):
-    draws = {seed: draw_case(seed) for seed in range(first, first + count)}
-    print(f"kept {count} draws and dropped {sum(len(e.dropped) for e in draws.values())}")
-    outcomes = []
-    for seed in sorted(draws, key=lambda seed: kernel_order(draws[seed])):
-        outcomes.append(outcome := run_case(seed))
-        if outcome.fault:
-            print(f"seed {seed} ({outcome.duty}): {outcome.fault}", flush=True)
-    print("turned round:", dict(Counter(each.inverse for each in outcomes if each.inverse)))
-    iterations = sorted(each.iterations for each in outcomes if not each.fault)
-    print(
-        f"solved {len(iterations)} of {count}; iterations: median {statistics.median(iterations):g}"
-        f", 99th percentile {iterations[len(iterations) * 99 // 100]}"
-    )
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:3]))
+    return "neither stream's leaving state says much of its flow"

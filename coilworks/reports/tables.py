@@ -155,7 +155,7 @@ def readable(name: str) -> str:
 def _pass_table(coil: CoilResult, units: UnitSystem) -> Table:
     columns = {
         "heat_rate_W": QUANTITIES["heat_rate"],
-        "mass_flux_kg_m2_s": Shown("Mass flux", "kg/(m**2*s)"),
+        "mass_flux_kg_m2s": Shown("Mass flux", "kg/(m**2*s)"),
         "pressure_drop_Pa": Shown("Pressure drop", "Pa", "pressure_drop"),
         "temperature_K": QUANTITIES["temperature"],
         "quality": QUANTITIES["quality"],

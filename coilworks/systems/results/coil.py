@@ -153,7 +153,7 @@ def _pass(coil: Coil, stage: Stage, values: Values) -> dict[str, Any]:
     return {
         "tubes": len(tubes),
         "heat_rate_W": flow * (enthalpy - values[inlet.enthalpy]),
-        "mass_flux_kg_m2_s": flow / (len(tubes) * values[coil.bore.area]),
+        "mass_flux_kg_m2s": flow / (len(tubes) * values[coil.bore.area]),
         "pressure_drop_Pa": values[inlet.pressure] - pressure,
         "temperature_K": float(fluid.temperature(pressure, enthalpy)),
         "quality": quality if 0 <= quality <= 1 else None,
