@@ -12,6 +12,11 @@ from coilworks.properties.fluid import Fluid
 
 _SLACK = 1e-6
 _FASTEST_LIQUID = 4.0  # m/s; well past the 1 to 2.5 m/s that coils are designed for.
+_WARMER = "Raise its flow or the inlet temperatures, or use a fluid that freezes lower."
+_AGAINST_FLOODING = (
+    "The steam runs out before the end of the tubes. Give it more flow, or none for a trap to "
+    "set; with a trap, even out the load on the circuits, or give each row its own coil."
+)
 NO_LIFT = (
     "The side that gives off heat is too cold against the side that takes it up. Raise the speed "
     "or the subcooling, or cut the condenser's air flow."
@@ -22,11 +27,10 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
     """The property fits extend beyond their range for the solver's sake, but no answer may."""
     shown = {"kilopascals": pressure / 1e3, "celsius": temperature - 273.15}
     lowest = fluid.boiling_pressure(temperature) if fluid.is_liquid else fluid.min_pressure
-    at_triple_point = fluid.min_temperature < fluid.freezing_temperature + 1.0
     if fluid.is_liquid:
         too_low = "so it would boil"
     else:
-        limit = "its triple point" if at_triple_point else "the range of its properties"
+        limit = "its triple point" if fluid.ends_by_freezing else "the range of its properties"
         too_low = f"below {limit} ({fluid.min_pressure / 1e3:.4g} kPa)"
     yield Check(
         1 - _SLACK - pressure / lowest,
@@ -41,6 +45,8 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
         else f" (its critical pressure is {fluid.critical_pressure / 1e3:.5g} kPa). Lower the "
         "pressure or the temperatures."
     )
+    if fluid.is_pure and not fluid.is_transcritical:
+        too_high += f" For a cycle that is meant to pass it, name 'transcritical {fluid.name}'."
     yield Check(
         pressure / fluid.max_pressure - 1 - _SLACK,
         f"The pressure of {fluid.name} reaches {{kilopascals:.5g}} kPa in {{where}}, above the "
@@ -48,12 +54,14 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
         shown,
         fatal=True,
     )
-    too_cold = "would freeze" if at_triple_point else "leaves the range of its properties"
+    too_cold = "would freeze" if fluid.ends_by_freezing else "leaves the range of its properties"
+    subject, remedy = fluid.name, _WARMER
+    if fluid.is_steam:
+        subject, remedy = "The condensate", _AGAINST_FLOODING
     yield Check(
         fluid.min_temperature - _SLACK - temperature,
-        f"{fluid.name} {too_cold}: it reaches {{celsius:.2f}} °C in {{where}}, below "
-        f"{fluid.min_temperature - 273.15:.2f} °C. Raise its flow or the inlet temperatures, or "
-        "use a fluid that freezes lower.",
+        f"{subject} {too_cold}: it reaches {{celsius:.2f}} °C in {{where}}, below "
+        f"{fluid.min_temperature - 273.15:.2f} °C. {remedy}",
         shown,
         fatal=True,
     )
@@ -65,6 +73,13 @@ def state_checks(fluid: Fluid, pressure: Expr, temperature: Expr) -> Iterator[Ch
         shown,
         fatal=True,
     )
+    if fluid.trusted_temperature < fluid.max_temperature:
+        yield Check(
+            temperature - fluid.trusted_temperature,
+            f"{fluid.name} reaches {{celsius:.1f}} °C in {{where}}. Its equation of state ends at "
+            f"{fluid.trusted_temperature - 273.15:.0f} °C, and is extrapolated above that.",
+            shown,
+        )
 
 
 def erosion(fluid: Fluid, velocity: Expr) -> Check:

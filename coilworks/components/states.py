@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any, Self
 
 import casadi
@@ -16,15 +17,31 @@ from coilworks.components.ports import (
     pressure_variable,
     temperature_variable,
 )
+from coilworks.errors import InputError
 from coilworks.framework.component import Component
-from coilworks.framework.declarations import Ambient, Check, Medium, Parameter, output
-from coilworks.framework.quantity import Outlet, Port
+from coilworks.framework.declarations import (
+    Ambient,
+    Check,
+    Declaration,
+    Medium,
+    Parameter,
+    output,
+)
+from coilworks.framework.layout import si_values
+from coilworks.framework.quantity import Outlet, Port, members_of
 from coilworks.framework.smoothing import Expr
 from coilworks.framework.values import Start, Values
 from coilworks.properties import moist_air
+from coilworks.properties.boiling_water import (
+    HOW_TO_WRITE_STEAM,
+    is_from_a_steam_table,
+    mistaken_phase,
+)
 from coilworks.properties.fluid import Fluid, get_fluid
 
 _ON_THE_DOME = 1e-9
+_ON_A_DOME = ("quality", "superheat", "subcooling", "dew_temperature", "bubble_temperature")
+_STATES = ("temperature", "enthalpy", "quality", "superheat", "subcooling", "liquid_temperature")
 
 
 class Gauge(Component):
@@ -49,8 +66,8 @@ class FluidState(Gauge):
     """The state of a fluid in engineers' terms, each of which can be read or fixed.
 
     Quality, superheat and subcooling carry on smoothly past their usual ends, so that the solver
-    can find them from either side: a wet vapour has a negative superheat. For water and glycols
-    they are NaN.
+    can find them from either side: a wet vapour has a negative superheat. For a liquid
+    coolant they are NaN.
     """
 
     mass_flow = mass_flow_variable()
@@ -148,14 +165,41 @@ def dome_figures(values: Values, state: FluidState, index: Any = ()) -> dict[str
 
 
 class FluidSource(FluidState):
-    """Starts a fluid stream. Give any three of its quantities that fix flow, pressure and state."""
+    """Starts a fluid stream. Give any three of its quantities that fix flow, pressure and state.
+
+    Steam is dry saturated unless another state is given, and a SteamTrap can set its flow.
+    """
 
     outlet = Outlet(FluidPort)
 
     def __init__(self, fluid: str | Fluid, **values: Any) -> None:
-        super().__init__(**values)
+        medium = get_fluid(fluid) if isinstance(fluid, str) else fluid
+        given = {key: each for key, each in values.items() if each is not None}
+        for key in (each for each in _ON_A_DOME if each in given and medium.name == "water"):
+            raise InputError(f"{key} = {given[key]}: water is a liquid only. {HOW_TO_WRITE_STEAM}.")
+        state = [_plain_number(self, given, key) for key in ("pressure", "temperature")]
+        if all(state) and (mistake := mistaken_phase(medium, *state)):
+            raise InputError(f"temperature = {state[1] - 273.15:.4g} °C: {mistake}.")
+        self.is_rounded = all(state) and is_from_a_steam_table(medium, *state)
+        """Whether the temperature given was taken to mean dry saturated steam."""
+        if self.is_rounded:
+            del given["temperature"]
+        if medium.is_steam and given.keys().isdisjoint(_STATES):
+            given["quality"] = 1.0
+        super().__init__(**given)
         self._feed(self.outlet)
-        self.set_medium(self.fluid, get_fluid(fluid) if isinstance(fluid, str) else fluid)
+        self.set_medium(self.fluid, medium)
+
+    def review(self, values: Values) -> Iterable[str]:
+        """For a state that was fixed, or changed, after the source was made."""
+        if not self.shape and values.is_fixed(self.temperature):
+            state = values[self.pressure], values[self.temperature]
+            fluid = values.medium(self.fluid)
+            mistake = mistaken_phase(fluid, *state)
+            if is_from_a_steam_table(fluid, *state):
+                mistake = "steam just below saturation is a liquid. Give its quality instead"
+            if mistake:
+                yield f"{values.name_of(self)} is at {state[1] - 273.15:.4g} °C: {mistake}."
 
     def guess(self, start: Start) -> None:
         fluid = start.medium(self.fluid)
@@ -179,6 +223,13 @@ class FluidSource(FluidState):
         return saturation.liquid.enthalpy + start.get(self.quality, 0.2) * saturation.latent_heat
 
 
+def _plain_number(source: Component, given: Mapping[str, Any], key: str) -> float:
+    """A keyword of a component in SI, or 0 unless it is a single value."""
+    if not isinstance(given.get(key), str | Real):
+        return 0.0
+    return float(si_values(given[key], members_of(type(source), Declaration)[key], key))
+
+
 class ThrottledSource(FluidSource):
     """A source whose enthalpy is that of the liquid ahead of an expansion valve.
 
@@ -192,7 +243,17 @@ class ThrottledSource(FluidSource):
         super().__init__(fluid, **values)
         self.is_saturated = values.get("liquid_pressure") is None
         # The high side may be supercritical even when the stream itself never is.
-        self.high_side = get_fluid(fluid if isinstance(fluid, str) else fluid.name)
+        whole = get_fluid(fluid if isinstance(fluid, str) else fluid.name)
+        self.high_side = whole.covering(_plain_number(self, values, "liquid_pressure"))
+
+    def checks(self) -> Iterable[Check]:
+        yield from super().checks()
+        yield Check(
+            self.liquid_pressure / self.high_side.max_pressure - 1 - _ON_THE_DOME,
+            f"The liquid_pressure of {{where}} is above the {self.high_side.max_pressure / 1e3:.5g}"
+            " kPa that its properties cover. Make the source anew with that pressure.",
+            fatal=True,
+        )
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield self.enthalpy, self._liquid_enthalpy(self.liquid_temperature, self.liquid_pressure)

@@ -6,6 +6,12 @@ from functools import partial
 from coilworks.errors import InputError
 from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import FLOW, PRESSURE, STATE, TARGET, FluidInlet
+from coilworks.properties.boiling_water import (
+    HOW_TO_WRITE_STEAM,
+    is_from_a_steam_table,
+    mistaken_phase,
+)
+from coilworks.properties.catalogue import is_steam
 from coilworks.properties.fluid import Fluid, get_fluid
 from coilworks.units import with_unit
 
@@ -15,11 +21,29 @@ _NEED_A_DOME = (
 )
 _LIQUID_OUTLET_PRESSURE = 3e5
 _LIQUID_MARGIN = 2.0  # times the boiling pressure
+_INLET_OVER_OUTLET = 1.1  # room for the pressure drop, where only the outlet's pressure is given
 
 
 def default_liquid_pressure(fluid: Fluid, inlet: FluidInlet) -> float:
     temperature = inlet.temperature or fluid.temperature(_LIQUID_OUTLET_PRESSURE, inlet.enthalpy)
     return float(max(_LIQUID_OUTLET_PRESSURE, _LIQUID_MARGIN * fluid.boiling_pressure(temperature)))
+
+
+def has_trap(inlet: FluidInlet) -> bool:
+    given = numbers_in(inlet)
+    return is_steam(inlet.name) and not FLOW.given(given) and not TARGET.given(given)
+
+
+def as_supplied(inlet: FluidInlet, table: str) -> FluidInlet:
+    """The same table with what goes without saying for steam: that it is dry, and its trap."""
+    if not is_steam(inlet.name):
+        return inlet
+    fluid, changes = get_fluid(inlet.name), {"outlet_quality": 0.0} if has_trap(inlet) else {}
+    pressure, temperature = stated_pressure(fluid, inlet, table), inlet.temperature
+    is_rounded = pressure and temperature and is_from_a_steam_table(fluid, pressure, temperature)
+    if is_rounded or not STATE.given(numbers_in(inlet)):
+        changes["quality"] = 1.0
+    return inlet.with_values(changes)
 
 
 def medium_for(inlet: FluidInlet, table: str) -> Fluid:
@@ -28,11 +52,16 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
         fluid = get_fluid(inlet.name)
     except InputError as error:
         raise InputError(f"{table}.name: {error}") from None
+    inlet = as_supplied(inlet, table)
+    fluid = fluid.covering(inlet.pressure or _INLET_OVER_OUTLET * (inlet.outlet_pressure or 0.0))
     given, refusal = numbers_in(inlet), partial(_refusal, inlet, table)
 
     if fluid.is_liquid:
-        for key in set(_NEED_A_DOME) & set(given):
-            raise refusal(key, f"{fluid.name} is taken as a liquid; give temperatures and a flow")
+        for key in (each for each in _NEED_A_DOME if each in given):
+            remedy = f". {HOW_TO_WRITE_STEAM}" * (fluid.name == "water")
+            raise refusal(
+                key, f"{fluid.name} is taken as a liquid; give temperatures and a flow{remedy}"
+            )
         if FLOW.given(given) and TARGET.given(given):
             raise refusal(
                 "outlet_temperature", "the flow already decides it; remove one of the two"
@@ -55,10 +84,14 @@ def medium_for(inlet: FluidInlet, table: str) -> Fluid:
             )
     if key in ("temperature", "enthalpy"):
         enthalpy = given.get("enthalpy") or fluid.enthalpy(pressure, given.get("temperature", 0.0))
-        if problem := fluid.problem(pressure, given.get("enthalpy", enthalpy)):
+        enthalpy = given.get("enthalpy", enthalpy)
+        if mistake := mistaken_phase(fluid, pressure, fluid.temperature(pressure, enthalpy)):
+            raise refusal(key, mistake)
+        if problem := fluid.problem(pressure, enthalpy):
             raise refusal(key, f"{problem}; change the state or the fluid")
         is_pure = not fluid.is_liquid and not fluid.has_glide and pressure < fluid.critical_pressure
-        if is_pure and abs(given.get("temperature", 0.0) - fluid.dew_temperature(pressure)) < 0.01:
+        is_open = is_pure and not fluid.is_steam
+        if is_open and abs(given.get("temperature", 0.0) - fluid.dew_temperature(pressure)) < 0.01:
             raise refusal(
                 key, "this is the saturation temperature, which leaves the state open; give quality"
             )
@@ -70,15 +103,11 @@ def stated_pressure(fluid: Fluid, inlet: FluidInlet, table: str) -> float | None
     given, refusal = numbers_in(inlet), partial(_refusal, inlet, table)
     for key in PRESSURE.given(given):
         value, highest = given[key], fluid.subcritical.max_pressure
-        lowest = (
-            "its triple point"
-            if fluid.min_temperature < fluid.freezing_temperature + 1
-            else "its range"
-        )
+        lowest = "its triple point" if fluid.ends_by_freezing else "its range"
         if key.endswith("pressure"):
-            if not fluid.min_pressure <= value <= fluid.max_pressure:
+            if not fluid.min_pressure <= value <= (most := fluid.covering(value).max_pressure):
                 side = f"below {lowest}" if value < fluid.min_pressure else "above its range"
-                limits = f"{fluid.min_pressure / 1e3:.4g} to {fluid.max_pressure / 1e3:.5g} kPa"
+                limits = f"{fluid.min_pressure / 1e3:.4g} to {most / 1e3:.5g} kPa"
                 raise refusal(key, f"{fluid.name} is {side} here; give {limits}")
             return float(value)
         inverse, curve = fluid.dew_pressure, fluid.dew_temperature

@@ -3,7 +3,12 @@
 from dataclasses import dataclass
 
 from coilworks.errors import InputError, SolveError
-from coilworks.handbook.fluid_conditions import medium_for, stated_pressure, target_enthalpy
+from coilworks.handbook.fluid_conditions import (
+    as_supplied,
+    medium_for,
+    stated_pressure,
+    target_enthalpy,
+)
 from coilworks.handbook.numerics import celsius
 from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import TARGET, FluidInlet
@@ -34,7 +39,7 @@ class FluidSide:
 
 def _inlet_state(inlet: FluidInlet) -> tuple[Fluid, float, float]:
     """The fluid, with its pressure and enthalpy."""
-    fluid = medium_for(inlet, "fluid")
+    fluid, inlet = medium_for(inlet, "fluid"), as_supplied(inlet, "fluid")
     pressure = stated_pressure(fluid, inlet, "fluid")
     if pressure is None:
         raise InputError(
@@ -68,6 +73,7 @@ def fluid_side(
 ) -> FluidSide:
     """The fluid as it takes a heat rate from air at ``dry_bulb``. A target sets its flow."""
     fluid, pressure, entering = _inlet_state(inlet)
+    inlet = as_supplied(inlet, "fluid")
     temperature = fluid.temperature(pressure, entering)
     leaving = None
     for key in TARGET.given(numbers_in(inlet)):

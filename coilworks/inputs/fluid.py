@@ -18,6 +18,8 @@ from coilworks.inputs.quantities import (
     Temperature,
     TemperatureDifference,
 )
+from coilworks.properties.boiling_water import HOW_TO_WRITE_STEAM
+from coilworks.properties.catalogue import is_steam
 
 FLOW = OneOf("mass_flow", "volume_flow", required=False)
 PRESSURE = OneOf(
@@ -28,7 +30,9 @@ PRESSURE = OneOf(
     "outlet_dew_temperature",
     required=False,
 )
-STATE = OneOf("temperature", "quality", "enthalpy", ("liquid_temperature", "liquid_pressure"))
+STATE = OneOf(
+    "temperature", "quality", "enthalpy", ("liquid_temperature", "liquid_pressure"), required=False
+)
 TARGET = OneOf(
     "outlet_superheat", "outlet_subcooling", "outlet_quality", "outlet_temperature", required=False
 )
@@ -38,13 +42,14 @@ _OF_AIR = re.compile(r"scf|std|standard|n ?m\^?[3³]|ncmh|nl", re.IGNORECASE)
 class FluidInlet(Input):
     """The fluid in the tubes: its flow, its pressure and its inlet state.
 
-    An outlet target may stand in for the flow or the pressure. Liquids need no pressure.
+    An outlet target may stand in for the flow or the pressure. Liquids need no pressure. Steam
+    needs only a pressure: it is then dry saturated, and a trap lets only condensate out.
     """
 
     alternatives = (FLOW, PRESSURE, STATE, TARGET)
 
     name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)] = (
-        Field(description="A CoolProp name such as R410A, water, MEG-30% or '40% PG by volume'.")
+        Field(description="Such as R410A, water, steam, MEG-30%, '40% PG by volume' or CaCl2-25%.")
     )
     mass_flow: MassFlow | None = Field(default=None, description="Total mass flow.")
     volume_flow: Annotated[float, Quantity("m**3/s", 0, 10, usual=(0, 1))] | None = Field(
@@ -93,13 +98,23 @@ class FluidInlet(Input):
         if "liquid_pressure" in table and "liquid_temperature" not in table:
             yield Problem("liquid_pressure", "needs liquid_temperature", table["liquid_pressure"])
         flow, pressure, target = FLOW.given(table), PRESSURE.given(table), TARGET.given(table)
-        if flow and pressure and target:
+        steam = is_steam(table.get("name"))
+        if not STATE.given(table) and not steam:
+            is_water = str(table.get("name")).strip().lower() == "water" and pressure
+            yield Problem("", f"give one of {STATE}" + f". {HOW_TO_WRITE_STEAM}" * bool(is_water))
+        if steam and not pressure and not (flow and target):
+            yield Problem(
+                "",
+                "too few conditions: steam needs its pressure, or its saturation temperature as "
+                "dew_temperature",
+            )
+        elif flow and pressure and target:
             yield Problem(
                 "",
                 f"too many conditions: {flow[0]}, {pressure[0]} and {target[0]}. The outlet target "
                 "stands in for the flow or the pressure; remove one of the three",
             )
-        elif not flow and not target:
+        elif not flow and not target and not steam:
             yield Problem("", f"too few conditions: give {FLOW}, or in its place one of {TARGET}")
         elif not flow and not pressure and not _may_be_liquid(table):
             yield Problem(

@@ -14,9 +14,14 @@ import casadi
 from coilworks.errors import CoilworksWarning, InputError
 from coilworks.framework.smoothing import Expr, clip
 from coilworks.properties import moist_air
-from coilworks.properties.catalogue import canonical_name, load_fit
+from coilworks.properties.catalogue import (
+    asks_for_transcritical,
+    canonical_name,
+    load_fit,
+    load_supercritical,
+)
 from coilworks.properties.models import LIQUID, VAPOUR, Dome, Fit, Sheet, Transcritical
-from coilworks.properties.numerics import invert, level_off
+from coilworks.properties.numerics import invert, level_off, polynomial
 from coilworks.properties.states import Phase, Saturation
 from coilworks.properties.tracing import traced
 
@@ -24,15 +29,19 @@ __all__ = ["Fluid", "Phase", "Saturation", "get_fluid"]
 
 # A state on a limit, such as water at exactly 0 °C, must not be refused for its rounding.
 _TEMPERATURE_MARGIN, _PRESSURE_MARGIN = 1e-6, 1e-9
+_ALWAYS_TRANSCRITICAL = "R744"
 _PHASE_FIELDS = [each.name for each in fields(Phase)]
 
 
 def get_fluid(name: str) -> "Fluid":
-    """The fluid with a name such as "R410A", "CO2", "water", "MEG-30%" or "40% PG by volume".
+    """The fluid with a name such as "R410A", "CO2", "water", "steam", "MEG-30%" or "CaCl2-25%".
 
     The first use on a machine fits it from CoolProp, which takes a few seconds.
     """
-    return _load(canonical_name(name))
+    fluid = _load(canonical_name(name))
+    if fluid.name == _ALWAYS_TRANSCRITICAL or asks_for_transcritical(name):
+        return fluid.transcritical
+    return fluid
 
 
 @cache
@@ -45,19 +54,22 @@ def _load(name: str) -> "Fluid":
             CoilworksWarning,
             stacklevel=3,
         )
-    rough = {key: error for key, error in fit["errors"].items() if error > 4}
-    if rough:
+    _warn_if_rough(name, fit["errors"])
+    return Fluid(name, fit)
+
+
+def _warn_if_rough(name: str, errors: dict[str, float]) -> None:
+    if rough := {key: error for key, error in errors.items() if error > 4}:
         warnings.warn(
             f"{name}: the fits of {', '.join(rough)} have up to {0.75 * max(rough.values()):.0f} "
             "times the usual error somewhere in their range. Check them against CoolProp.",
             CoilworksWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
-    return Fluid(name, fit)
 
 
-def _unpickle(name: str, subcritical: bool) -> "Fluid":
-    return get_fluid(name).subcritical if subcritical else get_fluid(name)
+def _unpickle(name: str, is_transcritical: bool) -> "Fluid":
+    return _load(name).transcritical if is_transcritical else _load(name)
 
 
 def _phase(values: list[Expr]) -> Phase:
@@ -65,7 +77,7 @@ def _phase(values: list[Expr]) -> Phase:
 
 
 class Fluid:
-    """A refrigerant or a liquid coolant, from ``get_fluid``. All quantities are in SI.
+    """A refrigerant, steam or a liquid coolant, from ``get_fluid``. All quantities are in SI.
 
     Methods take floats or CasADi scalars, and stay finite for any input. Use ``problem`` to learn
     whether a state lies where the fits hold.
@@ -75,6 +87,9 @@ class Fluid:
         self.name = name
         self.is_liquid = "dome" not in fit
         self.is_transcritical = "dome" in fit and "sheet" in fit
+        self.is_steam = name == "steam"
+        self.is_pure: bool = fit["is_pure"]
+        """Whether it is one substance with a dome, and so has a ``transcritical`` form."""
         self.has_glide: bool = fit["has_glide"]
         self.critical_pressure: float = fit["critical_pressure"]
         self.critical_temperature: float = fit["critical_temperature"]
@@ -83,7 +98,13 @@ class Fluid:
         self.max_pressure: float = fit["max_pressure"]
         self.min_temperature: float = fit["min_temperature"]
         self.max_temperature: float = fit["max_temperature"]
+        self.trusted_temperature: float = fit["trusted_temperature"]
+        """Above this, CoolProp's equation of state is extrapolated."""
         self.freezing_temperature: float = fit["freezing_temperature"]
+        """Or for a liquid that CoolProp has no freezing point of, the lowest of its data."""
+        self.ends_by_freezing: bool = (
+            fit["knows_freezing"] and self.min_temperature < self.freezing_temperature + 1.0
+        )
         self._fit = fit
         self._functions: dict[Callable[..., Any], casadi.Function] = {}
         self._model: Dome | Sheet | Transcritical
@@ -98,7 +119,9 @@ class Fluid:
                 self.max_pressure = self._model.sheet.pressures[1]
 
     def __repr__(self) -> str:
-        return f"get_fluid({self.name!r})" + (".subcritical" if self._is_cut_down else "")
+        form = ".transcritical" if self.is_transcritical else ".subcritical"
+        is_usual = self.is_transcritical == (self.name == _ALWAYS_TRANSCRITICAL)
+        return f"get_fluid({self.name!r})" + ("" if is_usual else form)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Fluid) and repr(self) == repr(other)
@@ -107,7 +130,13 @@ class Fluid:
         return hash(self.name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (self.name, self._is_cut_down)
+        return _unpickle, (self.name, self.is_transcritical)
+
+    @property
+    def full_name(self) -> str:
+        """The name for which ``get_fluid`` gives a fluid that reaches as far as this one."""
+        is_widened = self.is_transcritical and self.name != _ALWAYS_TRANSCRITICAL
+        return "transcritical " * is_widened + self.name
 
     @cached_property
     def fingerprint(self) -> str:
@@ -116,12 +145,29 @@ class Fluid:
             self.name + hashlib.sha256(json.dumps(self._fit, sort_keys=True).encode()).hexdigest()
         )
 
-    @cached_property
+    @property
     def subcritical(self) -> "Fluid":
         """A cheaper fluid with the same values up to a reduced pressure of 0.97, where it ends."""
-        if not self.is_transcritical:
+        return _load(self.name) if self.is_transcritical else self
+
+    @cached_property
+    def transcritical(self) -> "Fluid":
+        """A costlier fluid with the same values, which goes on to twice the critical pressure."""
+        if self.is_transcritical:
             return self
-        return Fluid(self.name, {key: each for key, each in self._fit.items() if key != "sheet"})
+        if not self.is_pure:
+            raise InputError(
+                f"fluid {self.name!r} has no supercritical states here: only pure fluids do, such "
+                "as R744, R290 or R32."
+            )
+        beyond = load_supercritical(self.name)
+        _warn_if_rough(f"{self.name} above its critical pressure", beyond["sheet_errors"])
+        return Fluid(self.name, self._fit | beyond)
+
+    def covering(self, pressure: float) -> "Fluid":
+        """This fluid, or its transcritical form if it has one and the pressure needs it."""
+        is_beyond = pressure > self.max_pressure * (1 + _PRESSURE_MARGIN) and self.is_pure
+        return self.transcritical if is_beyond and self.name != _ALWAYS_TRANSCRITICAL else self
 
     def saturation(self, pressure: Expr) -> Saturation:
         """The bubble and dew states."""
@@ -192,10 +238,15 @@ class Fluid:
 
     @traced
     def boiling_pressure(self, temperature: Expr) -> Expr:
-        """The pressure below which the liquid boils; for a glycol, by Raoult's law."""
-        if self.is_liquid:
-            return self._fit["water_mole_fraction"] * moist_air.saturation_pressure(temperature)
-        return self.bubble_pressure(temperature)
+        """The pressure below which the liquid boils; for a solution, by Raoult's law."""
+        if not self.is_liquid:
+            return self.bubble_pressure(temperature)
+        pressure = self._fit["water_mole_fraction"] * moist_air.saturation_pressure(temperature)
+        if terms := self._fit["vapour_pressure"]:
+            inside = clip(temperature, self.min_temperature, self.max_temperature)
+            pressure += casadi.exp(polynomial(terms, 1 / inside))
+        # An oil's may be slight or not known, but no liquid is followed into a vacuum.
+        return pressure if self._fit["water_mole_fraction"] else pressure + self.min_pressure
 
     @traced
     def liquid_enthalpy(self, pressure: Expr, temperature: Expr) -> Expr:
@@ -236,11 +287,7 @@ class Fluid:
 
     def problem(self, pressure: float, enthalpy: float) -> str | None:
         """Why this state is not valid, or None if it is."""
-        return _find_problem(self, pressure, enthalpy)
-
-    @property
-    def _is_cut_down(self) -> bool:
-        return "sheet_errors" in self._fit and not self.is_transcritical
+        return _find_problem(self.covering(pressure), pressure, enthalpy)
 
     @property
     def _dome(self) -> Dome | Transcritical:
@@ -332,7 +379,7 @@ def _find_problem(fluid: Fluid, pressure: float, enthalpy: float) -> str | None:
     state += f" and {_celsius(temperature)}"
     # The fit of a dome may put its own triple point a few millikelvin low.
     margin = _TEMPERATURE_MARGIN if fluid.is_liquid else 0.005
-    if temperature < fluid.freezing_temperature - margin:
+    if temperature < fluid.freezing_temperature - margin and fluid._fit["knows_freezing"]:
         limit = "freezing point" if fluid.is_liquid else "triple point"
         return f"{state} would freeze: its {limit} is {_celsius(fluid.freezing_temperature)}"
     if temperature < fluid.min_temperature - margin:

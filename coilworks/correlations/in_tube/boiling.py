@@ -38,6 +38,7 @@ FLUX_EXPONENTS = {
 """The power of the heat flux in each correlation's nucleate term."""
 _KANDLIKAR_FLUIDS = {
     "water": 1.0,
+    "steam": 1.0,
     "r11": 1.3,
     "r12": 1.5,
     "r22": 2.2,

@@ -140,7 +140,8 @@ def cavallini_2006(flow: TwoPhaseFlow) -> Expr:
     4200
     """
     hydrocarbons = ("r290", "r600", "r1270", "propane", "butane", "propylene")
-    is_hydrocarbon = any(name in flow.fluid_key for name in hydrocarbons)
+    parts = flow.fluid_key.split("/")
+    is_hydrocarbon = all(any(name in part for name in hydrocarbons) for part in parts)
     terms = _Cavallini(flow, 1.6 if is_hydrocarbon else 2.6)
     log_speed = smooth_min(terms.log_speed, 0.0, 0.1)
     sheared, stratified = terms.annular * exp(0.2 * log_speed), 1 - exp(log_speed)

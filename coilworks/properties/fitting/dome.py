@@ -27,7 +27,9 @@ TOLERANCES = {
 }
 """Three quarters of the promised errors: kelvin for the temperature, and otherwise relative."""
 
-_GAS_CONSTANT = 8.314462618
+GAS_CONSTANT = 8.314462618
+_USUAL, _HOTTEST = 448.15, 523.15
+_EXTRAPOLATION = 1.2  # times the temperature at which an equation of state is stated to end
 _PRESSURES, _DISTANCES = 40, 20
 _CROWDING = {LIQUID: 0.8, VAPOUR: 0.4}
 
@@ -44,7 +46,14 @@ def columns(states: list[Phase]) -> dict[str, Array]:
 
 def entropy_tolerance(molar_mass: float) -> float:
     """Keeps an isentropic rise within 0.1 % down to a pressure ratio of about 1.2."""
-    return 6e-5 * _GAS_CONSTANT / molar_mass
+    return 6e-5 * GAS_CONSTANT / molar_mass
+
+
+def slack_for(temperatures: Array, limits: Fit) -> Array:
+    """Multiplies tolerances. Few results lie in the hottest states, and none outside the limits."""
+    usual = limits["usual_temperature"]
+    outside = np.maximum(temperatures - usual, limits["min_temperature"] - temperatures)
+    return np.interp(outside, [2.0, 20.0, 80.0], [1.0, 5.0, 12.0])
 
 
 def fit_dome(reference: Reference) -> Fit:
@@ -58,14 +67,20 @@ class _DomeFitter:
         critical = reference.critical_temperature
         coldest = max(reference.freezing_temperature, min(213.15, 0.62 * critical))
         lowest = max(reference.saturation_pressure(coldest), 500.0)
-        self.max_temperature = min(reference.max_temperature, max(448.15, critical + 50))
+        usual = min(reference.max_temperature, max(_USUAL, critical + 50))
+        self.max_temperature = max(usual, min(_EXTRAPOLATION * reference.max_temperature, _HOTTEST))
         if critical < 250:
-            self.max_temperature = min(self.max_temperature, 2.5 * critical)
+            usual = self.max_temperature = min(usual, 2.5 * critical)
 
         liquid, vapour = (reference.edge(side, lowest) for side in (LIQUID, VAPOUR))
         self.min_temperature = max(min(liquid.temperature, coldest), reference.freezing_temperature)
         if liquid.temperature > coldest + 0.01:
             self.min_temperature = liquid.temperature
+        self.limits = {
+            "min_temperature": self.min_temperature,
+            "usual_temperature": usual,
+            "max_temperature": self.max_temperature,
+        }
         hottest = max(self.max_temperature, critical + 25)
         far_enthalpy = {
             LIQUID: liquid.enthalpy - 0.02 * critical * liquid.specific_heat,
@@ -100,9 +115,10 @@ class _DomeFitter:
             "molar_mass": reference.molar_mass,
             "min_pressure": self.dome.min_pressure,
             "max_pressure": DOME_END * reference.critical_pressure,
-            "min_temperature": self.min_temperature,
-            "max_temperature": self.max_temperature,
+            **self.limits,
+            "trusted_temperature": min(reference.max_temperature, self.max_temperature),
             "freezing_temperature": reference.freezing_temperature,
+            "knows_freezing": True,
             "has_glide": bool(np.interp(278.15, vapour["temperature"], glide) > 0.3),
             "estimated": reference.estimated,
             "errors": self.errors,
@@ -131,7 +147,7 @@ class _DomeFitter:
         if inside.size:
             latent_heat = vapour["enthalpy"] - liquid["enthalpy"]
             quality = (inside[..., 0].T - liquid["enthalpy"]) / latent_heat
-            curves["bow"] = fit_surface(
+            bow = fit_surface(
                 np.tile(self.x, len(quality)),
                 quality.ravel(),
                 (inside[..., 1].T - bubble - quality * glide).ravel(),
@@ -139,7 +155,8 @@ class _DomeFitter:
                 factor=(quality * (1 - quality)).ravel(),
                 y_range=(0.0, 1.0),
                 shape=(5, 10),
-            ).rows
+            )
+            curves["bow"], self.errors["two-phase temperature"] = bow.rows, bow.error
         self.dome.curves["dome"] = curves
 
     def _fit_phase(self, side: str, edges: list[Phase], latent_heat: Array) -> None:
@@ -164,12 +181,7 @@ class _DomeFitter:
                 for pair in zip(saturated[row].tolist(), states["enthalpy"].tolist(), strict=True)
             ]
         )
-        # States outside the valid temperatures only have to keep the surface tame.
-        outside = np.maximum(
-            states["temperature"] - self.max_temperature,
-            self.min_temperature - states["temperature"],
-        )
-        slack = self.slack[row] * np.interp(outside, [2.0, 20.0], [1.0, 5.0])
+        slack = self.slack[row] * slack_for(states["temperature"], self.limits)
 
         def fit(change: Array, factor: Array, tolerance: Array | float) -> Regression:
             y_range = (0.0, 1 / (1 + dome.crowding[side]))

@@ -1,18 +1,25 @@
 """Turns the three conditions of a ``[fluid]`` table into a source, gauges and a first guess."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.pipework import Pipework
 from coilworks.components.coil.rough_coil import RoughCoil
+from coilworks.components.ports import NO_FLOW
 from coilworks.components.states import FluidSource, FluidState, ThrottledSource
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.graph import Specification
 from coilworks.framework.node_values import NodeValues
 from coilworks.framework.quantity import Quantity
-from coilworks.framework.values import Start
-from coilworks.handbook.fluid_conditions import default_liquid_pressure, medium_for, target_enthalpy
+from coilworks.framework.values import Start, Values
+from coilworks.handbook.fluid_conditions import (
+    as_supplied,
+    default_liquid_pressure,
+    has_trap,
+    medium_for,
+    target_enthalpy,
+)
 from coilworks.inputs.base import numbers_in
 from coilworks.inputs.fluid import PRESSURE, TARGET, FluidInlet
 from coilworks.solvers.isws import Attempt
@@ -25,6 +32,7 @@ _AT_THE_SOURCE = (
 )
 _TYPICAL_MASS_FLUX = 200.0
 _BARELY = 0.1  # K
+_LIVE_STEAM = 0.005  # quality
 
 
 class FluidFeed:
@@ -39,6 +47,8 @@ class FluidFeed:
     ) -> None:
         self.table, self.path = table, path
         self.fluid = medium_for(inlet, table)
+        self.has_trap, self._stated = has_trap(inlet), set(numbers_in(inlet))
+        inlet = as_supplied(inlet, table)
         self.given = list(numbers_in(inlet))
         self.target = next(iter(TARGET.given(self.given)), None)
         at_source = {key: getattr(inlet, key) for key in _AT_THE_SOURCE if key in self.given}
@@ -56,7 +66,7 @@ class FluidFeed:
             at_outlet["pressure"] = default_liquid_pressure(self.fluid, inlet)
         self.leaving = rig.add(FluidState.at(path[-1][1].outlet, **at_outlet), f"{table}_out")
         if self.target:
-            rig.fix(self.inputs()[self.target], getattr(inlet, self.target))
+            rig.fix(self._quantity(self.target), getattr(inlet, self.target))
             rig.free(self.source.pressure if self.finds_pressure else self.source.mass_flow)
         self._outlet_pressure = at_outlet["pressure"]
 
@@ -64,16 +74,30 @@ class FluidFeed:
         """Whether other values for the same conditions can be fixed on this feed."""
         if inlet is None or medium_for(inlet, self.table) != self.fluid:
             return False
+        if set(numbers_in(as_supplied(inlet, self.table))) != set(self.given):
+            return False
+        if (high_side := getattr(self.source, "high_side", None)) and inlet.liquid_pressure:
+            return bool(inlet.liquid_pressure <= high_side.max_pressure)
         is_default = self.fluid.is_liquid and not PRESSURE.given(self.given)
         return not is_default or default_liquid_pressure(self.fluid, inlet) == self._outlet_pressure
 
     def inputs(self) -> dict[str, Quantity]:
-        return {
-            key: getattr(
-                self.source if key in _AT_THE_SOURCE else self.leaving, key.removeprefix("outlet_")
+        return {key: self._quantity(key) for key in self.given if key in self._stated}
+
+    def review(self, values: Values) -> Iterator[str]:
+        """Warns of steam that a given flow blows through the coil."""
+        is_given = self.fluid.is_steam and self.target is None
+        is_flowing = is_given and values[self.source.mass_flow] > NO_FLOW
+        if is_flowing and (left := min(values[self.leaving.quality], 1.0)) > _LIVE_STEAM:
+            yield (
+                f"Of the steam in [{self.table}], {100 * left:.3g} % leaves uncondensed, which a "
+                "trap would not let through. Leave the flow out to find the steam used."
             )
-            for key in self.given
-        }
+
+    def _quantity(self, key: str) -> Quantity:
+        gauge = self.source if key in _AT_THE_SOURCE else self.leaving
+        found: Quantity = getattr(gauge, key.removeprefix("outlet_"))
+        return found
 
     def guess(self, start: Start) -> None:
         """Estimate whichever of the flow and the inlet pressure is not given."""
@@ -83,7 +107,7 @@ class FluidFeed:
         elif start.is_fixed(self.leaving.dew_temperature):
             start[source.pressure] = self.fluid.dew_pressure(start[self.leaving.dew_temperature])
         source.guess(start)
-        if self.target is None or not start.is_fixed(self.inputs()[self.target]):
+        if self.target is None or not start.is_fixed(self._quantity(self.target)):
             return
         if self.finds_pressure:
             start[source.pressure] = self._estimate_pressure(start)
@@ -116,7 +140,7 @@ class FluidFeed:
     def _ends(self, start: Start, pressure: float) -> tuple[float, float]:
         """The enthalpies at the inlet and at the target, if there were no pressure drop."""
         fluid = self.fluid
-        value = start[self.inputs()[str(self.target)]]
+        value = start[self._quantity(str(self.target))]
         leaving = target_enthalpy(fluid, pressure, str(self.target), value)
         return self.source.guess_enthalpy(start, fluid, pressure), leaving
 
@@ -149,6 +173,12 @@ class FluidFeed:
         heat = self._heat_rate(start, pressure)(pressure, entering, leaving)
         air = start[self.path[0][0].air_inlet.dry_bulb]
         inlet = self.fluid.temperature(pressure, entering)
+        if self.has_trap and air >= (condensing := self.fluid.dew_temperature(pressure)):
+            raise SolveError(
+                f"No solution: the steam in [{self.table}] condenses at {condensing - 273.15:.2f} "
+                f"°C and the air enters at {air - 273.15:.2f} °C, so the trap lets nothing out. "
+                "Raise the steam's pressure, and check whether it is gauge or absolute."
+            )
         if (leaving - entering) * (air - inlet) <= 0:
             raise SolveError(
                 f"No solution: {self.table}.{self.target} cannot be reached. It needs the fluid to "
