@@ -5,6 +5,7 @@
 States are drawn at random, so none is a point of the fit. The exit code is 1 if a limit is missed.
 """
 
+import re
 import sys
 import timeit
 from collections import defaultdict
@@ -13,12 +14,17 @@ import casadi
 import numpy as np
 from CoolProp import CoolProp
 
+from coilworks.properties.blends import composition
 from coilworks.properties.fluid import Fluid, get_fluid
+from coilworks.properties.listings import listings
 
-PURE = ["R22", "R134a", "R32", "R290", "R600a", "R717", "R744", "R1234yf", "R1234ze(E)"]
+PURE = ["R22", "R134a", "R32", "R290", "R600a", "R717", "R744", "R1234yf", "R1234ze(E)", "steam"]
 PSEUDO_PURE = ["R410A", "R404A", "R407C", "R507A"]
 BLENDS = ["R454B", "R454C", "R448A", "R449A", "R513A"]
+COMPOSED = ["R515B", "R516A", "R290/R600a (50/50)", "R744/R32/R1234yf (6/34/60)"]
 COOLANTS = ["water", "MEG-30%", "MEG-60%", "MPG-30%", "MPG-60%"]
+COOLANTS += ["MCA-25%", "MKF-40%", "MEA-35%", "AKF-60%", "HC40", "DowQ", "T66", "S800"]
+USUAL = 448.15  # K; hotter vapour is fitted more loosely
 LIMITS = {
     "temperature": 0.02,
     "density": 0.2,
@@ -35,6 +41,14 @@ GETTERS = {
 }
 
 
+def in_coolprop(name: str) -> str:
+    return listings()["sources"].get(name, name)
+
+
+def usual_limit(fluid: Fluid) -> float:
+    return min(fluid.trusted_temperature, max(USUAL, fluid.critical_temperature + 50))
+
+
 class Errors:
     """The worst errors of one fluid: kelvin for temperature, otherwise per cent."""
 
@@ -42,13 +56,19 @@ class Errors:
         self.fluid = fluid
         self.worst: dict[str, float] = defaultdict(float)
         self.states = 0
-        self.is_mixture = fluid.name in BLENDS or fluid.name.endswith(".mix")
-        if fluid.name.endswith("%"):
-            self.state = CoolProp.AbstractState("INCOMP", fluid.name[:3])
-            self.state.set_mass_fractions([float(fluid.name[4:-1]) / 100])
+        parts = composition(fluid.name)
+        self.is_mixture = fluid.name in BLENDS or fluid.name.endswith(".mix") or bool(parts)
+        if fluid.is_liquid and fluid.name != "water":
+            code, *strength = re.split("[-%]", fluid.name.removeprefix("INCOMP::"))
+            self.state = state = CoolProp.AbstractState("INCOMP", code)
+            if strength:
+                give = state.set_volu_fractions if strength[1] else state.set_mass_fractions
+                give([float(strength[0]) / 100])
+        elif parts:
+            self.state = CoolProp.AbstractState("HEOS", "&".join(map(in_coolprop, parts)))
+            self.state.set_mass_fractions(list(parts.values()))
         else:
-            suffix = ".mix" if fluid.name in BLENDS else ""
-            self.state = CoolProp.AbstractState("HEOS", fluid.name + suffix)
+            self.state = CoolProp.AbstractState("HEOS", in_coolprop(fluid.name))
 
     def record(self, name: str, error: float) -> None:
         self.worst[name] = float(np.maximum(self.worst[name], abs(error)))
@@ -87,7 +107,7 @@ def dome_errors(fluid: Fluid, low: float, high: float, draws: int) -> Errors:
         edges = fluid.saturation(pressure)
         for quality, edge, far, imposed, phase in (
             (0, edges.liquid, fluid.min_temperature, CoolProp.iphase_liquid, fluid.liquid),
-            (1, edges.vapour, fluid.max_temperature, CoolProp.iphase_gas, fluid.vapour),
+            (1, edges.vapour, usual_limit(fluid), CoolProp.iphase_gas, fluid.vapour),
         ):
             if errors.update(CoolProp.PQ_INPUTS, pressure, quality) and is_split(state):
                 errors.record("temperature", edge.temperature - state.T())
@@ -106,10 +126,22 @@ def dome_errors(fluid: Fluid, low: float, high: float, draws: int) -> Errors:
     return errors
 
 
+def hot_errors(fluid: Fluid, draws: int) -> Errors:
+    """Vapour between the usual limit and the highest temperature."""
+    errors, random = Errors(fluid), np.random.default_rng(1)
+    for _ in range(draws):
+        pressure = random.uniform(fluid.min_pressure, fluid.max_pressure)
+        temperature = random.uniform(usual_limit(fluid), fluid.max_temperature)
+        if errors.update(CoolProp.PT_INPUTS, pressure, temperature, CoolProp.iphase_gas):
+            errors.compare(fluid.vapour(pressure, errors.state.hmass()))
+    return errors
+
+
 def is_split(state) -> bool:
-    """Near a blend's critical point, CoolProp can return two identical phases."""
+    """For a blend, CoolProp can return two identical phases, or one from inside the dome."""
     liquid = state.saturated_liquid_keyed_output(CoolProp.iDmolar)
-    return liquid > 1.2 * state.saturated_vapor_keyed_output(CoolProp.iDmolar)
+    vapour = state.saturated_vapor_keyed_output(CoolProp.iDmolar)
+    return liquid / 1.2 > state.rhomolar_reducing() > 1.2 * vapour
 
 
 def is_stable_root(state, saturated_density: float, quality: int) -> bool:
@@ -124,7 +156,8 @@ def compress(errors: Errors, suction: float, temperature: float, discharge: floa
         return
     enthalpy, entropy = state.hmass(), state.smass()
     fitted = fluid.enthalpy_from_entropy(discharge, fluid.entropy(suction, enthalpy))
-    if fluid.problem(discharge, fitted) or fluid.quality(discharge, fitted) < 1.01:
+    is_hot = fluid.temperature(discharge, fitted) > usual_limit(fluid)
+    if is_hot or fluid.problem(discharge, fitted) or fluid.quality(discharge, fitted) < 1.01:
         return
     # dh = T ds carries CoolProp's state at the fitted temperature to the exact entropy.
     phase = None if discharge > fluid.critical_pressure else CoolProp.iphase_gas
@@ -143,28 +176,39 @@ def coolant_errors(fluid: Fluid, draws: int) -> Errors:
     return errors
 
 
-def supercritical_errors(low: float, high: float, draws: int, peak: bool | None = None) -> Errors:
-    """CO2 between two pressures; ``peak`` picks states above or below 10 kJ/(kg K)."""
-    fluid = get_fluid("R744")
+def supercritical_errors(
+    low: float, high: float, draws: int, peak: bool | None = None, name: str = "R744"
+) -> Errors:
+    """Between two pressures; ``peak`` picks states above or below a high specific heat.
+
+    That is 400 J/(mol K) above the ideal gas's, or 10 kJ/(kg K) in all for CO2. With no ``peak``,
+    only the temperature and the density count.
+    """
+    fluid = get_fluid(name).transcritical
     errors, random = Errors(fluid), np.random.default_rng(1)
-    state = errors.state
+    state, critical = errors.state, fluid.critical_pressure
+    coldest = fluid.enthalpy(high, fluid.min_temperature + 1)
+    hottest = fluid.enthalpy(high, usual_limit(fluid))
+    centre = fluid.saturation(high + 0.1 * critical).liquid.enthalpy
+    near = 9.4 * fluid.critical_temperature / fluid.molar_mass
     for _ in range(draws):
         pressure = low + (high - low) * random.random() ** 2
-        enthalpy = random.uniform(*((1e5, 6e5) if random.random() < 0.5 else (2.7e5, 4e5)))
-        if fluid.problem(pressure, enthalpy):
+        span = (coldest, hottest) if random.random() < 0.5 else (centre - near, centre + near)
+        enthalpy = random.uniform(*span)
+        if fluid.problem(pressure, enthalpy) or enthalpy > hottest:
             continue
         if not errors.update(CoolProp.HmassP_INPUTS, enthalpy, pressure):
             continue
-        if pressure < 7.5e6:
+        if peak is None:
             errors.states += 1
             errors.record("temperature", fluid.temperature(pressure, enthalpy) - state.T())
             errors.record(
                 "density", 100 * (fluid.density(pressure, enthalpy) / state.rhomass() - 1)
             )
-        elif (state.cpmass() > 1e4) == peak:
+        elif (state.cpmolar() - state.cp0molar() > 400) == peak:
             errors.compare(fluid.vapour(pressure, enthalpy))
         if not peak:
-            suction = random.uniform(1.5e6, 4.8e6)
+            suction = critical * random.uniform(0.2, 0.65)
             compress(errors, suction, fluid.dew_temperature(suction) + 10, pressure)
     return errors
 
@@ -230,14 +274,21 @@ def main(names: list[str]) -> int:
             critical = fluid.critical_pressure
             show(fluid.name, dome_errors(fluid, 0.9 * critical, 0.97 * critical, 300))
 
-    if (co2 := get_fluid("R744")) in fluids:
-        print("\nTranscritical R744")
-        show("7.16 to 7.5 MPa", supercritical_errors(co2.subcritical.max_pressure, 7.5e6, 2000))
+    print("\nVapour above the usual limit")
+    for fluid in fluids:
+        if not fluid.is_liquid and fluid.max_temperature > usual_limit(fluid):
+            show(fluid.name, hot_errors(fluid.subcritical, 300))
+
+    print("\nReduced pressure above 0.97")
+    for fluid in (each.transcritical for each in fluids if each.is_pure):
+        name, clear = fluid.name, 1.0166 * fluid.critical_pressure  # 7.5 MPa for CO2
+        lowest = fluid.subcritical.max_pressure
+        show(f"{name} to 1.017", supercritical_errors(lowest, clear, 1000, None, name))
         for label, peak in (("away from the peak", False), ("at the peak", True)):
-            errors = supercritical_errors(7.5e6, co2.max_pressure, 4000, peak)
-            show(f"7.5 to 15 MPa, {label}", errors, kernel_operations(co2))
+            errors = supercritical_errors(clear, fluid.max_pressure, 2000, peak, name)
+            show(f"{name} {label}", errors, kernel_operations(fluid))
             missed += [
-                f"R744 {label} {key}"
+                f"{name} {label} {key}"
                 for key in ("temperature", "density")
                 if not errors.worst[key] <= LIMITS[key]
             ]
@@ -260,4 +311,4 @@ def main(names: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:] or PURE + PSEUDO_PURE + BLENDS + COOLANTS))
+    sys.exit(main(sys.argv[1:] or PURE + PSEUDO_PURE + BLENDS + COMPOSED + COOLANTS))

@@ -113,9 +113,9 @@ def draw_others(rng, fluid, duty):
         span = max(fluid.min_temperature, ZERO - 45) + 1, min(fluid.max_temperature, ZERO + 250) - 1
         first, second = sorted(rng.uniform(*span) for _ in range(2))
         state = {"temperature": rng.choice((first, second))}
-        air = min(first + second - state["temperature"], ZERO + 150)
-    found = draw_air(rng, air)
-    if air > ZERO + 60:  # Such air is seldom near saturation, and past boiling it cannot be.
+        air = first + second - state["temperature"]
+    found = draw_air(rng, min(air, ZERO + 99))
+    if air > ZERO + 60:  # Such air is seldom near saturation.
         found["humidity_ratio"] = 0.1 * found.pop("relative_humidity")
     return found, state
 

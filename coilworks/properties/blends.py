@@ -8,6 +8,7 @@ from coilworks.properties.listings import listings
 
 NUMBERED = {
     "R513B": "R1234yf/R134a (58.5/41.5)",
+    "R514A": "R1336mzz(Z)/R1130(E) (74.7/25.3)",
     "R515A": "R1234ze(E)/R227ea (88/12)",
     "R515B": "R1234ze(E)/R227ea (91.1/8.9)",
     "R516A": "R1234yf/R134a/R152a (77.5/8.5/14)",
@@ -32,7 +33,7 @@ def blend_name(name: str, text: str, listed: Callable[[str], str | None]) -> str
         text: The name in plain lower case.
         listed: Gives the canonical name of a part.
     """
-    text = re.sub(r"(?<=\d),(?=\d+ *[/)\]%])", ".", text)
+    text = re.sub(r"(?<=\d),(?=\d+ *(?:[/)\]%]|$))", ".", text)
     if "&" in text:
         found = [_AS_COOLPROP.fullmatch(each) for each in text.split("&")]
         if not all(found):

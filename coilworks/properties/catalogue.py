@@ -52,8 +52,9 @@ def canonical_name(name: str) -> str:
         return "water"
     if _STEAM.fullmatch(text):
         return "steam"
-    # CoolProp's incompressible liquids are not its fluids of the same names.
-    found = None if whole.startswith("incomp") else _listed(text)
+    # CoolProp's incompressible liquids are not its fluids of the same names, nor is HC50 R50.
+    is_liquid = text in listings()["liquids"] and text not in _spellings()
+    found = None if is_liquid or whole.startswith("incomp") else _listed(text)
     found = found or _liquid(text) or blends.blend_name(name, text, _listed)
     if found := found or solution_name(name, text):
         return found

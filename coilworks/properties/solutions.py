@@ -116,7 +116,7 @@ def _percentage(text: str, kinds: list[str]) -> float:
     if temperatures and not shares and (is_frozen or temperatures[0][1]):
         sign, number, unit = temperatures[0].groups()
         tails = [f", freezing point {'-' * bool(sign)}{number} {'°' * (unit != 'k')}{unit.upper()}"]
-    hint = " or ".join(kind + tail for kind in kinds or _GLYCOLS for tail in tails)
+    hint = " or ".join(dict.fromkeys(kind + tail for kind in kinds or _GLYCOLS for tail in tails))
     if len(kinds) != 1:
         choice = (
             "one solute" if set(kinds) - set(_GLYCOLS) else "either ethylene or propylene glycol"

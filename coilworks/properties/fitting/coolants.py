@@ -77,7 +77,7 @@ def fit_coolant(code: str, fraction: float | None = None) -> Fit:
         "has_glide": False,
         "is_pure": False,
         "estimated": [],
-        "errors": {name: each / 5 for name, each in errors.items()},
+        "errors": errors,
         "sheet": asdict(sheet),
     } | _volatility(code, fraction, temperatures, boiling)
 
@@ -108,7 +108,10 @@ def _curve(temperatures: Array, pressures: Array) -> Fit:
     counts = pressures > 0.1 * _PRESSURES[0]
     if counts.sum() < 4:
         return {"vapour_pressure": []}
-    falling = np.polyfit(1 / temperatures[counts], np.log(pressures[counts]), 2)
+    points = 1 / temperatures[counts], np.log(pressures[counts])
+    falling = np.polyfit(*points, 2)
+    if falling[0] > 0:  # It would rise again in the cold, where CoolProp has no values.
+        falling = np.polyfit(*points, 1)
     return {"vapour_pressure": falling[::-1].tolist()}
 
 

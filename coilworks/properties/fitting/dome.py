@@ -30,7 +30,7 @@ TOLERANCES = {
 GAS_CONSTANT = 8.314462618
 _USUAL, _HOTTEST = 448.15, 523.15
 _EXTRAPOLATION = 1.2  # times the temperature at which an equation of state is stated to end
-_PRESSURES, _DISTANCES = 40, 20
+_PRESSURES, _DISTANCES = 40, {LIQUID: 20, VAPOUR: 24}
 _CROWDING = {LIQUID: 0.8, VAPOUR: 0.4}
 
 
@@ -51,9 +51,9 @@ def entropy_tolerance(molar_mass: float) -> float:
 
 def slack_for(temperatures: Array, limits: Fit) -> Array:
     """Multiplies tolerances. Few results lie in the hottest states, and none outside the limits."""
-    usual = limits["usual_temperature"]
-    outside = np.maximum(temperatures - usual, limits["min_temperature"] - temperatures)
-    return np.interp(outside, [2.0, 20.0, 80.0], [1.0, 5.0, 12.0])
+    cold = np.interp(limits["min_temperature"] - temperatures, [2.0, 20.0], [1.0, 5.0])
+    hot = np.interp(temperatures - limits["usual_temperature"], [10.0, 30.0, 80.0], [1.0, 5.0, 8.0])
+    return np.asarray(cold * hot, dtype=float)
 
 
 def fit_dome(reference: Reference) -> Fit:
@@ -173,7 +173,7 @@ class _DomeFitter:
         curves["entropy"] = self._curve(edge["entropy"] + shift, entropy / 4)
 
         states = columns(self._sample(side, edges))
-        row = np.repeat(np.arange(_PRESSURES), _DISTANCES)
+        row = np.repeat(np.arange(_PRESSURES), _DISTANCES[side])
         x, distance = self.x[row], states["enthalpy"] - saturated[row]
         y = np.array(
             [
@@ -216,7 +216,7 @@ class _DomeFitter:
     def _sample(self, side: str, edges: list[Phase]) -> list[Phase]:
         """States from saturation outwards, at each pressure in turn."""
         crowding = self.dome.crowding[side]
-        y = nodes(_DISTANCES + 1)[1:] / (1 + crowding)
+        y = nodes(_DISTANCES[side] + 1)[1:] / (1 + crowding)
         states = []
         for pressure, edge in zip(self.pressures, edges, strict=True):
             span, state = self.dome.far_enthalpy[side] - edge.enthalpy, edge

@@ -1,7 +1,7 @@
 """States of a pure or pseudo-pure fluid from CoolProp, whose import takes seconds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -148,18 +148,40 @@ class PureFluid(Reference):
         return self.with_transport(side, pressure, phase)
 
     def with_transport(self, side: str, pressure: float, phase: Phase) -> Phase:
+        def corresponding() -> tuple[Phase, float]:
+            warmth = phase.temperature / self.edge(side, pressure).temperature
+            model = self._model.corresponding(side, pressure / self.critical_pressure, warmth)
+            return model, float(side == LIQUID)
+
+        return self._completed(side, phase, corresponding)
+
+    def with_dense_transport(self, phase: Phase) -> Phase:
+        """The same around and above the critical pressure, where no saturation is to go by."""
+
+        def corresponding() -> tuple[Phase, float]:
+            model, packing = self._model, phase.density / self.state.rhomass_critical()
+            warmth = max(phase.temperature / self.critical_temperature, 0.5)
+            density = min(packing, 3.0) * model.state.rhomass_critical()
+            state = model.at(VAPOUR, warmth * model.critical_temperature, density)
+            return model.with_dense_transport(state), math.tanh(packing**2 / 3)
+
+        return self._completed(VAPOUR, phase, corresponding)
+
+    def _completed(
+        self, side: str, phase: Phase, corresponding: Callable[[], tuple[Phase, float]]
+    ) -> Phase:
+        """``corresponding`` gives the model fluid's state, and 0 for a gas up to 1 for a liquid."""
         values = {}
         for name, mass_power in (("viscosity", 0.5), ("conductivity", -0.5)):
             if name not in self._missing:
                 values[name] = self._transport(name, side, phase)
                 continue
             # Corresponding states (Poling, Prausnitz and O'Connell, chapters 9 and 10).
-            warmth = phase.temperature / self.edge(side, pressure).temperature
-            model = self._model.corresponding(side, pressure / self.critical_pressure, warmth)
+            model, liquidity = corresponding()
             values[name] = getattr(model, name) * self._scale(mass_power, 2 / 3, -1 / 6)
             if name == "conductivity":
                 heat = self._ideal_heat(phase) / self._model._ideal_heat(model)
-                values[name] *= heat if side == VAPOUR else math.sqrt(heat)
+                values[name] *= heat ** (1 - liquidity / 2)
         return replace(phase, **values)
 
     def surface_tension(self, pressure: float) -> float:

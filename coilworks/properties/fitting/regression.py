@@ -51,9 +51,10 @@ def fit_surface(
     matrix, target = basis * np.reshape(factor / tolerance, (-1, 1)), values / tolerance
 
     candidates = []
-    for terms in _eliminate(matrix, target, shape):
+    sets = _eliminate(matrix, target, shape)
+    for terms in sets:
         coefficients, error = _minimax(matrix[:, terms], target)
-        if min_slope is not None and error <= 1:
+        if min_slope is not None and (error <= 1 or terms is sets[-1]):
             slopes = _slope_basis(shape)[:, terms] / min_slope
             coefficients, error = _keep_rising(matrix[:, terms], target, slopes)
         elif min_slope is not None:

@@ -75,7 +75,7 @@ def _isobar(reference: PureFluid, pressure: float, enthalpies: list[float]) -> l
     """Equilibrium states in rising enthalpy. In the dome they pass evenly from edge to edge."""
     state = reference.edge(LIQUID, reference.lowest_pressure * 1.01)
     edges = [
-        reference.with_transport(side, pressure, reference.edge(side, pressure))
+        reference.with_dense_transport(reference.edge(side, pressure))
         for side in (LIQUID, VAPOUR)
         if pressure < reference.critical_pressure
     ]
@@ -89,7 +89,7 @@ def _isobar(reference: PureFluid, pressure: float, enthalpies: list[float]) -> l
             states.append(replace(Phase(**mixed), density=density))
         else:
             state = reference.solve(VAPOUR, pressure, "enthalpy", enthalpy, state)
-            states.append(reference.with_transport(VAPOUR, pressure, state))
+            states.append(reference.with_dense_transport(state))
     return states
 
 

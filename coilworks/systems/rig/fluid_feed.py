@@ -173,6 +173,11 @@ class FluidFeed:
         heat = self._heat_rate(start, pressure)(pressure, entering, leaving)
         air = start[self.path[0][0].air_inlet.dry_bulb]
         inlet = self.fluid.temperature(pressure, entering)
+        if self.has_trap and start[self.path[0][0].air_inlet.dry_air_flow] <= NO_FLOW:
+            raise SolveError(
+                f"No solution: with no air flow, the steam in [{self.table}] does not condense and "
+                "the trap lets nothing out. Give the air a flow."
+            )
         if self.has_trap and air >= (condensing := self.fluid.dew_temperature(pressure)):
             raise SolveError(
                 f"No solution: the steam in [{self.table}] condenses at {condensing - 273.15:.2f} "
