@@ -39,6 +39,8 @@ def as_supplied(inlet: FluidInlet, table: str) -> FluidInlet:
     if not is_steam(inlet.name):
         return inlet
     fluid, changes = get_fluid(inlet.name), {"outlet_quality": 0.0} if has_trap(inlet) else {}
+    if changes and inlet.quality == 0:
+        raise _refusal(inlet, table, "quality", "this is all condensate; for dry steam give 1")
     pressure, temperature = stated_pressure(fluid, inlet, table), inlet.temperature
     is_rounded = pressure and temperature and is_from_a_steam_table(fluid, pressure, temperature)
     if is_rounded or not STATE.given(numbers_in(inlet)):

@@ -23,7 +23,7 @@ def mistaken_phase(fluid: Fluid, pressure: float, temperature: float) -> str | N
         side = "at or above" if pressure <= fluid.boiling_pressure(temperature) else "very near"
         return (
             f"{at} this is {side} the boiling point, where water would boil, but 'water' is a "
-            f"liquid only. {HOW_TO_WRITE_STEAM}. For hot water, raise the pressure or leave it out"
+            f"liquid only. {HOW_TO_WRITE_STEAM}. For hot water, give a higher pressure"
         )
     is_open = fluid.is_steam and pressure < fluid.max_pressure
     if is_open and temperature < (boiling := fluid.dew_temperature(pressure)) - ROUNDING:

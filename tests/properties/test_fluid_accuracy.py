@@ -14,22 +14,31 @@ def assert_within_limits(errors, names, states):
         assert 0 < errors.worst[name] <= benchmark.LIMITS[name], name
 
 
-@pytest.mark.parametrize("name", ["R410A", "R407C", "R22", "R32", "R717", "R744"])
+@pytest.mark.parametrize("name", ["R410A", "R407C", "R22", "R32", "R717", "R744", "steam"])
 def test_refrigerants(name):
     fluid = get_fluid(name)
     errors = benchmark.dome_errors(fluid, fluid.min_pressure, 0.9 * fluid.critical_pressure, 150)
     assert_within_limits(errors, benchmark.LIMITS, 290)
 
 
-def test_blend():
-    fluid = get_fluid("R454C")
+def test_hot_discharge():
+    fluid = get_fluid("R32")
+    errors = benchmark.hot_errors(fluid, 100)
+    assert fluid.max_temperature > 520 and errors.states == 100
+    assert 0 < errors.worst["temperature"] < 0.15
+    assert 0 < errors.worst["density"] < 1.2
+
+
+@pytest.mark.parametrize("name", ["R454C", "R515B"])
+def test_blend(name):
+    fluid = get_fluid(name)
     errors = benchmark.dome_errors(fluid, fluid.min_pressure, 0.9 * fluid.critical_pressure, 150)
     assert_within_limits(
         errors, ["temperature", "density", "specific_heat", "isentropic_rise"], 290
     )
 
 
-@pytest.mark.parametrize("name", ["water", "MEG-30%", "MPG-47.5%"])
+@pytest.mark.parametrize("name", ["water", "MEG-30%", "MPG-47.5%", "MCA-25%", "AKF-60%", "DowQ"])
 def test_coolants(name):
     errors = benchmark.coolant_errors(get_fluid(name), 100)
     assert_within_limits(errors, ["temperature", "density", *benchmark.GETTERS], 100)

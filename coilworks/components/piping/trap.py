@@ -18,6 +18,8 @@ class SteamTrap(FluidTwoPort):
     ``back_pressure`` some of it flashes, and ``downstream`` gives its state. The trap has no size.
     """
 
+    structure_hint = "A trap sets the flow of steam, so give its source a pressure and no flow."
+
     def __init__(self, *, back_pressure: Any = None, **values: Any) -> None:
         drop = {"pressure_drop": 0.0} if back_pressure is None else {}
         super().__init__(**{"subcooling": 0.0, **drop, **values})
