@@ -121,7 +121,7 @@ def draw_others(rng, fluid, duty):
 
 
 def can_be_pumped(fluid, table, flux, passes):
-    """Whether a liquid, at its coldest and thickest, loses under a fifth of its highest pressure."""
+    """Whether a liquid, at its thickest, loses under a fifth of its highest pressure."""
     if not fluid.is_liquid:
         return True
     coldest = min(table["fluid"]["temperature"], table["air"]["dry_bulb"])

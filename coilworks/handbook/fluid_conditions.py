@@ -107,7 +107,8 @@ def stated_pressure(fluid: Fluid, inlet: FluidInlet, table: str) -> float | None
         value, highest = given[key], fluid.subcritical.max_pressure
         lowest = "its triple point" if fluid.ends_by_freezing else "its range"
         if key.endswith("pressure"):
-            if not fluid.min_pressure <= value <= (most := fluid.covering(value).max_pressure):
+            most = fluid.covering(value).max_pressure
+            if not fluid.min_pressure <= value <= most:
                 side = f"below {lowest}" if value < fluid.min_pressure else "above its range"
                 limits = f"{fluid.min_pressure / 1e3:.4g} to {most / 1e3:.5g} kPa"
                 raise refusal(key, f"{fluid.name} is {side} here; give {limits}")

@@ -51,6 +51,9 @@ class Dome:
     """The smaller this is, the more of a phase's coordinate goes to states near saturation."""
     curves: dict[str, Fit] = field(default_factory=dict)
     phases: dict[str, Fit] = field(default_factory=dict)
+    hot_terms: Fit = field(default_factory=dict)
+    """Carry the vapour on where its fit levels off, until ``hot_coordinate`` is ``hot_reach``."""
+    hot_reach: float = 0.0
 
     def confined_pressure(self, pressure: Expr) -> Expr:
         """The pressure itself in the fitted range, and never far outside it."""
@@ -72,8 +75,13 @@ class Dome:
 
     def distance_coordinate(self, side: str, saturated: Expr, enthalpy: Expr) -> Expr:
         """0 at saturation, rising towards the far end of the phase."""
-        share = confine((enthalpy - saturated) / (self.far_enthalpy[side] - saturated), 0, 1, 0.004)
+        _, share = self._shares(side, saturated, enthalpy)
         return share / (share + self.crowding[side])
+
+    def hot_coordinate(self, saturated: Expr, enthalpy: Expr) -> Expr:
+        """0 up to the vapour's far end. It takes over as the other coordinate levels off."""
+        share, confined = self._shares(VAPOUR, saturated, enthalpy)
+        return clip(share - confined, 0.0, self.hot_reach)
 
     def edge_enthalpy(self, side: str, pressure: Expr) -> Expr:
         """The enthalpy at the bubble or the dew point."""
@@ -93,13 +101,14 @@ class Dome:
     def edge(self, side: str, pressure: Expr) -> Phase:
         """The saturated liquid or vapour."""
         enthalpy = self.edge_enthalpy(side, pressure)
-        return self._phase(side, pressure, enthalpy, 0.0, 0.0)
+        return self._phase(side, pressure, enthalpy, 0.0, 0.0, None)
 
     def phase(self, side: str, pressure: Expr, enthalpy: Expr) -> Phase:
         """The liquid or the vapour, continued into the dome."""
         saturated = self.edge_enthalpy(side, pressure)
         y = self.distance_coordinate(side, saturated, enthalpy)
-        return self._phase(side, pressure, enthalpy, enthalpy - saturated, y)
+        hot = self.hot_coordinate(saturated, enthalpy) if side == VAPOUR else None
+        return self._phase(side, pressure, enthalpy, enthalpy - saturated, y, hot)
 
     def surface_tension(self, pressure: Expr) -> Expr:
         """The surface tension at the bubble point."""
@@ -113,12 +122,22 @@ class Dome:
         rows = self.curves["dome"]["bow"]
         return share * (1 - share) * surface(rows, self._coordinate(pressure), share)
 
-    def _phase(self, side: str, pressure: Expr, enthalpy: Expr, distance: Expr, y: Expr) -> Phase:
+    def _shares(self, side: str, saturated: Expr, enthalpy: Expr) -> tuple[Expr, Expr]:
+        """Of the way from saturation to the far end: as it is, and confined to the fit."""
+        share = (enthalpy - saturated) / (self.far_enthalpy[side] - saturated)
+        return share, confine(share, 0, 1, 0.004)
+
+    def _phase(
+        self, side: str, pressure: Expr, enthalpy: Expr, distance: Expr, y: Expr, hot: Expr
+    ) -> Phase:
         x, curves, phase = self._coordinate(pressure), self.curves[side], self.phases[side]
 
         def change(name: str, factor: Expr) -> Expr:
             at_edge = isinstance(factor, float) and factor == 0
-            return 0.0 if at_edge else factor * surface(phase[name], x, y)
+            found = 0.0 if at_edge else factor * surface(phase[name], x, y)
+            if hot is not None and name in self.hot_terms:
+                found += hot * surface(self.hot_terms[name], x, hot)
+            return found
 
         values = {
             name: _restore(phase["forms"][name], polynomial(curves[name], x) + change(name, y))

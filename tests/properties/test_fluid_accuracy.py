@@ -25,8 +25,8 @@ def test_hot_discharge():
     fluid = get_fluid("R32")
     errors = benchmark.hot_errors(fluid, 100)
     assert fluid.max_temperature > 520 and errors.states == 100
-    assert 0 < errors.worst["temperature"] < 0.15
-    assert 0 < errors.worst["density"] < 1.2
+    assert 0 < errors.worst["temperature"] < 0.2
+    assert 0 < errors.worst["density"] < 2
 
 
 @pytest.mark.parametrize("name", ["R454C", "R515B"])

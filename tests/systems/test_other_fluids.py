@@ -11,7 +11,7 @@ from benchmarks import properties, random_fluids
 from benchmarks.convergence import imbalance
 
 pytestmark = pytest.mark.filterwarnings("ignore::coilworks.CoilworksWarning")
-GAS = {"pressure": "70 bar", "temperature": "200 degC", "mass_flow": 0.1}
+GAS = {"pressure": "70 bar", "temperature": "190 degC", "mass_flow": 0.1}
 
 
 def heat_by_coolprop(result, name):

@@ -27,10 +27,11 @@ TOLERANCES = {
 }
 """Three quarters of the promised errors: kelvin for the temperature, and otherwise relative."""
 
-GAS_CONSTANT = 8.314462618
+_GAS_CONSTANT = 8.314462618
 _USUAL, _HOTTEST = 448.15, 523.15
 _EXTRAPOLATION = 1.2  # times the temperature at which an equation of state is stated to end
-_PRESSURES, _DISTANCES = 40, {LIQUID: 20, VAPOUR: 24}
+_HOT_SLACK, _HOT_DISTANCES = 12.0, 6
+_PRESSURES, _DISTANCES = 40, 20
 _CROWDING = {LIQUID: 0.8, VAPOUR: 0.4}
 
 
@@ -46,14 +47,7 @@ def columns(states: list[Phase]) -> dict[str, Array]:
 
 def entropy_tolerance(molar_mass: float) -> float:
     """Keeps an isentropic rise within 0.1 % down to a pressure ratio of about 1.2."""
-    return 6e-5 * GAS_CONSTANT / molar_mass
-
-
-def slack_for(temperatures: Array, limits: Fit) -> Array:
-    """Multiplies tolerances. Few results lie in the hottest states, and none outside the limits."""
-    cold = np.interp(limits["min_temperature"] - temperatures, [2.0, 20.0], [1.0, 5.0])
-    hot = np.interp(temperatures - limits["usual_temperature"], [10.0, 30.0, 80.0], [1.0, 5.0, 8.0])
-    return np.asarray(cold * hot, dtype=float)
+    return 6e-5 * _GAS_CONSTANT / molar_mass
 
 
 def fit_dome(reference: Reference) -> Fit:
@@ -67,20 +61,15 @@ class _DomeFitter:
         critical = reference.critical_temperature
         coldest = max(reference.freezing_temperature, min(213.15, 0.62 * critical))
         lowest = max(reference.saturation_pressure(coldest), 500.0)
-        usual = min(reference.max_temperature, max(_USUAL, critical + 50))
-        self.max_temperature = max(usual, min(_EXTRAPOLATION * reference.max_temperature, _HOTTEST))
+        self.max_temperature = min(reference.max_temperature, max(_USUAL, critical + 50))
+        self.hot_limit = min(_EXTRAPOLATION * reference.max_temperature, _HOTTEST)
         if critical < 250:
-            usual = self.max_temperature = min(usual, 2.5 * critical)
+            self.max_temperature = self.hot_limit = min(self.max_temperature, 2.5 * critical)
 
         liquid, vapour = (reference.edge(side, lowest) for side in (LIQUID, VAPOUR))
         self.min_temperature = max(min(liquid.temperature, coldest), reference.freezing_temperature)
         if liquid.temperature > coldest + 0.01:
             self.min_temperature = liquid.temperature
-        self.limits = {
-            "min_temperature": self.min_temperature,
-            "usual_temperature": usual,
-            "max_temperature": self.max_temperature,
-        }
         hottest = max(self.max_temperature, critical + 25)
         far_enthalpy = {
             LIQUID: liquid.enthalpy - 0.02 * critical * liquid.specific_heat,
@@ -108,15 +97,19 @@ class _DomeFitter:
         self._fit_curves(liquid, vapour)
         for side, states in edges.items():
             self._fit_phase(side, states, vapour["enthalpy"] - liquid["enthalpy"])
+        if self.hot_limit > self.max_temperature:
+            self._fit_hot_vapour(edges[VAPOUR])
         glide = vapour["temperature"] - liquid["temperature"]
+        hottest = max(self.max_temperature, self.hot_limit)
         return {
             "critical_pressure": reference.critical_pressure,
             "critical_temperature": reference.critical_temperature,
             "molar_mass": reference.molar_mass,
             "min_pressure": self.dome.min_pressure,
             "max_pressure": DOME_END * reference.critical_pressure,
-            **self.limits,
-            "trusted_temperature": min(reference.max_temperature, self.max_temperature),
+            "min_temperature": self.min_temperature,
+            "max_temperature": hottest,
+            "trusted_temperature": min(reference.max_temperature, hottest),
             "freezing_temperature": reference.freezing_temperature,
             "knows_freezing": True,
             "has_glide": bool(np.interp(278.15, vapour["temperature"], glide) > 0.3),
@@ -173,7 +166,7 @@ class _DomeFitter:
         curves["entropy"] = self._curve(edge["entropy"] + shift, entropy / 4)
 
         states = columns(self._sample(side, edges))
-        row = np.repeat(np.arange(_PRESSURES), _DISTANCES[side])
+        row = np.repeat(np.arange(_PRESSURES), _DISTANCES)
         x, distance = self.x[row], states["enthalpy"] - saturated[row]
         y = np.array(
             [
@@ -181,7 +174,12 @@ class _DomeFitter:
                 for pair in zip(saturated[row].tolist(), states["enthalpy"].tolist(), strict=True)
             ]
         )
-        slack = self.slack[row] * slack_for(states["temperature"], self.limits)
+        # States outside the valid temperatures only have to keep the surface tame.
+        outside = np.maximum(
+            states["temperature"] - self.max_temperature,
+            self.min_temperature - states["temperature"],
+        )
+        slack = self.slack[row] * np.interp(outside, [2.0, 20.0], [1.0, 5.0])
 
         def fit(change: Array, factor: Array, tolerance: Array | float) -> Regression:
             y_range = (0.0, 1 / (1 + dome.crowding[side]))
@@ -213,10 +211,46 @@ class _DomeFitter:
         dome.phases[side] = {"forms": forms} | {name: each.rows for name, each in fits.items()}
         self.errors |= {f"{side} {name}": each.error for name, each in fits.items()}
 
+    def _fit_hot_vapour(self, edges: list[Phase]) -> None:
+        """Carry the vapour on to the hottest discharges: loosely, since few results lie there."""
+        dome, reference = self.dome, self.reference
+        far, rows = dome.far_enthalpy[VAPOUR], []
+        for pressure, edge in list(zip(self.pressures, edges, strict=True))[::3]:
+            end = reference.solve(VAPOUR, pressure, "temperature", self.hot_limit + 2, edge)
+            rows.append((pressure, dome.edge_enthalpy(VAPOUR, pressure), end))
+        reach = max((end.enthalpy - far) / (far - saturated) for _, saturated, end in rows)
+        if reach <= 0:
+            return
+        dome.hot_reach, found, level, places = reach, [], [], []
+        for pressure, saturated, state in rows:
+            for step in range(_HOT_DISTANCES, 0, -1):
+                enthalpy = far + (far - saturated) * reach * step / _HOT_DISTANCES
+                state = reference.solve(VAPOUR, pressure, "enthalpy", enthalpy, state)
+                found.append(reference.with_transport(VAPOUR, pressure, state))
+                level.append(dome.phase(VAPOUR, pressure, enthalpy))
+                place = dome.pressure_coordinate(pressure), dome.hot_coordinate(saturated, enthalpy)
+                places.append((pressure, *place))
+        pressures, x, hot = np.transpose(places)
+        states, levelled = columns(found), columns(level)
+        slack = _HOT_SLACK * np.interp(states["temperature"] - self.hot_limit, [2, 20], [1, 5])
+        for each in (states, levelled):
+            each["density"] /= pressures
+        # An error in entropy counts as the one in temperature that it gives a compression.
+        entropy = TOLERANCES["temperature"] * states["specific_heat"] / states["temperature"]
+        for name, tolerance in (TOLERANCES | {"entropy": entropy}).items():
+            wanted, reached, scale = states[name], levelled[name], np.ones_like(hot)
+            if form := dome.phases[VAPOUR]["forms"].get(name):
+                (wanted, scale), (reached, _) = _transform(form, wanted), _transform(form, reached)
+            allowed = slack * tolerance * scale
+            terms = fit_surface(
+                x, hot, wanted - reached, allowed, factor=hot, y_range=(0.0, reach), shape=(3, 6)
+            )
+            dome.hot_terms[name], self.errors[f"hot vapour {name}"] = terms.rows, terms.error
+
     def _sample(self, side: str, edges: list[Phase]) -> list[Phase]:
         """States from saturation outwards, at each pressure in turn."""
         crowding = self.dome.crowding[side]
-        y = nodes(_DISTANCES[side] + 1)[1:] / (1 + crowding)
+        y = nodes(_DISTANCES + 1)[1:] / (1 + crowding)
         states = []
         for pressure, edge in zip(self.pressures, edges, strict=True):
             span, state = self.dome.far_enthalpy[side] - edge.enthalpy, edge

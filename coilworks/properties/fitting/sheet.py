@@ -1,25 +1,23 @@
 """Fit a region with no phase change, such as a fluid above its critical pressure."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
 import numpy as np
 
 from coilworks.properties.fitting.dome import (
-    GAS_CONSTANT,
     TOLERANCES,
     columns,
     entropy_tolerance,
     nodes,
-    slack_for,
 )
 from coilworks.properties.fitting.reference import PureFluid
 from coilworks.properties.fitting.regression import Array, fit_surface
 from coilworks.properties.models import DOME_END, LIQUID, POSITIVE_PROPERTIES, VAPOUR, Fit, Sheet
 from coilworks.properties.states import Phase
 
-_HIGHEST = 15e6 / 7377298.0  # The reduced pressure at which the sheet ends: 15 MPa for CO2.
-_CO2_GAS_CONSTANT, _CO2_ENERGY = 188.92, 57457.0  # R and R Tc, for a kilogram
+_CO2_PRESSURE, _CO2_TEMPERATURE, _CO2_MOLAR_MASS = 7377298.373446752, 304.1282000029807, 0.0440098
 
 
 def fit_supercritical(reference: PureFluid, dome: Fit) -> Fit:
@@ -27,15 +25,15 @@ def fit_supercritical(reference: PureFluid, dome: Fit) -> Fit:
 
     The figures here are CO2's, and corresponding states carry them over to any other fluid.
     """
-    gas_constant = GAS_CONSTANT / reference.molar_mass
-    energy = gas_constant * reference.critical_temperature / _CO2_ENERGY
-    heat = gas_constant / _CO2_GAS_CONSTANT
+    heat = _CO2_MOLAR_MASS / reference.molar_mass
+    energy = heat * reference.critical_temperature / _CO2_TEMPERATURE
+    force = reference.critical_pressure / _CO2_PRESSURE
     far_enthalpy = dome["dome"]["far_enthalpy"]
     critical = reference.critical_pressure
     centre = reference.at(
         VAPOUR, reference.critical_temperature + 1e-6, reference.state.rhomass_critical()
     ).enthalpy
-    low, high, origin = DOME_END * critical, float(f"{_HIGHEST * critical:.3g}"), 0.88 * critical
+    low, high, origin = DOME_END * critical, float(f"{15e6 * force:.3g}"), 0.88 * critical
     enthalpies, width = [far_enthalpy[LIQUID], far_enthalpy[VAPOUR]], 2.5e4 * energy
     sheet = Sheet([low, high], origin, enthalpies, centre, width, 0.0, 1500.0)
 
@@ -50,7 +48,7 @@ def fit_supercritical(reference: PureFluid, dome: Fit) -> Fit:
     samples = columns(states)
 
     # The critical point is singular. Around it, and in the dome, the fit is let off.
-    closeness = np.interp(pressures, [critical, 1.0166 * critical], [1.0, 0.0]) * np.exp(
+    closeness = np.interp(pressures, [critical, 7.5e6 * force], [1.0, 0.0]) * np.exp(
         -(((samples["enthalpy"] - centre) / (6e4 * energy)) ** 2)
     )
     # Below the critical pressure the isobars have corners, and the sheet is only fading in.
@@ -65,10 +63,10 @@ def fit_supercritical(reference: PureFluid, dome: Fit) -> Fit:
         "conductivity": TOLERANCES["conductivity"] * (1 + peak),
         "specific_heat": TOLERANCES["specific_heat"] * (1 + peak),
     }
-    slack = slack_for(samples["temperature"], dome)
-    tolerances = {name: each * slack for name, each in tolerances.items()}
     errors = fit_sheet(sheet, pressures, samples, tolerances, (26, 10), min_slope=0.05)
-    return {"sheet": asdict(sheet), "sheet_errors": errors}
+    end = states[len(grid) - 1].temperature  # On the lowest isobar, where the sheet ends soonest.
+    hottest = min(dome["max_temperature"], math.floor(end - 273.15) + 273.15)
+    return {"sheet": asdict(sheet), "sheet_errors": errors, "max_temperature": hottest}
 
 
 def _isobar(reference: PureFluid, pressure: float, enthalpies: list[float]) -> list[Phase]:
