@@ -24,6 +24,7 @@ BLENDS = ["R454B", "R454C", "R448A", "R449A", "R513A"]
 COMPOSED = ["R515B", "R516A", "R290/R600a (50/50)", "R744/R32/R1234yf (6/34/60)"]
 COOLANTS = ["water", "MEG-30%", "MEG-60%", "MPG-30%", "MPG-60%"]
 COOLANTS += ["MCA-25%", "MKF-40%", "MEA-35%", "AKF-60%", "HC40", "DowQ", "T66", "S800"]
+HIGHEST_STEAM = 1e7  # Pa; five times what a coil is tested at
 USUAL = 448.15  # K; hotter vapour is fitted more loosely
 LIMITS = {
     "temperature": 0.02,
@@ -199,6 +200,8 @@ def supercritical_errors(
             continue
         if not errors.update(CoolProp.HmassP_INPUTS, enthalpy, pressure):
             continue
+        if state.rhomass() > 4 * state.rhomass_critical():
+            continue  # Now and then CoolProp ends at a false root, denser than any liquid.
         if peak is None:
             errors.states += 1
             errors.record("temperature", fluid.temperature(pressure, enthalpy) - state.T())
@@ -264,7 +267,8 @@ def main(names: list[str]) -> int:
         if fluid.is_liquid:
             errors = coolant_errors(fluid, 1000)
         else:
-            errors = dome_errors(fluid, fluid.min_pressure, 0.9 * fluid.critical_pressure, 1000)
+            top = HIGHEST_STEAM if fluid.is_steam else 0.9 * fluid.critical_pressure
+            errors = dome_errors(fluid, fluid.min_pressure, top, 1000)
         show(fluid.name, errors, kernel_operations(fluid.subcritical))
         missed += [f"{fluid.name} {key}" for key in LIMITS if not errors.worst[key] <= LIMITS[key]]
 

@@ -108,6 +108,7 @@ def draw_others(rng, fluid, duty):
         critical = fluid.critical_temperature
         state = {"pressure": fluid.critical_pressure * rng.uniform(0.98, 1.8)}
         cold, hot = critical - rng.uniform(5, 70), critical + rng.uniform(5, 90)
+        hot = min(hot, fluid.transcritical.max_temperature - 1)
         state["temperature"], air = (hot, cold) if rng.random() < 0.75 else (cold, hot)
     else:
         span = max(fluid.min_temperature, ZERO - 45) + 1, min(fluid.max_temperature, ZERO + 250) - 1

@@ -107,6 +107,7 @@ def _incompressibles() -> Fit:
         state = CoolProp.AbstractState("INCOMP", code)
         ends = (state.keyed_output(key) for key in (CoolProp.ifraction_min, CoolProp.ifraction_max))
         solutions[code] = [*(round(100 * each, 6) for each in ends), state.using_volu_fractions()]
+    solutions["MMG"][1] = 21.0  # Its eutectic. CoolProp goes on, to freezing points far too low.
     return {"solutions": solutions, "liquids": {key_of(each): each for each in suited("pure")}}
 
 

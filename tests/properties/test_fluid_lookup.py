@@ -96,6 +96,7 @@ def test_spellings(spelling, name):
         ("steam 5 psig", "its pressure under its own key"),
         ("CaCl2", "one strength"),
         ("CaCl2-35%", "0 to 30 % by mass"),
+        ("MgCl2-25%", "0 to 21 % by mass"),
         ("CaCl2 20% by volume", "only by mass"),
         ("AKF 50% by mass", "only by volume"),
         ("LiBr-50%", "not modelled"),
