@@ -28,6 +28,9 @@ TOLERANCES = {
 """Three quarters of the promised errors: kelvin for the temperature, and otherwise relative."""
 
 _GAS_CONSTANT = 8.314462618
+_USUAL, _HOTTEST = 448.15, 523.15
+_EXTRAPOLATION = 1.2  # times the temperature at which an equation of state is stated to end
+_HOT_SLACK, _HOT_DISTANCES = 12.0, 6
 _PRESSURES, _DISTANCES = 40, 20
 _CROWDING = {LIQUID: 0.8, VAPOUR: 0.4}
 
@@ -58,9 +61,10 @@ class _DomeFitter:
         critical = reference.critical_temperature
         coldest = max(reference.freezing_temperature, min(213.15, 0.62 * critical))
         lowest = max(reference.saturation_pressure(coldest), 500.0)
-        self.max_temperature = min(reference.max_temperature, max(448.15, critical + 50))
+        self.max_temperature = min(reference.max_temperature, max(_USUAL, critical + 50))
+        self.hot_limit = min(_EXTRAPOLATION * reference.max_temperature, _HOTTEST)
         if critical < 250:
-            self.max_temperature = min(self.max_temperature, 2.5 * critical)
+            self.max_temperature = self.hot_limit = min(self.max_temperature, 2.5 * critical)
 
         liquid, vapour = (reference.edge(side, lowest) for side in (LIQUID, VAPOUR))
         self.min_temperature = max(min(liquid.temperature, coldest), reference.freezing_temperature)
@@ -93,7 +97,10 @@ class _DomeFitter:
         self._fit_curves(liquid, vapour)
         for side, states in edges.items():
             self._fit_phase(side, states, vapour["enthalpy"] - liquid["enthalpy"])
+        if self.hot_limit > self.max_temperature:
+            self._fit_hot_vapour(edges[VAPOUR])
         glide = vapour["temperature"] - liquid["temperature"]
+        hottest = max(self.max_temperature, self.hot_limit)
         return {
             "critical_pressure": reference.critical_pressure,
             "critical_temperature": reference.critical_temperature,
@@ -101,8 +108,10 @@ class _DomeFitter:
             "min_pressure": self.dome.min_pressure,
             "max_pressure": DOME_END * reference.critical_pressure,
             "min_temperature": self.min_temperature,
-            "max_temperature": self.max_temperature,
+            "max_temperature": hottest,
+            "trusted_temperature": min(reference.max_temperature, hottest),
             "freezing_temperature": reference.freezing_temperature,
+            "knows_freezing": True,
             "has_glide": bool(np.interp(278.15, vapour["temperature"], glide) > 0.3),
             "estimated": reference.estimated,
             "errors": self.errors,
@@ -131,7 +140,7 @@ class _DomeFitter:
         if inside.size:
             latent_heat = vapour["enthalpy"] - liquid["enthalpy"]
             quality = (inside[..., 0].T - liquid["enthalpy"]) / latent_heat
-            curves["bow"] = fit_surface(
+            bow = fit_surface(
                 np.tile(self.x, len(quality)),
                 quality.ravel(),
                 (inside[..., 1].T - bubble - quality * glide).ravel(),
@@ -139,7 +148,8 @@ class _DomeFitter:
                 factor=(quality * (1 - quality)).ravel(),
                 y_range=(0.0, 1.0),
                 shape=(5, 10),
-            ).rows
+            )
+            curves["bow"], self.errors["two-phase temperature"] = bow.rows, bow.error
         self.dome.curves["dome"] = curves
 
     def _fit_phase(self, side: str, edges: list[Phase], latent_heat: Array) -> None:
@@ -200,6 +210,42 @@ class _DomeFitter:
             _, forms[name], curves[name], fits[name] = min(options)
         dome.phases[side] = {"forms": forms} | {name: each.rows for name, each in fits.items()}
         self.errors |= {f"{side} {name}": each.error for name, each in fits.items()}
+
+    def _fit_hot_vapour(self, edges: list[Phase]) -> None:
+        """Carry the vapour on to the hottest discharges: loosely, since few results lie there."""
+        dome, reference = self.dome, self.reference
+        far, rows = dome.far_enthalpy[VAPOUR], []
+        for pressure, edge in list(zip(self.pressures, edges, strict=True))[::3]:
+            end = reference.solve(VAPOUR, pressure, "temperature", self.hot_limit + 2, edge)
+            rows.append((pressure, dome.edge_enthalpy(VAPOUR, pressure), end))
+        reach = max((end.enthalpy - far) / (far - saturated) for _, saturated, end in rows)
+        if reach <= 0:
+            return
+        dome.hot_reach, found, level, places = reach, [], [], []
+        for pressure, saturated, state in rows:
+            for step in range(_HOT_DISTANCES, 0, -1):
+                enthalpy = far + (far - saturated) * reach * step / _HOT_DISTANCES
+                state = reference.solve(VAPOUR, pressure, "enthalpy", enthalpy, state)
+                found.append(reference.with_transport(VAPOUR, pressure, state))
+                level.append(dome.phase(VAPOUR, pressure, enthalpy))
+                place = dome.pressure_coordinate(pressure), dome.hot_coordinate(saturated, enthalpy)
+                places.append((pressure, *place))
+        pressures, x, hot = np.transpose(places)
+        states, levelled = columns(found), columns(level)
+        slack = _HOT_SLACK * np.interp(states["temperature"] - self.hot_limit, [2, 20], [1, 5])
+        for each in (states, levelled):
+            each["density"] /= pressures
+        # An error in entropy counts as the one in temperature that it gives a compression.
+        entropy = TOLERANCES["temperature"] * states["specific_heat"] / states["temperature"]
+        for name, tolerance in (TOLERANCES | {"entropy": entropy}).items():
+            wanted, reached, scale = states[name], levelled[name], np.ones_like(hot)
+            if form := dome.phases[VAPOUR]["forms"].get(name):
+                (wanted, scale), (reached, _) = _transform(form, wanted), _transform(form, reached)
+            allowed = slack * tolerance * scale
+            terms = fit_surface(
+                x, hot, wanted - reached, allowed, factor=hot, y_range=(0.0, reach), shape=(3, 6)
+            )
+            dome.hot_terms[name], self.errors[f"hot vapour {name}"] = terms.rows, terms.error
 
     def _sample(self, side: str, edges: list[Phase]) -> list[Phase]:
         """States from saturation outwards, at each pressure in turn."""
