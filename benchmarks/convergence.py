@@ -12,8 +12,8 @@ import argparse
 import statistics
 from collections import Counter
 from collections.abc import Callable
-from functools import partial
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 import coilworks as cw
@@ -154,7 +154,9 @@ def main():
 
 def run_kind(name, options):
     kind = KINDS[name]
-    draws = {s: kind.draw_case(s) for s in range(options.first_seed, options.first_seed + options.cases)}
+    draws = {
+        s: kind.draw_case(s) for s in range(options.first_seed, options.first_seed + options.cases)
+    }
     dropped = [draw.duty for draw in draws.values() for _ in draw.dropped]
     total = len(draws) + len(dropped)
     print(f"kept {len(draws)} of {total} draws ({len(draws) / total:.1%})")

@@ -7,10 +7,7 @@ which one stream leaves is given, in place of its flow.
 
 import math
 import random
-import statistics
-import sys
-from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import coilworks as cw
 from benchmarks.random_coils import Draw

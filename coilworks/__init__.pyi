@@ -30,6 +30,7 @@ from .components.piping.junctions import Merge as Merge
 from .components.piping.junctions import Split as Split
 from .components.piping.line import Line as Line
 from .components.piping.pipe import Pipe as Pipe
+from .components.piping.trap import SteamTrap as SteamTrap
 from .components.piping.valves import ElectronicValve as ElectronicValve
 from .components.piping.valves import FixedOrifice as FixedOrifice
 from .components.piping.valves import GasValve as GasValve

@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any, Self
 
 import casadi
+import numpy as np
 
 from coilworks.components.fluid_checks import state_checks, supercritical
 from coilworks.components.ports import (
@@ -121,7 +122,7 @@ class FluidState(Gauge):
 
     def reported(self, values: Values) -> Mapping[str, float | None]:
         """Quality applies inside the dome, superheat above it and subcooling below it."""
-        found = dome_figures(values, self)
+        (found,) = dome_figures(values, self)
         if values[self.pressure] >= values.medium(self.fluid).critical_pressure:
             found |= dict.fromkeys(("dew_temperature", "bubble_temperature"))
         return found
@@ -148,14 +149,17 @@ def subcooling_at(place: Any) -> Expr:
     )
 
 
-def dome_figures(values: Values, state: FluidState, index: Any = ()) -> dict[str, float | None]:
-    """The quality, the superheat and the subcooling at a gauge, each where it applies."""
-    pressure, quality, superheat, subcooling = (
-        values[getattr(state, name)[index]]
-        for name in ("pressure", "quality", "superheat", "subcooling")
-    )
-    if pressure >= values.medium(state.fluid).critical_pressure:
-        quality = math.nan
+def dome_figures(values: Values, state: FluidState) -> list[dict[str, float | None]]:
+    """The quality, the superheat and the subcooling at each of some gauges, where they apply."""
+    has_dome = values[state.pressure] < values.medium(state.fluid).critical_pressure
+    qualities = np.where(has_dome, values[state.quality], math.nan)
+    columns = qualities, values[state.superheat], values[state.subcooling]
+    return list(map(_where_they_apply, *(np.ravel(each).tolist() for each in columns)))
+
+
+def _where_they_apply(
+    quality: float, superheat: float, subcooling: float
+) -> dict[str, float | None]:
     is_mixed = -_ON_THE_DOME <= quality <= 1 + _ON_THE_DOME
     return {
         "quality": min(max(quality, 0.0), 1.0) if is_mixed else None,

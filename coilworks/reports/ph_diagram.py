@@ -54,6 +54,7 @@ def _draw(
         return _ENTHALPY.numbers(enthalpy, units), _PRESSURE.numbers(pressure, units)
 
     enthalpies, pressures = np.array([(each.enthalpy, each.pressure) for each in states]).T
+    fluid = fluid.covering(pressures.max())
     low = max(0.55 * pressures.min(), fluid.min_pressure)
     high = max(1.25 * pressures.max(), 1.2 * fluid.critical_pressure)
     dome = _draw_dome(axes, fluid, low, shown)

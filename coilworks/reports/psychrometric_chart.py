@@ -31,7 +31,9 @@ def psychrometric_chart(coil: CoilResult, units: UnitSystem) -> Figure:
         humidity = moist_air.humidity_ratio_from_relative_humidity
         curve = np.array([humidity(float(each), percent / 100, pressure) for each in across])
         axes.plot(*shown(across, curve), color=style.GREY, lw=1.3 if percent == 100 else 0.5)
-        height = min(0.94 * top, curve[-3])
+        # Over a wide span the curves stand close, so their labels go down in steps.
+        step = 0.004 * (100 - percent) * (np.ptp(across) > 70)
+        height = min((0.94 - step) * top, curve[-3])
         if height > max(curve[1], 0.05 * top):
             axes.text(
                 *shown(np.interp(height, curve, across), height),
@@ -41,6 +43,7 @@ def psychrometric_chart(coil: CoilResult, units: UnitSystem) -> Figure:
                 ha="center",
                 va="center",
                 bbox={"fc": "white", "lw": 0, "pad": 1},
+                zorder=2,  # Under the air, which is drawn later.
             )
     axes.fill_between(*shown(across, np.minimum(curve, top)), shown(0, top)[1], fc=style.TINT)
 

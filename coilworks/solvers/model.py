@@ -38,8 +38,8 @@ class SolvableModel(ModelGraph):
         if method not in ("isws", "fmt"):
             raise InputError(f'method = {method!r} is not a solver. Choose "isws" or "fmt".')
         began = time.perf_counter()
-        flattened = self.flattened()
-        search = Search(flattened, self.specification())
+        given = self.specification()  # This may flatten the model anew.
+        search = Search(flattened := self.flattened(), given)
         if start is None and method == "isws":
             self._build_start(search)
         built = time.perf_counter()

@@ -19,6 +19,7 @@ from coilworks.solvers.model import SolvableModel
 from coilworks.solvers.search import Search
 from coilworks.systems.start.cold import solve_cold
 from coilworks.systems.start.network import NetworkStart
+from coilworks.systems.supercritical import widen_fluids
 from coilworks.systems.wiring.charge import charge_left_out
 from coilworks.systems.wiring.conventions import Conventions, needs_conventions, resist_parallel_air
 from coilworks.systems.wiring.keys import find_term, in_components, keys_of, prefixed
@@ -85,6 +86,9 @@ class WiredModel(SolvableModel):
 
     def specification(self) -> Specification:
         given, study = super().specification(), self._studied()
+        if widen_fluids(study.model.topology, given, lambda: self.wiring):
+            self._flattened = None
+            given, study = super().specification(), self._studied()
         return given if study.is_plain else study.conventions.completed(given)
 
     def quantity(self, key: str) -> Term:

@@ -80,7 +80,7 @@ class CoilDuct(Placed, Duct):
         drop = scaled_pressure_drop(self.loss, self.fluid_pressure_drop_factor)
         if not self.has_static_head:
             return drop
-        weight = GRAVITY * self.flow.density_held(self.mean_enthalpy) * self.rise
+        weight = GRAVITY * self.flow.column_density(self.mean_enthalpy) * self.rise
         return direction(self.share) * drop + weight
 
     def equations(self) -> Iterable[tuple[Expr, Expr]]:

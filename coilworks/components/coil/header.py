@@ -106,7 +106,7 @@ class Header(Tees, Placed):
         flow, factor = self.flow, self.fluid_pressure_drop_factor
         friction = self.length * flow.gradient(self.run_enthalpy)
         friction *= either_way.direction(self.sense * self.near_share)
-        weight = self.gravity(self.even_flow) * flow.density_held(self.run_enthalpy) * self.rise
+        weight = self.gravity(self.even_flow) * flow.column_density(self.run_enthalpy) * self.rise
         at_tee = self.near_pressure - weight - scaled_pressure_drop(friction, factor)
         along, into_branch = self.tee_drops
         yield self.further_pressure, at_tee - scaled_pressure_drop(along, factor)

@@ -91,18 +91,21 @@ class Physics:
     def is_flat(self) -> bool:
         return self.fin_type == FLAT_TUBE
 
-    def correlations(self, has_glide: bool = False) -> Correlations:
+    def correlations(self, has_glide: bool = False, is_steam: bool = False) -> Correlations:
+        # Steam flows too slowly for the usual correlation.
+        is_plain = self.tube_surface == "smooth" and not self.is_flat
+        usual = {"condensation": "shah_2013"} if is_steam and is_plain else {}
         return Correlations.choose(
             fin_type=self.fin_type,
             layout=self.layout,
             tube_surface=self.tube_surface,
             has_glide=has_glide,
-            **dict(self.roles),
+            **usual | dict(self.roles),
         )
 
-    def names(self, is_liquid: bool) -> dict[str, str]:
+    def names(self, is_liquid: bool, is_steam: bool = False) -> dict[str, str]:
         """What each role that takes part is played by."""
-        names = self.correlations().names()
+        names = self.correlations(is_steam=is_steam).names()
         if "lewis_factor" not in dict(self.roles):
             names["lewis_factor"] = "fixed"
         names |= {role: "fixed" for value in self.fixed for role in _FIXABLE[value]}

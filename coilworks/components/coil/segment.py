@@ -78,7 +78,8 @@ class Segment(AirPassage):
 
     @cached_property
     def correlations(self) -> Correlations:
-        return self.physics.correlations(self.fluid_in.fluid.has_glide)
+        fluid = self.fluid_in.fluid
+        return self.physics.correlations(fluid.has_glide, fluid.is_steam)
 
     @cached_property
     def entering_air_flow(self) -> AirFlow:
@@ -189,8 +190,8 @@ class Segment(AirPassage):
 
     @output("delta_Pa", nominal=1e4)
     def weight(self) -> Expr:
-        """The pressure that it takes to lift the fluid."""
-        if not self.physics.is_upright:
+        """The pressure that it takes to lift the fluid. Steam's condensate drains."""
+        if not self.physics.is_upright or self.fluid_in.fluid.is_steam:
             return 0.0
         rise = -self.heading * self.length * casadi.cos(self.tilt)
         return self.gravity(self.fluid_in.mass_flow) * self.zones.held_density() * rise
@@ -298,12 +299,13 @@ class Segment(AirPassage):
             fatal=True,
         )
         yield from state_checks(fluid, self.fluid_out.pressure, self.fluid_temperature)
-        if fluid.is_liquid:
+        if fluid.is_liquid or fluid.is_steam:
             yield Check(
                 fluid.freezing_temperature - 1e-6 - self.wall_temperature,
                 f"{fluid.name} may freeze on the wall: it is at {{celsius:.2f}} °C in {{where}}.",
                 {"celsius": self.wall_temperature - FREEZING_POINT},
             )
+        if fluid.is_liquid:
             yield erosion(fluid, self.tube_velocity)
             # Ports are made for laminar flow, and only the transition is in doubt.
             is_used = self.tube_reynolds > LAMINAR if self.physics.is_flat else 1.0

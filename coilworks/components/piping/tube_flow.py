@@ -137,6 +137,12 @@ class TubeFlow:
         """The mass in a unit of volume, in any phase."""
         return self.by_phase(enthalpy, lambda flow: flow.phase.density, self.held_density)
 
+    def column_density(self, enthalpy: Expr) -> Expr:
+        """What weighs on the fluid below. A steam coil drains, so its condensate fills no pipe."""
+        if self.fluid.is_steam:
+            return self.vapour(self.vapour_part(enthalpy)).phase.density
+        return self.density_held(enthalpy)
+
     def momentum_volumes(self, enthalpy: Expr) -> tuple[Expr, Expr]:
         """The momentum flux of the liquid and of the vapour, each over the squared mass flux."""
         liquid_volume = 1 / self.liquid(self.liquid_part(enthalpy)).phase.density

@@ -169,7 +169,7 @@ class Description:
     def _value(self, given: Any) -> Any:
         if isinstance(given, Term):
             return self.text(given)
-        return given.name if isinstance(given, Fluid) else given
+        return given.full_name if isinstance(given, Fluid) else given
 
     def _coil(self, coil: Any, given: dict[str, Any]) -> ComponentTable:
         if given.pop("segment", None) is not None:

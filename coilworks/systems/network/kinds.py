@@ -22,6 +22,7 @@ from coilworks.components.piping.fixed_tubes import Capillary, ShortTube
 from coilworks.components.piping.junctions import Merge, Split
 from coilworks.components.piping.line import Line
 from coilworks.components.piping.pipe import Pipe
+from coilworks.components.piping.trap import SteamTrap
 from coilworks.components.states import AirSource, AirState, FluidSource, FluidState
 from coilworks.framework.component import Component
 from coilworks.framework.expressions import Term
@@ -221,6 +222,13 @@ class _PlateTable(ComponentTable):
         return plate_problems(dict(self))
 
 
+class _SourceTable(ComponentTable):
+    def inputs(self, component: Any) -> Mapping[str, Term]:
+        """Whether steam's temperature means saturation is judged again for each new value."""
+        judged = ("pressure", "temperature") * component.is_rounded
+        return {key: e for key, e in super().inputs(component).items() if key not in judged}
+
+
 class _PortTable(ComponentTable):
     def problems(self) -> Iterator[Problem]:
         yield from idle_keys(self)
@@ -272,6 +280,7 @@ _RECIPES: dict[type[Component], tuple[Any, ...]] = {
     vessels.FlashTank: (system_parts.SeparatorDesign, _SATURATION),
     vessels.Separator: (system_parts.SeparatorDesign, _SATURATION),
     vessels.UnaccountedCharge: (),
+    SteamTrap: (),
     SuctionLineExchanger: (system_parts.SuctionExchangerDesign,),
     PlateExchanger: (PlateDesign,),
     Room: (system_parts.RoomLoads,),
@@ -283,6 +292,7 @@ _BASES: dict[type[Component], type[ComponentTable]] = {
     Compressor: _SweptTable,
     Line: _LineTable,
     PlateExchanger: _PlateTable,
+    FluidSource: _SourceTable,
     **dict.fromkeys(_LIQUID_VALVES, _LiquidPortTable),
     **dict.fromkeys((valves.GasValve, valves.PressureRegulator), _PortTable),
     HeatExchanger: _RatedLossTable,

@@ -34,6 +34,7 @@ def check_system(case: SystemTables) -> None:
             raise InputError(f"compressor.{error}") from None
     given = case.high_side() | {"separator.pressure": case.separator and case.separator.pressure}
     for key, pressure in given.items():
+        fluid = fluid.covering(pressure or 0.0) if key == "condenser.pressure" else fluid
         if (
             key.endswith("pressure")
             and pressure

@@ -1,7 +1,7 @@
 """The result of rating a coil."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from coilworks.components.coil.body import TUBE_FLOW
@@ -14,7 +14,13 @@ from coilworks.systems.results.coil_tables import Columns, row_columns, segment_
 from coilworks.systems.results.fan import FanRecord
 from coilworks.systems.results.records import detail, measured
 from coilworks.systems.results.result import Result
-from coilworks.systems.results.streams import AirRecord, FluidRecord, OutletRecord, flow_or_zero
+from coilworks.systems.results.streams import (
+    AirRecord,
+    FluidRecord,
+    OutletRecord,
+    flow_or_zero,
+    fluid_states,
+)
 
 if TYPE_CHECKING:
     import pandas
@@ -117,7 +123,7 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
         "fluid_out": FluidRecord.read(values, coil.fluid_out),
         "outlets": [each for stream in streams for each in _outlets(stream, values)],
         "tubes": tube_rows(coil, segments) if is_detailed else [],
-        "correlations": coil.physics.names(fluid.is_liquid),
+        "correlations": coil.physics.names(fluid.is_liquid, fluid.is_steam),
         "segments": segments,
         "layout": {
             "fluid": fluid.name,
@@ -162,6 +168,6 @@ def _pass(coil: Coil, stage: Stage, values: Values) -> dict[str, Any]:
 
 
 def _outlets(stream: Pipework, values: Values) -> Iterator[OutletRecord]:
-    for index, sense in enumerate(stream.directions(values)[1].tolist()):
-        found = OutletRecord.read(values, stream.outlets, index, tube=stream.exits[index])
-        yield replace(found, mass_flow=sense * found.mass_flow)
+    senses, states = stream.directions(values)[1].tolist(), fluid_states(values, stream.outlets)
+    for tube, sense, found in zip(stream.exits, senses, states, strict=True):
+        yield OutletRecord(**found | {"mass_flow": sense * found["mass_flow"]}, tube=tube)

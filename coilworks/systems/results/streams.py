@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
 from coilworks.components.ports import NO_FLOW
 from coilworks.components.states import AirState, FluidState, dome_figures
 from coilworks.framework.values import Values
@@ -11,6 +13,17 @@ from coilworks.systems.results.records import Record, measured
 
 def flow_or_zero(flow: Any) -> Any:
     return flow * (abs(flow) > NO_FLOW)
+
+
+def fluid_states(values: Values, gauges: FluidState) -> list[dict[str, Any]]:
+    """The fields of a FluidRecord for one gauge, or for each of an array."""
+    found: list[dict[str, Any]] = dome_figures(values, gauges)
+    for name in ("mass_flow", "pressure", "enthalpy", "temperature"):
+        for fields, value in zip(
+            found, np.ravel(values[getattr(gauges, name)]).tolist(), strict=True
+        ):
+            fields[name] = flow_or_zero(value) if name == "mass_flow" else value
+    return found
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,13 +57,8 @@ class FluidRecord(Record):
     subcooling: float | None = measured("delta_K")
 
     @classmethod
-    def read(cls, values: Values, state: FluidState, index: Any = (), **others: Any) -> Self:
-        """The state at a gauge, or at one ``index`` of an array of gauges."""
-        names = "mass_flow", "pressure", "enthalpy", "temperature"
-        found: dict[str, Any] = {name: values[getattr(state, name)[index]] for name in names}
-        found["mass_flow"] = flow_or_zero(found["mass_flow"])
-        found.update(dome_figures(values, state, index))
-        return cls(**found, **others)
+    def read(cls, values: Values, state: FluidState) -> Self:
+        return cls(**fluid_states(values, state)[0])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -200,6 +200,7 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
     def review(self, values: Values) -> Iterable[str]:
         yield from super().review(values)
         for feed in self.feeds:
+            yield from feed.review(values)
             source, heat = feed.source, sum(values[stream.heat_rate] for _, stream in feed.path)
             if 0 <= values[source.quality] + 1e-9 < 0.5 and heat < -1e-3:
                 yield (

@@ -9,7 +9,7 @@ from ht import effectiveness_from_NTU
 from pytest import approx
 
 import coilworks as cw
-from benchmarks.convergence import BALANCE, imbalance
+from benchmarks.convergence import BALANCE, imbalance, run_case
 
 LENGTH, OUTSIDE, INSIDE, AIR_CAPACITY = 0.5, 100.0, 2500.0, 0.1 * 1006
 PORTS, WIDTH, HEIGHT = 10, 1.2e-3, 1.3e-3
@@ -218,6 +218,14 @@ def test_correlations_warn_outside_their_ranges():
 def test_bad_geometry_names_its_keys(changes, message):
     with pytest.raises(cw.InputError, match=message):
         CONDENSER.with_values({f"coil.{key}": value for key, value in changes.items()})
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(16))
+def test_a_slice_of_the_random_coils_solves_from_cold(seed):
+    assert (
+        run_case(seed, "microchannels", refrigerants=("R410A",), liquids=("water",)).fault is None
+    )
 
 
 def test_either_class_reads_the_table():

@@ -242,6 +242,7 @@ def test_results_show_and_convert(evaporator, rate):
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(30))
 def test_a_slice_of_the_random_coils_solves_from_cold(seed):
     choices = {"refrigerants": ("R410A", "R744"), "liquids": ("water",), "fins": ("wavy",)}

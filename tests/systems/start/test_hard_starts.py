@@ -6,6 +6,8 @@ import coilworks as cw
 from benchmarks.network_convergence import cold_start, imbalances
 from benchmarks.network_layouts import OTHERS
 
+pytestmark = pytest.mark.long
+
 INDOOR, OUTDOOR = (3, 32, 0.452, 4), (2, 40, 1.6, 5)
 
 
