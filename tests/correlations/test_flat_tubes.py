@@ -88,11 +88,12 @@ def test_the_wall_dries_from_their_own_quality():
 
 def test_friction_matches_fluids_in_all_four_regimes():
     regimes = set()
-    for diameter, flux, quality in itertools.product(
+    grid = itertools.product(
         (0.5e-3, 1e-3, 2e-3), (20, 100, 400, 2000, 6000), (0.025, 0.2, 0.6, 0.95)
-    ):
+    )
+    for diameter, flux, quality in [*grid, (1e-3, 460, 0.021)]:
         both = flux * diameter * np.array([(1 - quality) / 1.61e-4, quality / 1.24e-5])
-        if any(800 < each < 5000 or 18e3 < each < 22.2e3 for each in both):
+        if flux != 460 and any(800 < e < 5000 or 18e3 < e < 22.2e3 for e in both):
             continue  # where a jump is smoothed
         regimes.add(tuple(both > 2000))
         flow = mini_channel(bore=TubeBore(diameter=diameter), mass_flux=flux, quality=quality)

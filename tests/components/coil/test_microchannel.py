@@ -58,7 +58,7 @@ def rate(*changes):
     for each in changes:
         case = case.with_values(each)
     result = case.rate(warn=False)
-    assert imbalance(result) < BALANCE or abs(result.heat_rate) < 0.1
+    assert abs(result.heat_rate) < 0.1 or imbalance(result) < BALANCE
     return result
 
 
