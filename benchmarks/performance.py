@@ -38,6 +38,7 @@ LARGE = {
         "fluid.mass_flow": 0.4,
     },
 }
+_LARGER = {"coil.passes": [[50], [50]], "coil.segments": 5}
 MICROCHANNELS = {
     "condenser of 50 tubes, 10 segments each": ("microchannel_condenser", {"coil.segments": 10}),
     "condenser of 100 tubes, 5 segments each": (
@@ -46,7 +47,11 @@ MICROCHANNELS = {
     ),
     "evaporator of 2 slabs of 50 upright tubes, 5 segments each": (
         "microchannel_evaporator",
-        {"coil.passes": [[50], [50]], "coil.segments": 5},
+        _LARGER | {"fluid.mass_flow": 0.043},
+    ),
+    "evaporator, the same, whose flow is found for its superheat": (
+        "microchannel_evaporator",
+        _LARGER,
     ),
 }
 

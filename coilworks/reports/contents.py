@@ -247,7 +247,7 @@ def _arrangement(coil: CoilResult) -> str:
     if coil.passes:
         flat = _counted(tubes, f"{coil.layout['orientation']} flat tube")
         sizes = listed(each["tubes"] for each in coil.passes)
-        return f"{_counted(rows, 'slab')} of {flat}, which the fluid passes by {sizes}"
+        return f"{_counted(rows, 'slab')} of {flat}, with passes of {sizes}"
     end = f", with {_counted(len(coil.outlets), 'outlet')}" if coil.tubes else "; lumped model"
     return f"{_counted(rows, 'row')} of {_counted(tubes, 'tube')}, {coil.layout['layout']}{end}"
 
