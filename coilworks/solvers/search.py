@@ -176,7 +176,9 @@ class Search:
                     trial = self._persist(equations, trial, _NEARBY).values
                 except SolveError as error:
                     obstacle = f" Beyond that: {error.cause}"
-                    is_stuck = not isinstance(error, NoSolutionError) and share == _SHARES[-1]
+                    # Where a branch may turn round, any failure may hide another steady state.
+                    is_last = share == _SHARES[-1] or topology.steers.any()
+                    is_stuck = is_last and not isinstance(error, NoSolutionError)
                     continue
                 if np.linalg.norm(miss(trial)) < (1 - 0.01 * share) * np.linalg.norm(miss(values)):
                     values = trial

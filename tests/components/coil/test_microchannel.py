@@ -228,6 +228,12 @@ def test_a_slice_of_the_random_coils_solves_from_cold(seed):
     )
 
 
+@pytest.mark.long
+def test_a_target_that_one_of_many_steady_states_meets_is_not_called_impossible():
+    """This condenser runs upwards, and liquid falls back through some of its tubes."""
+    assert "No solution" not in (run_case(5988, "microchannels").fault or "")
+
+
 def test_either_class_reads_the_table():
     table = CONDENSER.coil.to_table()
     assert cw.CoilDesign(**table) == cw.CoilDesign.from_table(table) == CONDENSER.coil
