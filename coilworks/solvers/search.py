@@ -177,7 +177,7 @@ class Search:
                 except SolveError as error:
                     obstacle = f" Beyond that: {error.cause}"
                     # Where a branch may turn round, any failure may hide another steady state.
-                    is_last = share == _SHARES[-1] or topology.steers.any()
+                    is_last = share == _SHARES[-1] or bool(topology.steers.any())
                     is_stuck = is_last and not isinstance(error, NoSolutionError)
                     continue
                 if np.linalg.norm(miss(trial)) < (1 - 0.01 * share) * np.linalg.norm(miss(values)):
