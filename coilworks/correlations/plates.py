@@ -72,15 +72,11 @@ def martin_coefficient(flow: SinglePhaseFlow, plate: Chevrons, viscosity_ratio: 
     return nusselt * flow.conduction
 
 
-def _flowing_volume(flow: TwoPhaseFlow) -> Expr:
-    return (1 + flow.vapour_share * (flow.density_ratio - 1)) / flow.saturation.liquid.density
-
-
 def _bond_and_weber(flow: TwoPhaseFlow) -> tuple[Expr, Expr]:
     diameter, tension = flow.bore.diameter, smooth_abs(flow.saturation.surface_tension, 1e-6)
     return (
         density_difference(flow) * GRAVITY * diameter**2 / tension,
-        flow.flux_magnitude**2 * diameter * _flowing_volume(flow) / tension,
+        flow.flux_magnitude**2 * diameter / (flow.mixed_density * tension),
     )
 
 
@@ -109,7 +105,7 @@ def amalfi_gradient(flow: TwoPhaseFlow, plate: Chevrons) -> Expr:
     bond, weber = _bond_and_weber(flow)
     fanning = 15.698 * weber**-0.475 * bond**0.255 * flow.density_ratio**-0.571
     fanning *= 2.125 * (plate.angle / _STEEPEST) ** 9.993 + 0.955
-    return 2 * fanning * flow.flux_magnitude**2 * _flowing_volume(flow) / flow.bore.diameter
+    return 2 * fanning * flow.flux_magnitude**2 / (flow.mixed_density * flow.bore.diameter)
 
 
 def longo_condensation(flow: TwoPhaseFlow, plate: Chevrons) -> Expr:

@@ -1,6 +1,6 @@
 """The correlations by role and name, each with the ranges it was fitted over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -39,6 +39,15 @@ class Limit:
 def limit(label: str, unit: str, path: str) -> Callable[[float, float], Limit]:
     """A maker of limits on the attribute of a state at a dotted path."""
     return lambda low, high: Limit(label, unit, attrgetter(path), low, high)
+
+
+Range = tuple[str, str, str, Expr, float, float]
+"""Correlation, quantity, unit, value, lowest and highest."""
+
+
+def ranges_at(name: str, limits: Iterable[Limit], state: object) -> list[Range]:
+    """A correlation's limits, beside the values of a state."""
+    return [(name, x.label, x.unit, x.value(state), x.low, x.high) for x in limits]
 
 
 MASS_FLUX = limit("mass flux", "kg/m²s", "flux_magnitude")

@@ -22,7 +22,7 @@ from coilworks.correlations.in_tube import (
     two_phase_friction,
     void_fraction,
 )
-from coilworks.correlations.registry import REGISTRY, ROLES, Correlation, Function
+from coilworks.correlations.registry import REGISTRY, ROLES, Correlation, Function, Range, ranges_at
 from coilworks.correlations.states import (
     DRY_OUT,
     FIN_TYPES,
@@ -42,9 +42,6 @@ from coilworks.framework.declarations import Check
 from coilworks.framework.smoothing import Expr, blend, smooth_max
 
 __all__ = ["ROLES", "Correlations", "choices"]
-
-Range = tuple[str, str, str, Expr, float, float]
-"""Correlation, quantity, unit, value, lowest and highest."""
 
 _AIR_DEFAULTS: dict[str, tuple[Function, Function]] = {
     "plain": (plain_fins.wang_2000_j, plain_fins.wang_2000_f),
@@ -184,7 +181,7 @@ class Correlations:
                 ("dry_bulb", "humidity_ratio", "surface_temperature", "pressure")
             )
             state = WetSurface(flow=state, **unused)
-        found = [(entry.name, x.label, x.unit, x.value(state), x.low, x.high) for x in entry.limits]
+        found = ranges_at(entry.name, entry.limits, state)
         if role in ("air_heat_transfer", "air_friction") and entry.built_in:
             geometry = state.geometry
             if geometry.has_fins and geometry.layout == "inline" and geometry.fin_type != FLAT_TUBE:

@@ -325,6 +325,11 @@ class TwoPhaseFlow(_Flow):
         return self.saturation.liquid.density / self.saturation.vapour.density
 
     @cached_property
+    def mixed_density(self) -> Expr:
+        """Of both phases at one velocity."""
+        return self.saturation.liquid.density / (1 + self.vapour_share * (self.density_ratio - 1))
+
+    @cached_property
     def viscosity_ratio(self) -> Expr:
         """Liquid over vapour."""
         return self.saturation.liquid.viscosity / self.saturation.vapour.viscosity

@@ -101,6 +101,10 @@ class Header(Tees, Placed):
     def length(self) -> Expr:
         return casadi.fabs(self.places_apart) * self.tube_pitch
 
+    @property
+    def whole_length(self) -> Expr:
+        return self.length + self.stub * self.tube_pitch
+
     def equations(self) -> Iterable[tuple[Expr, Expr]]:
         yield from super().equations()
         flow, factor = self.flow, self.fluid_pressure_drop_factor
@@ -132,13 +136,12 @@ class Header(Tees, Placed):
 
     @output("kg", nominal=0.01)
     def charge(self) -> Expr:
-        length = self.length + self.stub * self.tube_pitch
-        return self.flow.density_held(self.run_enthalpy) * self.flow.area * length
+        return self.flow.density_held(self.run_enthalpy) * self.flow.area * self.whole_length
 
     @output("kg", nominal=0.01)
     def tube_mass(self) -> Expr:
         metal = math.pi * (self.diameter + self.header_wall) * self.header_wall
-        return self.wall_density * metal * (self.length + self.stub * self.tube_pitch)
+        return self.wall_density * metal * self.whole_length
 
     def checks(self) -> Iterable[Check]:
         yield choking(self.flow.mach_squared(self.run_enthalpy, self.fluid_pressure_drop_factor))

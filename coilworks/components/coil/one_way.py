@@ -6,8 +6,8 @@ from coilworks.components.coil.routing import END, START, Routing
 from coilworks.components.piping.junctions import Merge, Split
 from coilworks.components.ports import FluidPort
 from coilworks.framework.component import Component
-from coilworks.framework.quantity import Floats, Indices, Passage, Quantity
-from coilworks.framework.values import Start, Values
+from coilworks.framework.quantity import Indices, Passage, Quantity
+from coilworks.framework.values import Start
 from coilworks.inputs.circuit_graph import OUTSIDE
 
 
@@ -20,7 +20,6 @@ class OneWayJunctions(Component):
 
     def __init__(self, routing: Routing, tubes: Passage) -> None:
         super().__init__()
-        self._counts = len(routing.order), len(routing.pipes)
         places = np.zeros(max(routing.order) + 1, int)
         places[routing.order] = np.arange(len(routing.order))
         self.pipe_ends = starts, ends = [
@@ -45,10 +44,6 @@ class OneWayJunctions(Component):
 
     def flows_in(self, pipes: Indices) -> dict[str, Quantity]:
         return {}
-
-    def shares(self, values: Values) -> tuple[Floats, Floats]:
-        """They are not followed, and count as even."""
-        return np.ones(self._counts[0]), np.ones(self._counts[1])
 
     def guess(self, start: Start) -> None:
         """The pipes' ends and the tubes hold all the variables."""

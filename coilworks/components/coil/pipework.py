@@ -9,6 +9,7 @@ from coilworks.components.coil.either_way import direction
 from coilworks.components.coil.parameters import PipeworkParameters
 from coilworks.components.coil.routing import END, START, Routing
 from coilworks.components.coil.stage import Stage
+from coilworks.components.coil.two_way import TwoWayJunctions
 from coilworks.components.ports import NO_FLOW, FluidPort
 from coilworks.components.states import FluidState
 from coilworks.framework.component import Component
@@ -60,6 +61,11 @@ class Pipework(Component):
         self.outlets = FluidState.at(last.junctions.pipe_ends[START][self._exit_pipes])
 
     @property
+    def _two_way(self) -> list[TwoWayJunctions]:
+        """The junctions of every stage, or none if the flow cannot turn round."""
+        return [e.junctions for e in self.stages if isinstance(e.junctions, TwoWayJunctions)]
+
+    @property
     def _exit_pipes(self) -> Indices:
         return self.stages[-1].routing.junctions[END][OUTSIDE]
 
@@ -73,17 +79,17 @@ class Pipework(Component):
 
     def directions(self, values: Values) -> tuple[Floats, Floats]:
         """What turns the size of a flow into the net flow: in the tubes in order, and the exits."""
-        if not self.stages[0].routing.design.has_static_head:
+        if not self._two_way:
             return np.ones(len(self.order)), np.ones(len(self.exits))
-        pipes = self.stages[-1].junctions.shares(values)[1][self._exit_pipes]
+        pipes = self._two_way[-1].shares(values)[1][self._exit_pipes]
         return direction(self._tube_shares(values)), direction(pipes)
 
     def _tube_shares(self, values: Values) -> Floats:
-        return np.concatenate([each.junctions.shares(values)[0] for each in self.stages])
+        return np.concatenate([each.shares(values)[0] for each in self._two_way])
 
     def astray(self, values: Values) -> tuple[list[int], list[int]]:
         """The tubes in which the fluid all but stands still, and those where it runs backwards."""
-        if values[self.inlet.mass_flow] <= NO_FLOW:
+        if not self._two_way or values[self.inlet.mass_flow] <= NO_FLOW:
             return [], []
         shares, tubes = self._tube_shares(values), np.array(self.order)
         stalled, backward = tubes[abs(shares) < _STALLED], tubes[shares <= -_STALLED]

@@ -1,10 +1,9 @@
 """One stream between chevron plates at one state: which correlation holds, and what it gives."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import casadi
 
@@ -12,16 +11,12 @@ from coilworks.components.fluid_checks import range_checks
 from coilworks.components.piping.tube_flow import LAST_LIQUID, TubeFlow
 from coilworks.correlations import plates
 from coilworks.correlations.in_tube.glide import silver_bell_ghaly
-from coilworks.correlations.registry import Limit
+from coilworks.correlations.registry import ranges_at
 from coilworks.correlations.states import DRY_OUT, SinglePhaseFlow, TwoPhaseFlow
 from coilworks.framework.declarations import Check
 from coilworks.framework.smoothing import Expr, blend, clip, smooth_min
 
 _FIRST_VAPOUR = 0.05  # the quality below which two-phase fits give way to the liquid's
-
-
-def _ranges(name: str, limits: Iterable[Limit], state: object) -> list[tuple[Any, ...]]:
-    return [(name, x.label, x.unit, x.value(state), x.low, x.high) for x in limits]
 
 
 @dataclass
@@ -80,12 +75,12 @@ class PlateChannel:
                 (plates.AMALFI, self._mixed, is_mixed * casadi.fmax(boils, for_friction)),
                 (plates.LONGO, self._mixed, is_mixed * (for_heat - boils)),
             ]
-            ranges = _ranges(plates.AMALFI, plates.BOILING_LIMITS, self._mixed)
+            ranges = ranges_at(plates.AMALFI, plates.BOILING_LIMITS, self._mixed)
             yield from range_checks(ranges, is_mixed * boils)
         degrees = self.plate.angle * 180 / math.pi
         for name, state, in_use in uses:
             angle = name, "chevron angle", "deg", degrees, *plates.ANGLES[name]
-            yield from range_checks([angle, *_ranges(name, plates.LIMITS[name], state)], in_use)
+            yield from range_checks([angle, *ranges_at(name, plates.LIMITS[name], state)], in_use)
 
     @cached_property
     def _mixed(self) -> TwoPhaseFlow:

@@ -32,10 +32,6 @@ def gradient(flow: SinglePhaseFlow, darcy_factor: Expr) -> Expr:
     return darcy_factor * flow.velocity_head / flow.bore.diameter
 
 
-def _mixed_density(flow: TwoPhaseFlow) -> Expr:
-    return flow.saturation.liquid.density / (1 + flow.vapour_share * (flow.density_ratio - 1))
-
-
 class _Multipliers:
     """Gradients over that of the whole flow as liquid. They stay finite at rest."""
 
@@ -51,7 +47,7 @@ class _Multipliers:
 
     def friedel(self, mixing_gain: Expr = 1.0) -> Expr:
         flow, quality = self.flow, self.flow.vapour_share
-        density, diameter = _mixed_density(flow), flow.bore.diameter
+        density, diameter = flow.mixed_density, flow.bore.diameter
         squared_flux = flow.mass_flux**2 + _SLOW**2
         tension = smooth_abs(flow.saturation.surface_tension, 1e-6)
         interaction = 3.24 * exp(
@@ -144,7 +140,7 @@ def homogeneous_friction(flow: TwoPhaseFlow) -> Expr:
     """
     liquid = flow.saturation.liquid
     viscosity = liquid.viscosity / (1 + flow.vapour_share * (flow.viscosity_ratio - 1))
-    phase = replace(liquid, density=_mixed_density(flow), viscosity=viscosity)
+    phase = replace(liquid, density=flow.mixed_density, viscosity=viscosity)
     mixture = replace(flow.all_liquid, phase=phase)
     return gradient(mixture, churchill(mixture))
 

@@ -178,7 +178,7 @@ class Description:
         own = {key: given.pop(key) for key in list(given) if key in kinds.CoilOptions.model_fields}
         checked = kinds.CoilOptions.from_table(own)._given()
         kind = "coil" if design.model.method == "lumped" else kind_of(type(coil))
-        table = kinds.CoilTable.holding(design, **checked | {"kind": kind})
+        table = kinds.CoilTable.variant_for(design).holding(design, **checked | {"kind": kind})
         if type(coil) is Coil and table.is_lumped:
             table = table.with_values({"model.method": None})
         topology = self._model.flattened().topology

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cache
-from typing import Annotated, Any, ClassVar, Self, cast
+from typing import Annotated, Any, ClassVar, cast
 
 from pydantic import Field, PlainValidator
 
@@ -78,14 +78,6 @@ class CoilTable(CoilOptions, CoilBasis, ComponentTable):
     @classmethod
     def variant_for(cls, table: Any) -> type["CoilTable"]:
         return MicrochannelTable if is_microchannel(table) else RoundTubeTable
-
-    @classmethod
-    def holding(cls, table: Input, **more: Any) -> Self:
-        return (
-            cast(Self, cls.variant_for(table).holding(table, **more))
-            if cls is CoilTable
-            else super().holding(table, **more)
-        )
 
     @property
     def is_lumped(self) -> bool:

@@ -117,7 +117,7 @@ class Expansion:
         source, fan, duct = (f"{name}_{each}" for each in ("air", "fan", "duct"))
         is_reversed = is_heating if table.reverse is None else table.reverse
         options = {"kind": "coil"} | ({"reverse": True} if is_reversed else {})
-        self._components[name] = CoilTable.holding(table.coil, **options)
+        self._components[name] = CoilTable.variant_for(table.coil).holding(table.coil, **options)
         self._components[source] = AirSourceTable.holding(table.air, kind="air_source")
         path = [source, f"{name}.air"]
         if design := table.fan:
