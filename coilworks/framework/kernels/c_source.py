@@ -1,31 +1,47 @@
 """C code that runs CasADi functions over a batch of instances.
 
-CasADi writes each function for one instance. Its statements are retyped here to work on vectors
-(see lanes.h), which is about four times as fast. The compiler can find the same for itself, but
-takes several times as long over it.
+A function's instructions are written for vectors (see lanes.h), in an order that keeps the
+processor busy. The compiler can find the same for itself, but takes several times as long over it.
 """
 
-import re
 from importlib.resources import files
 from typing import Any
 
 import casadi
 
-_FUNCTIONS = "sqrt exp expm1 log log1p sin cos tan atan acos tanh fabs sign sq pow hypot fmax fmin"
-_VALUE, _NUMBER = r"(a\d+)", r"(-?(?:\d[\d.e+-]*|casadi_inf|casadi_nan))"
-_RIGHT_SIDES = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in (
-        (r"\((?:a\d+|[12]\.|)[-+*/]a\d+\)", r"\g<0>"),
-        (_NUMBER, r"SPREAD(\1)"),
-        (rf"(?:casadi_)?({'|'.join(_FUNCTIONS.split())})(\([a\d,]+\))", r"lanes_\1\2"),
-        (r"\(a\d+(?:<|<=|==|!=)a\d+\)", r"TRUTH\g<0>"),
-        (rf"\({_VALUE}\?{_VALUE}:0\)", r"WHERE(IS_SET(\1),\2)"),
-        (rf"\(!{_VALUE}\)", r"TRUTH(~IS_SET(\1))"),
-        (rf"\({_VALUE}([&|])\2{_VALUE}\)", r"TRUTH(IS_SET(\1)\2IS_SET(\3))"),
-        (r"arg\[\d+\]\? (arg\[\d+\]\[\d+\]) : 0", r"\1"),
-    )
-]
+from coilworks.framework.kernels.vectorised import instructions_of
+
+_CALLS = "exp expm1 log log1p sin cos tan atan acos tanh"
+# The C of each operation, and about how many cycles its result takes.
+_FORMS: dict[int, tuple[str, int]] = {
+    casadi.OP_ADD: ("{}+{}", 3),
+    casadi.OP_SUB: ("{}-{}", 3),
+    casadi.OP_MUL: ("{}*{}", 3),
+    casadi.OP_NEG: ("-{}", 1),
+    casadi.OP_TWICE: ("{0}+{0}", 3),
+    casadi.OP_SQ: ("lanes_sq({})", 3),
+    casadi.OP_DIV: ("{}/{}", 13),
+    casadi.OP_INV: ("1./{}", 13),
+    casadi.OP_SQRT: ("lanes_sqrt({})", 20),
+    casadi.OP_FABS: ("lanes_fabs({})", 1),
+    casadi.OP_SIGN: ("lanes_sign({})", 4),
+    casadi.OP_FMAX: ("lanes_fmax({},{})", 3),
+    casadi.OP_FMIN: ("lanes_fmin({},{})", 3),
+    casadi.OP_LT: ("TRUTH({}<{})", 2),
+    casadi.OP_LE: ("TRUTH({}<={})", 2),
+    casadi.OP_EQ: ("TRUTH({}=={})", 2),
+    casadi.OP_NE: ("TRUTH({}!={})", 2),
+    casadi.OP_NOT: ("TRUTH(~IS_SET({}))", 3),
+    casadi.OP_AND: ("TRUTH(IS_SET({})&IS_SET({}))", 3),
+    casadi.OP_OR: ("TRUTH(IS_SET({})|IS_SET({}))", 3),
+    casadi.OP_IF_ELSE_ZERO: ("WHERE(IS_SET({}),{})", 2),
+    casadi.OP_POW: ("lanes_pow({},{})", 100),
+    casadi.OP_CONSTPOW: ("lanes_pow({},{})", 100),
+    casadi.OP_HYPOT: ("lanes_hypot({},{})", 50),
+    **{getattr(casadi, f"OP_{e.upper()}"): (f"lanes_{e}({{}})", 50) for e in _CALLS.split()},
+}
+_WITH_A_LIMIT = {casadi.OP_FMAX: "lanes_at_least({},{})", casadi.OP_FMIN: "lanes_at_most({},{})"}
+_CYCLES_EACH = 0.5  # how quickly a processor could take up instructions that wait for nothing
 
 # The last instance also fills the lanes that are left over.
 _BATCH = """
@@ -74,29 +90,46 @@ def _generated(functions: list[Any]) -> str:
 
 
 def _in_lanes(function: Any) -> str:
-    """The function for vectors, or nothing if it has a statement with no such form."""
-    pattern = r"^static int casadi_f0(\(.*?\)) \{\n(.*?)^  return 0;"
-    found = re.search(pattern, _generated([function]), re.DOTALL | re.MULTILINE)
-    if found is None or function.sz_iw() or "casadi_f1(" in found.string:
+    """The function for vectors, or nothing if it has an instruction with no such form.
+
+    CasADi finishes one chain of operations before it begins the next, so that each would wait
+    for the last. Here each stands where its operands will be ready, which interleaves the chains.
+    """
+    if (instructions := instructions_of(function)) is None:
         return ""
-    lines = [f"static __attribute__((noinline)) void {function.name()}{found[1]} {{"]
-    for line in found[2].splitlines():
-        if line.startswith("  casadi_real a"):
-            lines.append(line)
-        elif output := re.fullmatch(r"  if \(res\[\d+\]!=0\) (res[\[\]\d]+=a\d+;)", line):
-            lines.append(output[1])
-        elif (parts := re.fullmatch(r"  (a\d+)=(.*);", line)) and (right := _retyped(parts[2])):
-            lines.append(f"{parts[1]}={right};")
+    held: dict[int, tuple[str, float]] = {}  # Each register's C, and the cycle when it is ready.
+    statements: list[tuple[float, int, str]] = []
+    for number, (operation, results, operands) in enumerate(instructions.rows):
+        if operation == casadi.OP_CONST:
+            digits = repr(operands).replace("inf", "INFINITY").replace("nan", "NAN")
+            held[results[0]] = f"SPREAD({digits})", 0.0
+        elif operation == casadi.OP_INPUT:
+            held[results[0]] = "arg[{}][{}]".format(*operands), 0.0
         else:
-            return ""
-    return "\n".join([*lines, "}\n"])
+            texts = [held[each][0] for each in operands]
+            cycle = max(number * _CYCLES_EACH, *(held[each][1] for each in operands))
+            if operation == casadi.OP_OUTPUT:
+                statement = "res[{}][{}]={};".format(*results, *texts)
+            else:
+                statement = f"casadi_real a{number}={_right_side(operation, texts)};"
+                held[results[0]] = f"a{number}", cycle + _FORMS[operation][1]
+            statements.append((cycle, number, statement))
+    return "\n".join(
+        [
+            f"static __attribute__((noinline)) void {function.name()}(const casadi_real **arg, "
+            "casadi_real **res, casadi_int *iw, casadi_real *w, int mem) {",
+            *(statement for *_, statement in sorted(statements)),
+            "}\n",
+        ]
+    )
 
 
-def _retyped(right_side: str) -> str:
-    for pattern, replacement in _RIGHT_SIDES:
-        if match := pattern.fullmatch(right_side):
-            return match.expand(replacement)
-    return ""
+def _right_side(operation: int, operands: list[str]) -> str:
+    if operation in _WITH_A_LIMIT:
+        for value, limit in (operands, operands[::-1]):
+            if limit.startswith("SPREAD(") and "NAN" not in limit:
+                return _WITH_A_LIMIT[operation].format(value, limit)
+    return _FORMS[operation][0].format(*operands)
 
 
 def _batch_loop(function: Any) -> str:

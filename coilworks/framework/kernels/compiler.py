@@ -28,7 +28,7 @@ from coilworks.framework.kernels.vectorised import Instructions, instructions_of
 _SMALLEST_WORTH_COMPILING = 100  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
 _JOB_MODULE = "coilworks.framework.kernels.compile_job"
-_RECIPE = 4  # Raise it when the C code or the compiler's flags change.
+_RECIPE = 6  # Raise it when the C code or the compiler's flags change.
 
 
 def compile_mode() -> str:

@@ -23,8 +23,6 @@ typedef casadi_int bits __attribute__((vector_size(8 * LANES)));
 #define WHERE(condition, x) ((casadi_real)((bits)(condition) & (bits)(x)))
 #define TRUTH(condition) WHERE(condition, SPREAD(1))
 #define IS_SET(x) ((x) != SPREAD(0))
-#define casadi_inf INFINITY
-#define casadi_nan NAN
 
 INLINE casadi_real either(bits condition, casadi_real x, casadi_real y) {
   return (casadi_real)((condition & (bits)x) | (~condition & (bits)y));
@@ -77,10 +75,17 @@ BINARY(pow) BINARY(hypot)
 #if defined(__AVX512F__) || defined(__AVX2__)
 #include <immintrin.h>
 #endif
+/* With a limit that is a number, the processor's own maximum and minimum treat a NaN as C does. */
 #if defined(__AVX512F__)
 #define lanes_sqrt _mm512_sqrt_pd
+#define lanes_at_least _mm512_max_pd
+#define lanes_at_most _mm512_min_pd
 #elif defined(__AVX2__)
 #define lanes_sqrt _mm256_sqrt_pd
+#define lanes_at_least _mm256_max_pd
+#define lanes_at_most _mm256_min_pd
 #else
 UNARY_BY_LANE(sqrt)
+#define lanes_at_least lanes_fmax
+#define lanes_at_most lanes_fmin
 #endif
