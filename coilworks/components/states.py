@@ -151,10 +151,12 @@ def subcooling_at(place: Any) -> Expr:
 
 def dome_figures(values: Values, state: FluidState) -> list[dict[str, float | None]]:
     """The quality, the superheat and the subcooling at each of some gauges, where they apply."""
-    has_dome = values[state.pressure] < values.medium(state.fluid).critical_pressure
-    qualities = np.where(has_dome, values[state.quality], math.nan)
-    columns = qualities, values[state.superheat], values[state.subcooling]
-    return list(map(_where_they_apply, *(np.ravel(each).tolist() for each in columns)))
+    critical = values.medium(state.fluid).critical_pressure
+    columns = state.pressure, state.quality, state.superheat, state.subcooling
+    return [
+        _where_they_apply(quality if pressure < critical else math.nan, *margins)
+        for pressure, quality, *margins in zip(*map(values.listed, columns), strict=True)
+    ]
 
 
 def _where_they_apply(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from coilworks.correlations.air_side import (
@@ -84,6 +85,7 @@ def _require(name: str, value: object, allowed: tuple[str, ...]) -> None:
         raise InputError(f"{name} = {value!r} is not known. Choose from: {', '.join(allowed)}.")
 
 
+@cache
 def choices(role: str, surface: str | None = None) -> tuple[str, ...]:
     """The names for a role; with a fin type or a tube surface, only those that suit it."""
     _require("role", role, ROLES)

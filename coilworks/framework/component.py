@@ -75,6 +75,8 @@ class Component(_KeepsArguments):
         self, *, name: str | None = None, shape: int | tuple[int, ...] = (), **values: Any
     ) -> None:
         layout = layout_of(type(self))
+        self._handles: dict[Any, Any] = {}
+        """Its quantities and ports, by declaration, as far as they have been asked for."""
         self.name = name
         self.shape = (shape,) if isinstance(shape, int) else tuple(shape)
         self.locate: Callable[[tuple[int, ...]], str] | None = None

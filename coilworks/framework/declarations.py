@@ -65,7 +65,11 @@ class Declaration:
         self.name = name
 
     def __get__(self, holder: Any, owner: type) -> Any:
-        return self if holder is None else holder._member(self)
+        if holder is None:
+            return self
+        if (found := holder._handles.get(self)) is None:
+            found = holder._handles[self] = holder._member(self)
+        return found
 
     def __set__(self, holder: Any, value: Any) -> None:
         raise AttributeError(

@@ -1,15 +1,16 @@
 """The square system of equations for one choice of what is fixed, with its sparse Jacobian."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from coilworks.framework.batch import Batch
 from coilworks.framework.declarations import Variable
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.kernels.kernel import kernel_of
 from coilworks.framework.quantity import Flags, Floats, Indices
+from coilworks.framework.sparse_lu import Pattern, pattern_of
 from coilworks.framework.topology import Topology
 
 
@@ -26,9 +27,11 @@ class Block:
         # Variables always count as varying, so that fixing one needs no new kernel.
         is_variable = [isinstance(each, Variable) for each in batch.layout.declarations.values()]
         is_variable += [False] * len(trace.foreign_slots)
-        self.varying = np.flatnonzero(
-            used & (varies[batch.nodes].any(axis=0) | np.array(is_variable))
-        )
+        is_varying = used & np.array(is_variable)
+        others = np.flatnonzero(used & ~is_varying)
+        is_varying[others] = varies[batch.nodes[:, others]].any(axis=0)
+        self.varying = np.flatnonzero(is_varying)
+        self._constant = np.flatnonzero(used & ~is_varying)
         self.kernel = kernel_of(trace, tuple(self.varying.tolist()), self.outputs)
         self.leading_columns = np.array([*trace.leading_columns, *output_columns], np.intp)
         self.count, self.width = len(batch.nodes), len(self.leading_columns)
@@ -38,7 +41,9 @@ class Block:
     def bind(self, residuals: Floats, entries: Floats) -> None:
         library = self.kernel.library
         self._varying_nodes = np.ascontiguousarray(self.batch.nodes[:, self.varying])
-        self._slots = np.full(self.batch.nodes.shape, np.nan)
+        self._constant_nodes = self.batch.nodes[:, self._constant]
+        self._prepared_for = b"none"
+        self._slots = np.zeros(self.batch.nodes.shape)
         self._varying = np.empty(self._varying_nodes.shape)
         constants = np.empty((self.count, self.kernel.constant_count))
         arguments = [self._varying, constants]
@@ -48,15 +53,12 @@ class Block:
 
     def prepare(self, values: Floats) -> None:
         self.kernel.library.refresh()
-        slots = values[self.batch.nodes]
-        slots[:, self.varying] = 0.0
-        if not np.array_equal(slots, self._slots):
-            self._slots[:] = slots
-            try:
-                self._prepare()
-            except BaseException:  # Ctrl-C must not leave stale constants that look current.
-                self._slots[:] = np.nan
-                raise
+        given = values.take(self._constant_nodes)
+        if (key := given.tobytes()) != self._prepared_for:
+            self._prepared_for = b"none"  # Ctrl-C must not leave stale constants that look current.
+            self._slots[:, self._constant] = given
+            self._prepare()
+            self._prepared_for = key
 
     def evaluate(self, values: Floats, with_jacobian: bool) -> None:
         values.take(self._varying_nodes, out=self._varying, mode="clip")  # Unbuffered.
@@ -96,10 +98,8 @@ class Equations:
             if batch.trace.leading_columns or active.any():
                 self.blocks.append(Block(batch, active, self.column_of >= 0, rows))
                 rows = self.blocks[-1].rows.stop
-        self.sum_totals = topology.sum_totals[sums]
-        self._sum_terms = topology.sum_terms[np.flatnonzero(sums)]
-        self._sum_rows = slice(rows, rows + len(self.sum_totals))
-        self.weak_rows = rows + np.flatnonzero(topology.sum_is_weak[sums])
+        self.sums = topology.sums.only(sums)
+        self._sum_rows = slice(rows, rows + len(self.sums.totals))
         self.shape = (self._sum_rows.stop, len(columns))
         self._lay_out_jacobian()
 
@@ -113,18 +113,18 @@ class Equations:
             nodes.append(block.batch.nodes[:, block.kernel.entry_columns].ravel())
             columns = block.leading_columns
             leading.append(np.where(columns >= 0, block.batch.nodes[:, columns], -1).ravel())
-        terms = self._sum_terms.tocoo()
+        sums = self.sums
         rows += [np.arange(self._sum_rows.start, self._sum_rows.stop)]
-        rows += [terms.row.astype(np.intp) + self._sum_rows.start]
-        nodes += [self.sum_totals, terms.col]
+        rows += [sums.rows + self._sum_rows.start]
+        nodes += [sums.totals, sums.terms]
         # For each row, the node that it mainly sets, or -1.
-        self.leading: Indices = np.concatenate([*leading, self.sum_totals])
+        self.leading: Indices = np.concatenate([*leading, sums.totals])
         self.entry_rows: Indices = np.concatenate(rows)
         self.entry_nodes: Indices = np.concatenate(nodes)
 
         self._residuals = np.empty(self.shape[0])
         self._entries = np.ones(len(self.entry_rows))
-        self._entries[len(self._entries) - terms.nnz :] = -terms.data
+        self._entries[len(self._entries) - len(sums.terms) :] = -sums.weights
         first = 0
         for block in self.blocks:
             block.bind(
@@ -140,6 +140,31 @@ class Equations:
         )
         # The row and column of each non-zero of the Jacobian, in compressed-column order.
         self.columns, self.rows = np.divmod(places, height)
+        self.square = slice(int(np.searchsorted(self.columns, len(self.unknowns))))
+        """Those of the non-zeros that belong to unknowns."""
+
+    @cached_property
+    def leading_columns(self) -> Indices:
+        return np.where(self.leading < 0, -1, self.column_of[self.leading])
+
+    @cached_property
+    def weak_entries(self) -> Indices:
+        """The non-zeros of the square Jacobian that are the terms of weak sums."""
+        rows, columns = self.rows[self.square], self.columns[self.square]
+        is_weak = np.concatenate([np.zeros(self._sum_rows.start, bool), self.sums.is_weak])
+        return np.flatnonzero(is_weak[rows] & (columns != self.leading_columns[rows]))
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        """Of the square Jacobian, ready to be factorised."""
+        every = np.arange(self.square.stop)
+        return pattern_of(self.rows, self.columns, every, self.leading_columns, is_directed=False)
+
+    @cached_property
+    def strong_pattern(self) -> Pattern:
+        """The same without the weak entries. What is left follows the streams."""
+        kept = np.delete(np.arange(self.square.stop), self.weak_entries)
+        return pattern_of(self.rows, self.columns, kept, self.leading_columns, is_directed=True)
 
     def prepare(self, values: Floats) -> None:
         """Take in the fixed values. Call it again whenever they change."""
@@ -156,12 +181,14 @@ class Equations:
         return residuals, entries.astype(float, copy=False)
 
     def matrix(self, entries: Floats) -> Any:
-        return sparse.csc_array((entries, (self.rows, self.columns)), shape=self.shape)
+        from scipy.sparse import csc_array  # Importing it takes longer than a coil's solve.
+
+        return csc_array((entries, (self.rows, self.columns)), shape=self.shape)
 
     def _evaluate(self, values: Floats, with_jacobian: bool) -> Floats:
         for block in self.blocks:
             block.evaluate(values, with_jacobian)
-        self._residuals[self._sum_rows] = values[self.sum_totals] - self._sum_terms @ values
+        self._residuals[self._sum_rows] = values[self.sums.totals] - self.sums.add_up(values)
         return self._residuals.copy()
 
     @property
@@ -187,15 +214,14 @@ def _choose_active(topology: Topology, needed: Flags) -> tuple[list[Flags], Flag
     """Which outputs and sums the solver must see, and which results can wait until it is done."""
     batches = topology.batches
     output_nodes = [batch.nodes[:, batch.trace.output_columns] for batch in batches]
-    defined = np.concatenate([topology.sum_totals, *(nodes.ravel() for nodes in output_nodes)])
+    defined = np.concatenate([topology.sums.totals, *(nodes.ravel() for nodes in output_nodes)])
     deferred = topology.is_result & (np.bincount(defined, minlength=len(needed)) == 1) & ~needed
     for batch in batches:
         deferred[batch.nodes[:, batch.trace.equation_uses.any(axis=0)]] = False
-    terms = topology.sum_terms
     while True:
         count = np.count_nonzero(deferred)
-        sums = ~deferred[topology.sum_totals]
-        deferred[terms.indices[np.repeat(sums, np.diff(terms.indptr))]] = False
+        sums = ~deferred[topology.sums.totals]
+        deferred[topology.sums.terms[sums[topology.sums.rows]]] = False
         outputs = [~deferred[nodes].all(axis=0) for nodes in output_nodes]
         for batch, nodes, active in zip(batches, output_nodes, outputs, strict=True):
             if active.any():

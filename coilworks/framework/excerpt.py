@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from coilworks.framework.component import Component
+from coilworks.framework.slot_places import SlotPlaces
 from coilworks.framework.topology import Topology
 
 
@@ -38,15 +39,15 @@ class Excerpt(Topology):
             batches += self._batch(list(added))
         self._gather(batches, [*summing, *added])
         self.in_use = np.zeros(self.node_count, bool)
-        self.in_use[self.sum_totals] = self.in_use[self.sum_terms.indices] = True
+        self.in_use[self.sums.totals] = self.in_use[self.sums.terms] = True
         for nodes in self.nodes_of.values():
             self.in_use[nodes] = True
         for batch in self.batches:
             self.in_use[batch.nodes] = True
 
     def _extend(self, whole: Topology, added: list[Component]) -> None:
-        self._place([*whole._by_slot, *added])
-        new = np.arange(self._slot_count - whole._slot_count) + whole.node_count
+        self.places = SlotPlaces([*whole.places.holders, *added], whole.places.moved)
+        new = np.arange(self.places.count - whole.places.count) + whole.node_count
         self.node_count += len(new)
         self._node_of = np.concatenate([whole._node_of, new])
         self._connections_at = np.concatenate([whole._connections_at, np.ones_like(new)])

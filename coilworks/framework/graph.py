@@ -1,5 +1,6 @@
 """The model graph: components, their connections, and what is fixed or free."""
 
+import threading
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,8 @@ class _Choice:
     quantity: Quantity
     is_fixed: bool
     value: Floats | None
+    is_restated: bool = False
+    """It only replaces the value that a component gives."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Flattened:
         self.results = Results(self.topology)
         self._systems: dict[tuple[bytes, ...], Equations] = {}
         self._checked: set[bytes] = set()
+        self.lock = threading.RLock()
+        """Solutions in several threads may share this, and each may ask for derivatives."""
         self.objectors = [
             each
             for each in topology.components
@@ -69,12 +74,13 @@ class Flattened:
         self, fixed: Flags, wanted: Indices | None = None, inputs: Indices | None = None
     ) -> Equations:
         key = tuple(b"" if each is None else each.tobytes() for each in (fixed, wanted, inputs))
-        system = self._systems.pop(key, None) or Equations(
-            self.topology, fixed.copy(), wanted, inputs
-        )
-        self._systems[key] = system
-        if len(self._systems) > _MOST_SYSTEMS:
-            del self._systems[next(iter(self._systems))]
+        with self.lock:
+            system = self._systems.pop(key, None) or Equations(
+                self.topology, fixed.copy(), wanted, inputs
+            )
+            self._systems[key] = system
+            if len(self._systems) > _MOST_SYSTEMS:
+                del self._systems[next(iter(self._systems))]
         return system
 
     def checked_equations(self, specification: Specification) -> Equations:
@@ -124,7 +130,8 @@ class ModelGraph(Root):
 
     def is_changed(self, quantity: Term) -> bool:
         """Whether ``fix`` or ``free`` was called on this very quantity."""
-        return self._formulas.get(quantity.identity, quantity).identity in self._choices
+        choice = self._choices.get(self._formulas.get(quantity.identity, quantity).identity)
+        return choice is not None and not choice.is_restated
 
     def check(self) -> None:
         """Raise a StructureError unless the equations can determine every unknown."""
@@ -138,18 +145,15 @@ class ModelGraph(Root):
             self._formulas[term.identity] = super()._slotted(term)
         return self._formulas[term.identity]
 
+    def _restate(self, quantity: Quantity, value: Any) -> None:
+        """Fix a quantity at another value, as if the model had been built with that one."""
+        is_restated = not self.is_changed(quantity)
+        self._choices[quantity.identity] = _Choice(
+            quantity, True, _shaped(value, quantity), is_restated
+        )
+
     def _choose(self, quantity: Quantity, is_fixed: bool, value: Any) -> None:
-        converted = None
-        if value is not None:
-            name = quantity.declaration.name
-            converted = si_values(value, quantity.declaration, name)
-            try:
-                converted = np.broadcast_to(converted, quantity.shape)
-            except ValueError:
-                raise InputError(
-                    f"{name} has shape {quantity.shape}, but the value has shape "
-                    f"{converted.shape}. Give one value, or one for each element."
-                ) from None
+        converted = None if value is None else _shaped(value, quantity)
         key = quantity.identity
         earlier = self._choices.pop(key, None)
         if converted is None and earlier is not None:
@@ -202,3 +206,15 @@ class ModelGraph(Root):
 
     def _adopt(self, part: Component) -> None:
         """A model does not own its components, so one component can serve in several models."""
+
+
+def _shaped(value: Any, quantity: Quantity) -> Floats:
+    name = quantity.declaration.name
+    converted = si_values(value, quantity.declaration, name)
+    try:
+        return np.broadcast_to(converted, quantity.shape)
+    except ValueError:
+        raise InputError(
+            f"{name} has shape {quantity.shape}, but the value has shape {converted.shape}. Give "
+            "one value, or one for each element."
+        ) from None

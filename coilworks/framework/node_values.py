@@ -23,26 +23,21 @@ class NodeValues(Values):
         self._values = values
 
     def __getitem__(self, quantity: Term | str) -> Any:
-        term = self._term(quantity)
-        if type(term) is Quantity and not term.slots.ndim:
-            return float(self._slot_value(int(term.slots)))
-        if isinstance(term, Quantity):
-            found = self._values[self._topology.nodes(term)]
-        else:
-            with np.errstate(all="ignore"):
-                found = np.reshape(
-                    [e.evaluate(self._slot_value) for e in term.elements()], term.shape
-                )
+        if type(term := self._term(quantity)) is Quantity:
+            nodes = self._topology.nodes(term)
+            return self._values.take(nodes) if nodes.ndim else self._values.item(int(nodes))
+        with np.errstate(all="ignore"):
+            found = np.reshape([e.evaluate(self._slot_value) for e in term.elements()], term.shape)
         return found if term.shape else float(found)
 
     def _term(self, item: Any) -> Term:
-        return item if isinstance(item, Quantity) else self._topology.root.term(item)
+        return item if type(item) is Quantity else self._topology.root.term(item)
 
     def _slot_value(self, slot: int) -> Any:
         return self._values[self._topology.node_at(slot)]
 
     def medium(self, quantity: Quantity) -> Any:
-        return self._topology.media[int(self._topology.nodes(quantity).flat[0])]
+        return self._topology.media[self._topology.nodes(quantity).item(0)]
 
     def name_of(self, component: Component) -> str:
         return self._topology.path(component)
@@ -61,7 +56,11 @@ class NodeStart(NodeValues, Start):
 
     def __setitem__(self, quantity: Quantity, value: ArrayLike) -> None:
         nodes = self._topology.nodes(quantity)
-        self._values[nodes] = np.where(self._suggested[nodes], self._values[nodes], value)
+        if not nodes.ndim and isinstance(value, float):
+            if not self._suggested[node := int(nodes)]:
+                self._values[node] = value
+        else:
+            self._values[nodes] = np.where(self._suggested[nodes], self._values[nodes], value)
 
     def probe(self, component: Component, changes: Mapping[str, float]) -> dict[str, float]:
         batch = self._topology.batch_of[component]

@@ -6,7 +6,7 @@ operations and no Python object exists for each one.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, Self, TypeAlias
 
@@ -22,6 +22,8 @@ Indices: TypeAlias = NDArray[np.intp]
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+_NOWHERE = None, np.empty(0, np.intp)
+
 
 @dataclass(frozen=True, eq=False)
 class Quantity(Term):
@@ -29,6 +31,10 @@ class Quantity(Term):
 
     slots: Indices
     declaration: Declaration
+    found_in: list[tuple[object, Indices]] = field(
+        default_factory=lambda: [_NOWHERE], init=False, repr=False
+    )
+    """The last topology that looked it up, by its mark, and its nodes there."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -151,6 +157,7 @@ class Port:
         self.is_inlet = is_inlet
         self.owner = owner
         self._symbols = symbols
+        self._handles: dict[Declaration, Any] = {}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -199,7 +206,11 @@ class PortDeclaration:
         self.name = name
 
     def __get__(self, component: Any, owner: type) -> Any:
-        return self if component is None else component._port(self)
+        if component is None:
+            return self
+        if (found := component._handles.get(self)) is None:
+            found = component._handles[self] = component._port(self)
+        return found
 
 
 class Inlet(PortDeclaration):

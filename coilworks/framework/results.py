@@ -8,6 +8,7 @@ import numpy as np
 from coilworks.framework.batch import Batch
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
+from coilworks.framework.sums import Sums
 from coilworks.framework.topology import Topology
 
 _MOST_PLANS = 12
@@ -38,8 +39,8 @@ class _BatchReport:
         self._call()
 
 
-_Step = tuple[_BatchReport | None, Indices, Indices]
-"""A batch, or None for the sums; the nodes that it sets; and their places among its results."""
+_Step = Sums | tuple[_BatchReport, Indices, Indices]
+"""Some sums; or a batch, the nodes that it sets, and their places among its outputs."""
 
 
 class Results:
@@ -52,7 +53,6 @@ class Results:
             for batch in topology.batches
             if batch.trace.output_columns or batch.trace.checks
         ]
-        self._term_pattern = abs(topology.sum_terms)
         self._plans: dict[bytes, tuple[list[_Step], list[_BatchReport]]] = {}
 
     def refresh_kernels(self) -> None:
@@ -66,33 +66,32 @@ class Results:
                 self._plans.clear()
             self._plans[key] = self._plan(wanted)
         steps, current = self._plans[key]
-        for report, nodes, places in steps:
-            if report is None:
-                values[nodes] = (self._topology.sum_terms @ values)[places]
+        for step in steps:
+            if isinstance(step, Sums):
+                values[step.totals] = step.add_up(values)
             else:
+                report, nodes, places = step
                 report.evaluate(values)
                 values[nodes] = report.outputs.take(places)
         return current
 
     def _plan(self, wanted: Flags) -> tuple[list[_Step], list[_BatchReport]]:
-        totals, pending = self._topology.sum_totals, wanted.copy()
+        sums, pending = self._topology.sums, wanted.copy()
         steps: list[_Step] = []
         current: list[_BatchReport] = []
-
-        def add(report: _BatchReport | None, nodes: Indices, ready: Flags) -> None:
-            if ready.any():
-                steps.append((report, nodes[ready], np.flatnonzero(ready)))
-                pending[nodes[ready]] = False
-
         while (count := np.count_nonzero(pending)) > 0:
-            add(None, totals, pending[totals] & (self._term_pattern @ pending == 0))
+            if (ready := pending[sums.totals] & ~sums.uses(pending)).any():
+                steps.append(sums.only(ready))
+                pending[sums.totals[ready]] = False
             for report in self._reports:
                 open_outputs = pending[report.output_nodes]
                 if not open_outputs.any():
                     continue
-                waiting = pending[report.batch.nodes]
-                ready = open_outputs & ~(waiting @ report.batch.trace.output_uses.T)
-                add(report, report.output_nodes, ready)
+                waiting, uses = pending[report.batch.nodes], report.batch.trace.output_uses
+                late = np.flatnonzero(waiting.any(axis=0) & uses.any(axis=0))
+                if (ready := open_outputs & ~(waiting[:, late] @ uses[:, late].T)).any():
+                    steps.append((report, report.output_nodes[ready], np.flatnonzero(ready)))
+                    pending[report.output_nodes[ready]] = False
                 if np.count_nonzero(waiting) == np.count_nonzero(ready):
                     current.append(report)
             if np.count_nonzero(pending) == count:

@@ -7,8 +7,6 @@ along alternating paths, is the under- or over-determined part (Dulmage and Mend
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import maximum_flow
 
 from coilworks.errors import StructureError
 from coilworks.framework.equations import Equations
@@ -25,17 +23,17 @@ def check_structure(equations: Equations, values_given: Flags, freed: Flags) -> 
         raise StructureError(
             f"No value for {_listed(topology, missing)}. Give each a value, or free it."
         )
+    if equations.shape[0] == equations.shape[1] and equations.pattern.is_regular:
+        return
     column_of_row, row_of_column = _match(equations)
     too_few, too_many = np.count_nonzero(row_of_column < 0), np.count_nonzero(column_of_row < 0)
     if not (too_few or too_many):
         return
 
-    pattern = sparse.csr_array(equations.matrix(np.ones(len(equations.rows))))
+    pattern = equations.matrix(np.ones(len(equations.rows))).tocsr()
     problems = []
     if too_few:
-        loose = equations.unknowns[
-            _reach(sparse.csr_array(pattern.T), row_of_column, column_of_row)
-        ]
+        loose = equations.unknowns[_reach(pattern.T.tocsr(), row_of_column, column_of_row)]
         problems.append(
             f"Under-determined by {too_few}: the equations cannot find "
             f"{_listed(topology, loose, freed)}. Fix {too_few} of these."
@@ -66,6 +64,9 @@ def _match(equations: Equations) -> tuple[Indices, Indices]:
     Most equations are matched to the variable on their left. A maximum flow along alternating
     paths finds the rest: SciPy's own matching takes minutes on a coil's long chains.
     """
+    from scipy import sparse
+    from scipy.sparse.csgraph import maximum_flow
+
     height, width = equations.shape
     rows, columns = equations.rows, equations.columns
     seeds = np.flatnonzero(equations.leading[rows] == equations.unknowns[columns])

@@ -5,14 +5,11 @@ solver. Nothing here depends on what is fixed or free.
 """
 
 import math
-from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from coilworks.errors import InputError, StructureError
 from coilworks.framework.balances import redundant_balances
@@ -24,13 +21,10 @@ from coilworks.framework.kernels.tracing import SHARED_TRACES, Trace, TraceLibra
 from coilworks.framework.layout import layout_of
 from coilworks.framework.names import Names, Root
 from coilworks.framework.quantity import Flags, Floats, Indices, Port, Quantity, as_term
+from coilworks.framework.slot_places import SlotPlaces, joined
 from coilworks.framework.streams import is_flow, loose_ports, paired, streams_of
+from coilworks.framework.sums import Sums
 from coilworks.framework.traits import merged_traits
-
-_FOREIGN = (
-    "A quantity belongs to a component that is not in this model. Connect that component, or add "
-    "it with model.add(component)."
-)
 
 
 class Topology(Names):
@@ -41,40 +35,41 @@ class Topology(Names):
         self.components = list(dict.fromkeys(root._walk()))
         self._everything = self.components
         self._formulas, self._own_traces = dict(root._formulas), TraceLibrary()
-        self._moved_slots = dict(root._moved_slots)
-        self._moved = np.array(sorted(root._moved_slots.items()), np.intp).reshape(-1, 2).T
-        self._place(self.components)
+        self.places = SlotPlaces(self.components, root._moved_slots)
+        holders = self.places.holders
+        held = [self.places.of(each._slots) for each in holders]
         self.streams: list[list[Port]] = []
         """The ports that each stream joins in a user's components, as their equations tell."""
-        self._merge_aliases([])
+        self._merge_aliases(held, [])
         if carried := self._carried_through():
-            self._merge_aliases(carried)
-        self.nodes_of = {each: self.nodes(each._slots) for each in self._by_slot}
-        self._take_traits(self._merged_traits(self._by_slot))
+            self._merge_aliases(held, carried)
+        self.nodes_of = {e: self._node_of[places] for e, places in zip(holders, held, strict=True)}
+        self.in_use: Flags = np.ones(self.node_count, bool)
+        self._take_traits(self._merged_traits(holders))
         self._read_given_values()
         self._read_media()
-        self._all_batches = self._batch(self._by_slot)
+        self._all_batches = self._batch(holders)
         self._gather(self._all_batches, self.components)
 
     def nodes(self, handle: Term | Indices) -> Indices:
         """The nodes behind a quantity, or behind an expression that was fixed."""
-        if not isinstance(handle, Quantity | np.ndarray):
+        if type(handle) is Quantity:
+            mark, nodes = handle.found_in[0]
+            if mark is not self._mark:
+                nodes = self.nodes(handle.slots)
+                nodes.flags.writeable = False
+                handle.found_in[0] = self._mark, nodes
+            return nodes
+        if not isinstance(handle, np.ndarray):
             if not self.holds(term := as_term(handle)):
                 raise StructureError(f"{term!r} is an expression that the model does not fix.")
-            handle = self._formulas[term.identity]
-        slots = handle.slots if isinstance(handle, Quantity) else handle
-        if not slots.ndim:
-            return np.asarray(self.node_at(int(slots)))
-        return np.asarray(self._node_of[self._positions(slots)])
+            return self.nodes(self._formulas[term.identity])
+        if not handle.ndim:
+            return np.asarray(self.node_at(int(handle)))
+        return self._node_of.take(self.places.of(handle))
 
     def node_at(self, slot: int) -> int:
-        """Results read hundreds of single quantities, for which arrays are slow."""
-        slot = self._moved_slots.get(slot, slot)
-        firsts, ends, shifts = self._blocks
-        block = bisect_right(firsts, slot) - 1
-        if block < 0 or slot >= ends[block]:
-            raise StructureError(_FOREIGN)
-        return int(self._node_of[slot - shifts[block]])
+        return int(self._node_of[self.places.of_one(slot)])
 
     def holds(self, term: Term) -> bool:
         """Whether a term has nodes of its own."""
@@ -82,36 +77,7 @@ class Topology(Names):
 
     def owner_of(self, port: Port) -> Component:
         """The component that declares a port."""
-        position = self._positions(port.slots.ravel()[-1])
-        return self._by_slot[int((self._ends - self._shifts).searchsorted(position, side="right"))]
-
-    def _place(self, components: list[Component]) -> None:
-        self._by_slot = sorted(
-            (each for each in components if each._slots.size), key=lambda c: c._first_slot
-        )
-        self._firsts = np.array([each._first_slot for each in self._by_slot], np.intp)
-        sizes = np.array([each._slots.size for each in self._by_slot], np.intp)
-        self._ends, self._shifts = self._firsts + sizes, self._firsts + sizes - np.cumsum(sizes)
-        self._slot_count = int(sizes.sum())
-        self._blocks = self._firsts.tolist(), self._ends.tolist(), self._shifts.tolist()
-
-    def _positions(self, slots: Indices) -> Indices:
-        old, new = self._moved
-        if len(old):
-            nearest = np.searchsorted(old, slots).clip(max=len(old) - 1)
-            slots = np.where(old[nearest] == slots, new[nearest], slots)
-        block = self._firsts.searchsorted(slots, side="right") - 1
-        if not self._by_slot or ((block < 0) | (slots >= self._ends[block])).any():
-            raise StructureError(_FOREIGN)
-        return np.asarray(slots - self._shifts[block])
-
-    def _groups(self, pairs: list[tuple[Indices, Indices]]) -> tuple[int, Indices]:
-        """How many groups these pairs make of the slots, and the group at each position."""
-        left, right = (self._positions(_joined([pair[end] for pair in pairs])) for end in (0, 1))
-        shape = self._slot_count, self._slot_count
-        links = sparse.csr_array((np.ones(len(left), bool), (left, right)), shape=shape)
-        count, labels = connected_components(links, directed=False)
-        return count, labels.astype(np.intp)
+        return self.places.holder_of(int(port.slots.ravel()[-1]))
 
     def flow_groups(self, within: Iterable[Component]) -> Callable[[Port], int]:
         """Numbers the ports, alike where one stream joins them ``within`` some components."""
@@ -126,19 +92,26 @@ class Topology(Names):
                 if each.is_balance
             ]
         pairs += [pair for ports in self.streams for pair in paired(ports, is_flow)]
-        labels = self._groups(pairs)[1]
-        return lambda port: int(labels[self._positions(port.slots_of(is_flow).ravel()[0])])
+        labels = self.places.leaders(pairs)
+        return lambda port: int(labels[self.places.of(port.slots_of(is_flow).ravel()[0])])
 
-    def _merge_aliases(self, further: list[tuple[Indices, Indices]]) -> None:
+    def _merge_aliases(self, held: list[Indices], further: list[tuple[Indices, Indices]]) -> None:
         joints = [pair for each in self.components for pair in each._connections]
         forwarded = [pair for each in self.components for pair in each._forwarded]
         pairs = [(one.slots.ravel(), other.slots.ravel()) for one, other in joints + forwarded]
         pairs += [pair for each in self.components for pair in each._equalities]
-        self.node_count, self._node_of = self._groups(pairs + further)
+        leaders = self.places.leaders(pairs + further)
+        # A component that was handed another's quantity leaves a slot of its own unused.
+        is_node = np.zeros(len(leaders), bool)
+        for places in held:
+            is_node[leaders[places]] = True
+        self.node_count = int(np.count_nonzero(is_node))
+        self._node_of: Indices = (np.cumsum(is_node) - 1)[leaders]
+        self._mark = object()
 
         ports = [port for pair in joints for port in pair] + [inner for _, inner in forwarded]
-        ends = _joined([port.slots[..., 0].ravel() for port in ports])
-        self._connections_at = np.bincount(self._positions(ends), minlength=self._slot_count)
+        ends = joined([port.slots[..., 0].ravel() for port in ports])
+        self._connections_at = np.bincount(self.places.of(ends), minlength=self.places.count)
         if doubled := self.ports(connections=2):
             raise StructureError(
                 f"{', '.join(doubled)}: connected more than once. Divide a stream with a split "
@@ -148,7 +121,7 @@ class Topology(Names):
     def _carried_through(self) -> list[tuple[Indices, Indices]]:
         """What a stream carries through a user's component: its fluid, or its air's pressure."""
         pairs = []
-        for component in self._by_slot:
+        for component in self.places.holders:
             if not component.is_repeatable() and (ports := loose_ports(component)):
                 named = self._named_media()
                 media = {
@@ -185,12 +158,12 @@ class Topology(Names):
         found: list[str] = []
         if connections and not (self._connections_at > 1).any():
             return found
-        for component in self._by_slot:
+        for component in self.places.holders:
             layout = layout_of(type(component))
             for name, columns in layout.port_columns.items():
                 if inlets_only and not layout.ports[name].is_inlet:
                     continue
-                counts = self._connections_at[self._positions(component._slots[..., columns.start])]
+                counts = self._connections_at[self.places.of(component._slots[..., columns.start])]
                 for index in np.flatnonzero(np.minimum(counts, 2) == connections)[:4]:
                     found.append(self.label(component, int(index), name))
         return found
@@ -198,7 +171,7 @@ class Topology(Names):
     def _merged_traits(self, components: list[Component]) -> dict[str, Floats]:
         """For each node, the tightest bounds and scales of the slots that it stands for."""
         counted = [(type(each), math.prod(each.shape)) for each in components]
-        nodes = _joined([self.nodes_of[each].ravel() for each in components])
+        nodes = joined([self.nodes_of[each].ravel() for each in components])
         return merged_traits(counted, nodes, self.node_count)
 
     def _take_traits(self, trait: dict[str, Floats]) -> None:
@@ -219,12 +192,12 @@ class Topology(Names):
         self.is_amount: Flags = trait["amount"] == 0
 
     def _read_given_values(self) -> None:
-        slotted = _joined([self.nodes_of[each].ravel() for each in self._by_slot])
-        values = np.concatenate([np.empty(0), *(each._given.ravel() for each in self._by_slot)])
-        nodes, values = slotted[~np.isnan(values)], values[~np.isnan(values)]
+        slotted = joined([self.nodes_of[each].ravel() for each in self.places.holders])
+        values = np.concatenate([np.empty(0), *(each._given.ravel() for each in self.places.holders)])
+        is_given = np.flatnonzero(~np.isnan(values))
+        nodes, values = slotted[is_given], values[is_given]
         self.given: Floats = np.full(self.node_count, np.nan)
         self.given[nodes] = values
-        self.in_use: Flags = np.bincount(slotted, minlength=self.node_count) > 0
         for clash in np.flatnonzero(self.given[nodes] != values)[:1]:
             raise self.conflict(nodes[clash], values[clash], self.given[nodes[clash]])
 
@@ -295,16 +268,13 @@ class Topology(Names):
         return np.hstack([own, np.tile(self.nodes(trace.foreign_slots), (len(own), 1))])
 
     def _gather(self, batches: list[Batch], summing: list[Component]) -> None:
-        """Take these equations and sums, less one mass balance of each closed loop.
-
-        The sums become ``values[sum_totals] = sum_terms @ values``.
-        """
+        """Take these equations and sums, less one mass balance of each closed loop."""
         sums = [each for component in summing for each in component._sums]
-        widths = _joined([np.full(len(each.totals), each.terms.shape[1]) for each in sums])
-        totals = self.nodes(_joined([each.totals for each in sums]))
-        columns = self.nodes(_joined([each.terms.ravel() for each in sums]))
+        widths = joined([np.full(len(each.totals), each.terms.shape[1]) for each in sums])
+        totals = self.nodes(joined([each.totals for each in sums]))
+        columns = self.nodes(joined([each.terms.ravel() for each in sums]))
         starts = np.concatenate([[0], np.cumsum(widths)])
-        weak = _joined([np.full(len(each.totals), each.is_weak) for each in sums]) > 0
+        weak = joined([np.full(len(each.totals), each.is_weak) for each in sums]) > 0
 
         # A sum is the easier to leave out, so the sums come last.
         written = [
@@ -313,21 +283,16 @@ class Topology(Names):
             for equation, ports in batch.trace.balances
             for row in range(len(batch.nodes))
         ]
-        summed = np.flatnonzero(_joined([np.full(len(e.totals), e.is_balance) for e in sums]))
+        summed = np.flatnonzero(joined([np.full(len(e.totals), e.is_balance) for e in sums]))
         flows = [batch.flows(row, ports) for batch, row, _, ports in written]
         flows += [[int(totals[r]), *columns[starts[r] : starts[r + 1]].tolist()] for r in summed]
         redundant = np.array(redundant_balances(flows), np.intp)
 
         weights = np.concatenate([np.empty(0), *(each.weights.ravel() for each in sums)])
-        terms = sparse.csr_array((weights, columns, starts), shape=(len(totals), self.node_count))
-        terms.sum_duplicates()
-        terms.eliminate_zeros()
+        rows, counts = np.repeat(np.arange(len(totals)), widths), weights != 0
+        self.sums = Sums(totals, weak, rows[counts], columns[counts], weights[counts])
         if len(dropped := summed[redundant[redundant >= len(written)] - len(written)]):
-            kept = np.delete(np.arange(len(totals)), dropped)
-            totals, terms, weak = totals[kept], terms[kept], weak[kept]
-        self.sum_totals: Indices = totals
-        self.sum_terms = terms
-        self.sum_is_weak: Flags = weak
+            self.sums = self.sums.only(~np.isin(np.arange(len(totals)), dropped))
 
         left_out = [written[number][:3] for number in redundant[redundant < len(written)]]
         self.batches = [
@@ -339,7 +304,3 @@ class Topology(Names):
         self.batch_of = {
             each: batch for batch in self.batches for each, rows in batch.members if rows[0] == 0
         }
-
-
-def _joined(arrays: list[Any]) -> Indices:
-    return np.concatenate([np.empty(0, np.intp), *arrays])

@@ -52,8 +52,16 @@ def merged_traits(kinds: list[tuple[Any, int]], nodes: Indices, size: int) -> di
         for (first, last), (_, count) in zip(pairwise(firsts), kinds, strict=True)
     ]
     column_of_slot = np.concatenate([np.empty(0, np.intp), *columns])
+    table = np.hstack([*tables, np.full((len(_TRAITS), 1), np.inf)])
+    # Most nodes stand for slots that are declared alike, so any one of those speaks for all.
+    alike: dict[bytes, int] = {}
+    first_alike = np.array([alike.setdefault(e.tobytes(), n) for n, e in enumerate(table.T)])
+    column_of_slot, column_of_node = first_alike[column_of_slot], np.full(size, -1)
+    column_of_node[nodes] = column_of_slot
+    others = np.flatnonzero(column_of_node[nodes] != column_of_slot)
+    nodes, column_of_slot = nodes[others], column_of_slot[others]
     merged = {}
-    for name, row in zip(_TRAITS, np.hstack([np.empty((len(_TRAITS), 0)), *tables]), strict=True):
-        merged[name] = np.full(size, np.inf)
+    for name, row in zip(_TRAITS, table, strict=True):
+        merged[name] = row.take(column_of_node)
         np.minimum.at(merged[name], nodes, row[column_of_slot])
     return merged

@@ -1,5 +1,6 @@
 """What a component sees of a model's values: to read a solution, and to write a start."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
@@ -16,6 +17,11 @@ class Values(ABC):
 
     @abstractmethod
     def __getitem__(self, quantity: Term | str) -> Any: ...
+
+    def listed(self, quantity: Quantity) -> list[float]:
+        """Its value, or those of all its elements."""
+        found = self[quantity]
+        return found.ravel().tolist() if quantity.shape else [found]
 
     @abstractmethod
     def medium(self, quantity: Quantity) -> Any:
@@ -51,9 +57,12 @@ class Start(Values):
 
     def knows(self, quantity: Quantity) -> bool:
         """Whether a quantity has a value yet, given or guessed."""
-        return not np.isnan(self[quantity]).any()
+        found = self[quantity]
+        return not (np.isnan(found).any() if quantity.shape else math.isnan(found))
 
     def get(self, quantity: Quantity, otherwise: float) -> Any:
         """The value of a quantity, or ``otherwise`` where it has none yet."""
-        found = np.nan_to_num(self[quantity], nan=otherwise)
-        return found if quantity.shape else float(found)
+        found = self[quantity]
+        if quantity.shape:
+            return np.where(np.isnan(found), otherwise, found)
+        return float(otherwise if math.isnan(found) else found)

@@ -16,8 +16,9 @@ import numpy as np
 from coilworks.framework.equations import Equations
 from coilworks.framework.quantity import Floats, Indices
 from coilworks.framework.results import Breach
+from coilworks.framework.sparse_lu import SingularError
 from coilworks.solvers.activity import ACTIVITY
-from coilworks.solvers.linear import Factors, SingularError, linear_solver
+from coilworks.solvers.linear import Factors, factorise
 from coilworks.solvers.mixing import Mixer, squared_length
 from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
 
@@ -165,12 +166,8 @@ class _Iteration:
             self.pace(before, max(self.norm(self.residuals), 1e-300))
             if step is not None:
                 self.reuse(factors, step)
-        if (
-            not self.iterations
-            and self.reuses > _WORN_AFTER
-            and factors
-            and factors.remainder is None
-        ):
+        is_worn = not self.iterations and self.reuses > _WORN_AFTER
+        if is_worn and factors and not factors.is_iterative:
             factors = None  # The next warm starts gain more from new ones than those cost.
         exhausted = self.exhausted[-1] if self.exhausted else None
         residuals = self.residuals / self.row_scale
@@ -185,8 +182,8 @@ class _Iteration:
         if not self.worst(self.residuals) >= TOLERANCE:
             return
         contraction = _REUSE_CONTRACTION
-        if factors.remainder is not None:  # Mixing makes up for it, in more but cheaper steps.
-            factors, step, contraction = replace(factors, remainder=None), None, 2 * contraction
+        if factors.is_iterative:  # Mixing does the work of GMRES, in more but cheaper steps.
+            factors, step, contraction = replace(factors, is_rough=True), None, 2 * contraction
         if step is None:
             step = self.direction(factors, self.residuals)
         unknowns, scale = self.equations.unknowns, self.column_scale
@@ -276,10 +273,12 @@ class _Iteration:
         (natural monotonicity; Deuflhard, Newton Methods for Nonlinear Problems, 2004). Returns
         the factors, and that next step if they are worth using again.
         """
-        for _ in range(4):
+        for retry in range(4):
+            # One factorisation often sees a cold solve through, so it pays to try a cheap one.
+            is_first = self.strategy is NEWTON and self.iterations == 1 and not retry
             entries = self.entries_with_inertia()
             with suppress(SingularError):
-                factors = linear_solver(self.equations).factorise(entries, self.column_scale)
+                factors = factorise(self.equations, entries, self.column_scale, is_first)
                 step = self.direction(factors, self.residuals)
                 self.note_exhaustion(step)
                 self.swing = abs((step / self.column_scale)[self.steerers]).max(initial=0.0)

@@ -9,13 +9,13 @@ and the last few are mixed to get there sooner.
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from coilworks.errors import SolveError
 from coilworks.framework.equations import Block, Equations
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.solvers.activity import ACTIVITY
+from coilworks.framework.sums import Sums
 from coilworks.solvers.isws import TOLERANCE, Attempt
 from coilworks.solvers.linear import LinearSolver, SingularError
 from coilworks.solvers.marching_order import MarchingOrder
@@ -100,17 +100,16 @@ def _stages(equations: Equations, order: MarchingOrder, values: Floats) -> list[
             now = turns == turn
             stage = _Instances(equations, block, block.batch.nodes[now], is_marched[now], values)
             found.append((turn, stage))
-    sums = slice(equations.shape[0] - len(equations.sum_totals), None)
+    sums = slice(equations.shape[0] - len(equations.sums.totals), None)
     turns = np.where(order.is_marched[sums], order.turn_of_row[sums], -1)
     for turn in np.unique(turns[turns >= 0]):
-        rows = np.flatnonzero(turns == turn)
-        found.append((turn, _sums(equations.sum_totals[rows], equations._sum_terms[rows])))
+        found.append((turn, _sums(equations.sums.only(turns == turn))))
     return [stage for _, stage in sorted(found, key=lambda each: each[0])]
 
 
-def _sums(totals: Indices, terms: sparse.csr_array) -> _Stage:
+def _sums(sums: Sums) -> _Stage:
     def add_up(values: Floats, tolerance: float) -> None:
-        values[totals] = terms @ values
+        values[sums.totals] = sums.add_up(values)
 
     return add_up
 

@@ -29,7 +29,7 @@ class MarchingOrder:
             raise _refusal(f"{tears} equations, such as {example}, set no outlet of their own")
 
         widths = [block.width for block in equations.blocks for _ in range(block.count)]
-        widths += [1] * len(equations.sum_totals)
+        widths += [1] * len(equations.sums.totals)
         unit_of_row = np.repeat(np.arange(len(widths)), widths)
         setter = np.full(len(equations.unknowns), -1)
         setter[sets[self.is_marched]] = unit_of_row[self.is_marched]

@@ -1,7 +1,6 @@
 """Acceleration of a fixed-point iteration (Anderson, J. ACM 12, 1965)."""
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from coilworks.framework.quantity import Floats
 
@@ -37,8 +36,9 @@ class Mixer:
         products = self._products[: self._count, : self._count]
         products[place] = products[:, place] = np.einsum("ij,j", changes, newest)
         products[place, place] *= 1 + _RIDGE
-        _, weights, failed = dposv(products, np.einsum("ij,j", changes, change))
-        if failed:
+        try:
+            weights = np.linalg.solve(products, np.einsum("ij,j", changes, change))
+        except np.linalg.LinAlgError:
             self._count = 0
             return change
         return np.asarray(change - np.einsum("i,ij", weights, self._ends[: self._count]))

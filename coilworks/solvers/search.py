@@ -213,7 +213,7 @@ def completed_start(model: Flattened, equations: Equations, values: Floats) -> F
     is_open = np.isnan(values)
     values[is_open] = fallback[is_open]
     is_defined = topology.is_result.copy()
-    is_defined[topology.sum_totals] = True
+    is_defined[topology.sums.totals] = True
     model.results.complete(values, is_open & is_defined & ~equations.deferred)
     return values
 

@@ -5,7 +5,8 @@ import numpy as np
 from coilworks.errors import SolveError, StructureError
 from coilworks.framework.graph import Flattened
 from coilworks.framework.quantity import Flags, Floats, Indices
-from coilworks.solvers.linear import SingularError, linear_solver
+from coilworks.framework.sparse_lu import SingularError
+from coilworks.solvers.linear import factorise
 from coilworks.solvers.scaling import variable_scales
 
 
@@ -21,8 +22,9 @@ def sensitivities(
     distinct, column_of_input = np.unique(inputs, return_inverse=True)
     equations = model.equations(fixed, np.unique(outputs), distinct)
     size = equations.shape[0]
-    equations.prepare(values)
-    _, entries = equations.linearise(values)
+    with model.lock:
+        equations.prepare(values)
+        _, entries = equations.linearise(values)
     by_input = equations.columns >= size
     right_side = np.zeros((size, len(distinct)))
     right_side[equations.rows[by_input], equations.columns[by_input] - size] = -entries[by_input]
@@ -32,7 +34,9 @@ def sensitivities(
     if size:
         scales = variable_scales(model.topology, equations.unknowns, values)
         try:
-            slopes[:size] = linear_solver(equations).factorise(entries, scales).solve(right_side)
+            with model.lock:
+                factors = factorise(equations, entries, scales)
+            slopes[:size] = factors.solve(right_side)
         except SingularError:
             slopes[:size] = np.nan
     found: Floats = slopes[equations.column_of[outputs]][:, column_of_input]

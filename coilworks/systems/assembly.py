@@ -9,6 +9,7 @@ from typing import Any, Generic, Literal, TypeVar, cast
 
 from pydantic import Field
 
+from coilworks.framework.component import Formula
 from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Values
@@ -20,10 +21,12 @@ from coilworks.solvers.solution import Solution
 from coilworks.systems.frost.run import Frosting
 from coilworks.systems.progress import slow_solve_shown
 from coilworks.systems.results.result import Result
+from coilworks.systems.shelf import Shelf
 from coilworks.systems.wired import WiredModel
 from coilworks.units.conversion import GAUGE_NOTE
 
 CASE_FORMAT = 1
+_SHELF: "Shelf[Assembly[Any, Any]]" = Shelf()
 
 
 class SolverOptions(Input):
@@ -48,9 +51,11 @@ class Case(Input):
     def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
         """Solve the case. With ``progress``, a long solve shows its progress on standard error."""
         began = time.perf_counter()
-        assembly = self.assemble()
+        assembly = _shelved(self) or self.assemble()
         assembling = time.perf_counter() - began
         result = assembly.rate(warn=warn, progress=progress)
+        if assembly._serves_again():
+            _SHELF.put(assembly, assembly.flattened().topology.node_count)
         solver = replace(result.solver, build_time=result.solver.build_time + assembling)
         return replace(result, solver=solver)
 
@@ -124,17 +129,36 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
 
     def update(self, case: CaseType) -> bool:
         """Take on another case if it differs only in ``inputs()``. Otherwise return False."""
+        if type(case) is not type(self.case):
+            return False
         old, new = _values(self.case), _values(case)
-        changed = [key for key in old.keys() | new.keys() if old.get(key) != new.get(key)]
-        if type(case) is not type(self.case) or not all(
-            key in self._inputs and isinstance(new.get(key), float) for key in changed
-        ):
+        changed = [key for key in old | new if old.get(key) != new.get(key)]
+        if not all(isinstance(new.get(key), float) and key in self._inputs for key in changed):
+            return False
+        if not self.suits(case):
             return False
         self.check_case(case)
         for key in changed:
-            self.fix(self._inputs[key], new[key])
+            self._restate(self._inputs[key], new[key])
         self.case = case
         return True
+
+    def suits(self, case: CaseType) -> bool:
+        """Whether a case with other values for the inputs would be built as this one was."""
+        return True
+
+    def _serves_again(self) -> bool:
+        """Whether, once updated, it is just what another case would build."""
+        return (
+            getattr(self.case, "frost", None) is None
+            and not getattr(self.case, "needs_python", False)
+            and not self._has_wider_fluids
+            and type(self.case).__module__.startswith("coilworks.")
+            and all(
+                each.is_repeatable() or isinstance(each, Formula)
+                for each in self.flattened().topology.components
+            )
+        )
 
     def rate(
         self, start: Result | Solution | None = None, *, warn: bool = True, progress: bool = False
@@ -165,6 +189,10 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
         return self.case.with_values(changes) if changes else self.case
 
     @cached_property
+    def _keys(self) -> list[Any]:
+        return _keys(self.case)
+
+    @cached_property
     def _inputs(self) -> dict[str, Quantity]:
         return self.inputs()
 
@@ -186,6 +214,17 @@ def rated(
     if warn:
         issue_warnings(result.warnings)
     return result
+
+
+def _shelved(case: Case) -> Assembly[Any, Any] | None:
+    """An earlier model that has taken on the case, which gives the same keys in the same order."""
+    keys = _keys(case)
+    return _SHELF.take(lambda each: each._keys == keys and each.update(case))
+
+
+def _keys(case: Case) -> list[Any]:
+    entries = [("", case), *case.entries()]
+    return [each.model_fields_set if Input in type(each).__mro__ else key for key, each in entries]
 
 
 def _values(case: Case) -> dict[str, Any]:

@@ -68,6 +68,7 @@ class WiredModel(SolvableModel):
         super().__init__(*components)
         self.useful: Sequence[Component | str] = ()
         self._study: _Study | None = None
+        self._has_wider_fluids = False
         self._spelt: dict[Hashable, str] = {}
         """The keys that were asked for, of terms that are no quantity of a component."""
 
@@ -87,7 +88,7 @@ class WiredModel(SolvableModel):
     def specification(self) -> Specification:
         given, study = super().specification(), self._studied()
         if widen_fluids(study.model.topology, given, lambda: self.wiring):
-            self._flattened = None
+            self._flattened, self._has_wider_fluids = None, True
             given, study = super().specification(), self._studied()
         return given if study.is_plain else study.conventions.completed(given)
 

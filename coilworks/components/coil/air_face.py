@@ -36,6 +36,7 @@ class AirFace(Component):
         floored = np.maximum(shares, _SMALLEST_SHARE / shares.size)
         self.shares = floored / floored.sum()
         self.is_staggered = is_staggered
+        self._row_shares = [self.spans(row, self.shares) for row in (0, 1)]
         self.feed = _Feed(shape=shares.shape)
         self.outlet = self.feed.outlet
         for name in ("dry_bulb", "humidity_ratio", "pressure"):
@@ -62,14 +63,14 @@ class AirFace(Component):
     def supply(self, row: int, flows: Quantity) -> None:
         """Give the segments of a row, and so of every second row after it, their air flows."""
         total = self.inlet.dry_air_flow.spread(flows.shape)
-        self.add_sum(flows, total, self.spans(row, self.shares))
+        self.add_sum(flows, total, self._row_shares[row % 2])
 
     def crossing_share(self, row: int) -> Any:
         """The part of each segment's air that comes from the neighbour of the segment ahead."""
         crossing = self.overlaps(row)[1][:, None] * (
             self.shares + self.shares[self.neighbours(row)]
         )
-        return crossing / self.spans(row, self.shares)
+        return crossing / self._row_shares[row % 2]
 
     def guess_flows(self, start: Start, row: int) -> Floats:
-        return self.spans(row, self.shares * start[self.inlet.dry_air_flow])
+        return np.asarray(self._row_shares[row % 2] * start[self.inlet.dry_air_flow])

@@ -77,6 +77,7 @@ class CoilBody(CoilParameters, PipeworkParameters):
     ) -> None:
         super().__init__(design, **values)
         self.design = design
+        self._of_segments: dict[str, Quantity] = {}
         self.tubes_per_row = design.tubes_per_row
         self.circuits = design.circuits.reversed() if reverse else design.circuits
         self.air = Passage(self.air_inlet, self.air_outlet)
@@ -120,8 +121,11 @@ class CoilBody(CoilParameters, PipeworkParameters):
 
         ``name`` may reach into a port, as "air_out.dry_bulb" does.
         """
-        parts = [attrgetter(name)(row.segments) for row in self.rows]
-        return Quantity(np.concatenate([each.slots for each in parts]), parts[0].declaration)
+        if (found := self._of_segments.get(name)) is None:
+            parts = [attrgetter(name)(row.segments) for row in self.rows]
+            slots = np.concatenate([each.slots for each in parts])
+            found = self._of_segments[name] = Quantity(slots, parts[0].declaration)
+        return found
 
     def _row(
         self, number: int, segment: type[Segment], links: tuple[Indices, Floats] | None

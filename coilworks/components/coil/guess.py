@@ -1,7 +1,5 @@
 """Starting values for a coil, from a few rough sweeps of its air and its fluids."""
 
-from typing import Any
-
 import numpy as np
 
 from coilworks.components.coil.body import CoilBody
@@ -44,33 +42,30 @@ def guess_coil(coil: CoilBody, start: Start) -> None:
     # An unused tube is one with no conductance to speak of.
     fluid, inner = np.full(shape, rough.dry_bulb), np.full(shape, 1e12)
     for stream in streams:
-        tubes = np.array(stream.pipework.order) - 1
+        tubes = stream.pipework.course.tubes
         fluid.flat[tubes], inner.flat[tubes] = stream.temperatures[0], stream.resistances[0]
     air = np.empty((shape[0] + 1, 2, shape[1]))
     air[0] = [[rough.dry_bulb], [rough.humidity_ratio]]
     surface, wetness = np.empty(shape), np.ones(shape)
-    ends: list[dict[int, tuple[float, float]]] = []
     air[1:] = air[0]
     for _ in range(_SWEEPS):
-        ends = []
         for stream in streams:
-            conductances = [
-                rough.conductance(capacities, wetness, each, flow_shares).ravel().tolist()
-                for each in stream.resistances
-            ]
-            ends.append(stream.march(air[:-1, 0].ravel().tolist(), conductances))
-            tubes = np.array(stream.pipework.order) - 1
-            middle = np.array([sum(ends[-1][tube]) / 2 for tube in stream.pipework.order])
-            pieces = np.searchsorted(stream.progress[1:-1], middle)
+            tubes, resistances = stream.pipework.course.tubes, np.array(stream.resistances)
+            conductances = rough.conductance(
+                capacities, wetness, resistances[:, None, None], flow_shares
+            )
+            by_tube = conductances.reshape(len(resistances), -1).T.tolist()
+            stream.march(air[:-1, 0].ravel().tolist(), by_tube)
+            middle = (stream.inlets[tubes] + stream.outlets[tubes]) / 2
             fluid.flat[tubes] = np.interp(middle, stream.progress, stream.temperatures)
-            inner.flat[tubes] = np.array(stream.resistances)[pieces]
+            inner.flat[tubes] = resistances[np.searchsorted(stream.progress[1:-1], middle)]
         for row in range(shape[0]):
             air[row + 1], surface[row], wetness[row] = rough.cross_row(
                 air[row], capacities[row], fluid[row], inner[row], flow_shares[row]
             )
 
     _write_air(coil, start, flows, air, surface)
-    _write_fluids(coil, start, streams, ends)
+    _write_fluids(coil, start, streams)
     _confine(coil, start, streams, [rough.dry_bulb, *entering])
 
 
@@ -92,29 +87,21 @@ def _write_air(coil: CoilBody, start: Start, flows: Floats, air: Floats, surface
                 start[port.dry_bulb], start[port.humidity_ratio] = state[:, :, None]
         start[row.segments.surface_temperature] = surface[number, row.used, None]
     coil.face.guess(start)
-    start[coil.air_outlet.dry_bulb], start[coil.air_outlet.humidity_ratio] = (
-        np.average(each, weights=flows[-1].sum(axis=1)) for each in air[-1]
-    )
+    mixed = (air[-1] * flows[-1].sum(axis=1)).sum(axis=1) / flows[-1].sum()
+    start[coil.air_outlet.dry_bulb], start[coil.air_outlet.humidity_ratio] = mixed
 
 
-def _write_fluids(
-    coil: CoilBody, start: Start, streams: list[RoughStream], ends: list[dict[int, Any]]
-) -> None:
-    by_tube = np.zeros((coil.design.tube_count + 1, 4))
-    for stream, progress in zip(streams, ends, strict=True):
-        for number, stage in enumerate(stream.pipework.stages):
-            links, tubes = stage.routing.links, stage.routing.order
-            flows = np.array([stream.flows[link] for link in links])
-            carried = np.array([progress[source or -number][1] for source, _ in links])
-            stage.guess_pipes(
-                start, flows, stream.entering + stream.sign * carried, stream.pressure
-            )
-            by_tube[tubes, 2] = np.bincount([end for _, end in links], flows, len(by_tube))[tubes]
-        tubes = stream.pipework.order
-        by_tube[tubes, :2] = stream.entering + stream.sign * np.array([progress[t] for t in tubes])
-        by_tube[tubes, 3] = stream.pressure
-    first, last, flow, pressure = by_tube[coil.tube_numbers].T[:, :, None]
-    along = np.linspace(0, 1, coil.design.segments + 1)
+def _write_fluids(coil: CoilBody, start: Start, streams: list[RoughStream]) -> None:
+    by_tube = np.zeros((4, coil.design.tube_count))
+    for stream in streams:
+        course = stream.pipework.course
+        leaving, tubes = stream.entering + stream.sign * stream.outlets, course.tubes
+        for stage, (places, shares) in zip(stream.pipework.stages, course.links, strict=True):
+            stage.guess_pipes(start, stream.flow * shares, leaving[places], stream.pressure)
+        by_tube[:2, tubes] = stream.entering + stream.sign * stream.inlets[tubes], leaving[tubes]
+        by_tube[2, tubes], by_tube[3, tubes] = stream.flow * course.flows, stream.pressure
+    first, last, flow, pressure = by_tube[:, coil.tube_numbers - 1, None]
+    along = np.arange(coil.design.segments + 1) / coil.design.segments
     for end, places in (("fluid_in", along[:-1]), ("fluid_out", along[1:])):
         start[coil.of_segments(f"{end}.enthalpy")] = first + (last - first) * places
         start[coil.of_segments(f"{end}.pressure")] = pressure

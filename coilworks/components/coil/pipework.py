@@ -1,10 +1,12 @@
 """One fluid's way through a coil, and what may be amiss with how it divides."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from coilworks.components.coil.course import Course
 from coilworks.components.coil.either_way import direction
 from coilworks.components.coil.parameters import PipeworkParameters
 from coilworks.components.coil.routing import END, START, Routing
@@ -59,6 +61,10 @@ class Pipework(Component):
         last = self.stages[-1]
         self.forward(self.outlet, last.outlet)
         self.outlets = FluidState.at(last.junctions.pipe_ends[START][self._exit_pipes])
+
+    @cached_property
+    def course(self) -> Course:
+        return Course([each.routing for each in self.stages])
 
     @property
     def _two_way(self) -> list[TwoWayJunctions]:

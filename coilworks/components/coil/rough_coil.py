@@ -15,6 +15,11 @@ from coilworks.properties import moist_air
 _LATENT_OVER_SPECIFIC_HEAT = 2450.0  # K for each kg/kg of water
 
 
+def _effectiveness(outer: Any, capacity: Any, behind: Any) -> Any:
+    """``outer`` is the film's resistance times the air's capacity; ``behind`` is a resistance."""
+    return -np.expm1(-1 / (outer + capacity * behind))
+
+
 class RoughCoil:
     """A coil with frozen coefficients, for a given inlet air and a typical fluid temperature."""
 
@@ -60,17 +65,17 @@ class RoughCoil:
 
     def conductance(self, capacity: Any, wetness: Any, inner: Any, flow_share: Any = 1.0) -> Any:
         """From the air ahead of a tube to its fluid. ``wetness`` is total over sensible heat."""
-        outer = 1 / (wetness * self.film * flow_share**0.5) + self.fin_resistance
-        return -wetness * capacity * np.expm1(-1 / (wetness * capacity * (outer + inner)))
+        wet, outer = wetness * capacity, capacity / (self.film * flow_share**0.5)
+        return wet * _effectiveness(outer, wet, self.fin_resistance + inner)
 
     def cross_row(self, air: Any, capacity: Any, fluid: Any, inner: Any, flow_share: Any) -> Any:
         """The leaving air, the surface temperature and the wetness of the tubes of one row."""
         dry_bulb, humidity = air
-        effectiveness = -np.expm1(-self.film * flow_share**0.5 / capacity)
-        wetness = 1.0
+        outer, behind = capacity / (self.film * flow_share**0.5), self.fin_resistance + inner
+        effectiveness = _effectiveness(outer, 0.0, 0.0)
+        wetness, drive = 1.0, (dry_bulb - fluid) / effectiveness
         for _ in range(3):
-            heat = self.conductance(capacity, wetness, inner, flow_share) * (dry_bulb - fluid)
-            difference = heat / (wetness * capacity * effectiveness)
+            difference = drive * _effectiveness(outer, wetness * capacity, behind)
             excess = np.maximum(humidity - self.saturated(dry_bulb - difference), 0.0)
             wetness = 1 + _LATENT_OVER_SPECIFIC_HEAT * excess / np.maximum(difference, 0.3)
         leaving = dry_bulb - effectiveness * difference, humidity - effectiveness * excess

@@ -67,6 +67,7 @@ class Stage:
                 *routing.links[joints[at[0]]]
             )
         owner.connect(*self._tips)
+        self._link_ends = [port[: len(routing.links)] for port in junctions.pipe_ends]
 
     def _duct(self, kind: type[_Kind], **values: Any) -> _Kind:
         duct = kind(self.routing.design, **self._coil.shared_with(kind), **values)
@@ -138,8 +139,7 @@ class Stage:
 
     def guess_pipes(self, start: Start, flows: Floats, enthalpies: Floats, pressure: float) -> None:
         """From the flow and the enthalpy in each link."""
-        for port in self.junctions.pipe_ends:
-            links = port[: len(flows)]
+        for port, links in zip(self.junctions.pipe_ends, self._link_ends, strict=True):
             start[links.mass_flow], start[links.enthalpy] = flows, enthalpies
             start[port.pressure] = pressure
         for duct in self.ducts:
@@ -147,4 +147,4 @@ class Stage:
         exits = self.routing.junctions[END][OUTSIDE]
         start[self.outlet.pressure] = pressure
         start[self.outlet.mass_flow] = flows[exits].sum()
-        start[self.outlet.enthalpy] = np.average(enthalpies[exits], weights=flows[exits])
+        start[self.outlet.enthalpy] = (enthalpies * flows)[exits].sum() / flows[exits].sum()

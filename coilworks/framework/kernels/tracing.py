@@ -218,7 +218,7 @@ def _frozen(value: Any) -> Any:
 def _twin(component: Component, symbols: dict[str, Any]) -> Any:
     kind: Any = type(component)
     twin: Any = object.__new__(_twin_class(kind))
-    vars(twin).update(_original=component, _symbols=symbols, _read=set(), _results={})
+    vars(twin).update(_original=component, _symbols=symbols, _read=set(), _handles={})
     return twin
 
 
@@ -238,11 +238,9 @@ def _twin_class(kind: Any) -> type:
         return object.__getattribute__(self, name)
 
     def member(self: Any, declaration: Declaration) -> Any:
-        if not isinstance(declaration, Output):
-            return self._symbols[declaration.name]
-        if declaration.name not in self._results:
-            self._results[declaration.name] = declaration.formula(self)
-        return self._results[declaration.name]
+        if isinstance(declaration, Output):
+            return declaration.formula(self)
+        return self._symbols[declaration.name]
 
     def port(self: Any, declaration: PortDeclaration) -> Port:
         symbols = {

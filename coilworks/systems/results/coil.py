@@ -10,7 +10,7 @@ from coilworks.components.coil.pipework import Pipework
 from coilworks.components.coil.stage import Stage
 from coilworks.errors import InputError
 from coilworks.framework.values import Values
-from coilworks.systems.results.coil_tables import Columns, row_columns, segment_columns, tube_rows
+from coilworks.systems.results.coil_tables import Columns, coil_tables, row_columns
 from coilworks.systems.results.fan import FanRecord
 from coilworks.systems.results.records import detail, measured
 from coilworks.systems.results.result import Result
@@ -107,7 +107,7 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
         found["second_fluid_in"] = FluidRecord.read(values, coil.fluids[1].entering)
         found["second_fluid_out"] = FluidRecord.read(values, coil.fluids[1].leaving)
     is_detailed = isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
-    segments = segment_columns(coil, values) if is_detailed else {}
+    segments, tubes = coil_tables(coil, values) if is_detailed else ({}, [])
     streams = coil.fluids if is_detailed else []
     stages, is_flat = [each for stream in streams for each in stream.stages], coil.physics.is_flat
     astray = [stream.astray(values) for stream in streams]
@@ -122,7 +122,7 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
         "fluid_in": FluidRecord.read(values, coil.fluid_in),
         "fluid_out": FluidRecord.read(values, coil.fluid_out),
         "outlets": [each for stream in streams for each in _outlets(stream, values)],
-        "tubes": tube_rows(coil, segments) if is_detailed else [],
+        "tubes": tubes,
         "correlations": coil.physics.names(fluid.is_liquid, fluid.is_steam),
         "segments": segments,
         "layout": {

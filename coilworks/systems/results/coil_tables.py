@@ -1,5 +1,6 @@
 """A solved coil as columns by segment, tube and row. Column names end in their SI unit."""
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -41,57 +42,58 @@ _BY_AREA = ("wet_fraction", "surface_temperature_K", "frost_thickness_m")
 _BY_AIR_FLOW = ("air_in_dry_bulb_K", "air_out_dry_bulb_K", "air_out_humidity_ratio")
 
 
-def segment_columns(coil: Coil, values: Values) -> Columns:
+def coil_tables(coil: Coil, values: Values) -> tuple[Columns, list[dict[str, Any]]]:
+    """The columns of the segments, and the rows of the tubes."""
+    segments = _segment_arrays(coil, values)
+    return {name: each.tolist() for name, each in segments.items()}, _tube_rows(coil, segments)
+
+
+def _segment_arrays(coil: Coil, values: Values) -> dict[str, Any]:
     """One row for each segment in use, in flow order within each tube.
 
     The fluid's state is that where it leaves the segment. ``position`` counts from the near end.
     """
     count = coil.design.segments
-    tubes = np.repeat(coil.tube_numbers, count)
-    segments = np.tile(np.arange(1, count + 1), len(coil.tube_numbers))
-    directions = np.repeat(
-        [coil.circuits.directions[each] for each in coil.tube_numbers.tolist()], count
-    )
+    tubes = coil.tube_numbers.repeat(count)
+    segments = np.arange(len(tubes)) % count + 1
+    headings = values[coil.of_segments("heading")].ravel()
     columns = {
         "tube": tubes,
         "row": (tubes - 1) // coil.tubes_per_row + 1,
         "segment": segments,
-        "position": np.where(directions > 0, segments, count + 1 - segments),
+        "position": np.where(headings > 0, segments, count + 1 - segments),
     }
     for name, member in _SEGMENT_COLUMNS.items():
         quantity = coil.of_segments(member)
         columns[json_key(name, quantity.unit)] = values[quantity].ravel()
-    senses = np.ones(coil.design.tube_count + 1)
+    senses, critical = np.ones((2, coil.design.tube_count))
     for stream in coil.fluids:
-        senses[stream.order] = stream.directions(values)[0]
-    columns["mass_flow_kg_s"] = columns["mass_flow_kg_s"] * senses[tubes]
+        senses[stream.course.tubes] = stream.directions(values)[0]
+        critical[stream.course.tubes] = values.medium(stream.inlet.fluid).critical_pressure
+    columns["mass_flow_kg_s"] = columns["mass_flow_kg_s"] * senses[tubes - 1]
     for name in ("mass_flow_kg_s", "dry_air_flow_kg_s"):
         columns[name] = flow_or_zero(columns[name])
-
-    quality = columns["quality"]
-    has_dome = np.zeros(len(tubes), bool)
-    for stream in coil.fluids:
-        critical = values.medium(stream.inlet.fluid).critical_pressure
-        has_dome |= np.isin(tubes, stream.order) & (columns["pressure_Pa"] < critical)
+    quality, has_dome = columns["quality"], columns["pressure_Pa"] < critical[tubes - 1]
     columns["quality"] = np.where(has_dome & (quality >= 0) & (quality <= 1), quality, None)
-    return {name: column.tolist() for name, column in columns.items()}
+    return columns
 
 
-def tube_rows(coil: Coil, segments: Columns) -> list[dict[str, Any]]:
+def _tube_rows(coil: Coil, segments: dict[str, Any]) -> list[dict[str, Any]]:
     """One row for every tube. An unused tube has no flow, no heat and no state."""
-    count = coil.design.segments
-    columns = _totals(segments, np.repeat(np.arange(len(coil.tube_numbers)), count))
-    columns |= {name: segments[name][count - 1 :: count] for name in _AT_THE_OUTLET}
-    used = dict(zip(coil.tube_numbers.tolist(), zip(*columns.values(), strict=True), strict=True))
+    count, numbers = coil.design.segments, coil.tube_numbers.tolist()
+    columns: Columns = {
+        "tube": numbers,
+        "row": segments["row"][::count].tolist(),
+        "direction": list(map(coil.circuits.directions.get, numbers)),
+        **_totals(segments, np.arange(len(numbers)).repeat(count)),
+        **{name: segments[name][count - 1 :: count].tolist() for name in _AT_THE_OUTLET},
+    }
+    names, rows = list(columns), zip(*columns.values(), strict=True)
+    used = {row[0]: dict(zip(names, row, strict=True)) for row in rows}
     nothing = (*_ADDED_UP[:2], "charge_kg", "mass_flow_kg_s")
-    unused = tuple(0.0 if name in nothing else None for name in columns)
+    unused = dict.fromkeys(names) | dict.fromkeys(nothing, 0.0)
     return [
-        {
-            "tube": tube,
-            "row": (tube - 1) // coil.tubes_per_row + 1,
-            "direction": coil.circuits.directions.get(tube),
-            **dict(zip(columns, used.get(tube, unused), strict=True)),
-        }
+        used.get(tube) or unused | {"tube": tube, "row": (tube - 1) // coil.tubes_per_row + 1}
         for tube in range(1, coil.design.tube_count + 1)
     ]
 
@@ -102,7 +104,7 @@ def row_columns(segments: Columns) -> Columns:
     return {"row": rows.tolist(), **_totals(segments, groups)}
 
 
-def _totals(segments: Columns, groups: Any) -> Columns:
+def _totals(segments: Mapping[str, Any], groups: Any) -> Columns:
     def mean(name: str, weights: Any) -> Any:
         return np.bincount(groups, weights * segments[name]) / np.bincount(groups, weights)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields
+from functools import cache
 from types import UnionType
 from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 
@@ -14,6 +15,7 @@ Measure = tuple[str, Any, str, str | None]
 _SUFFIXES = {"1": "", "delta_K": "_K", "delta_Pa": "_Pa", "1/s": "_rev_s"}
 
 
+@cache
 def json_key(name: str, unit: str) -> str:
     """A name with its SI unit as JSON keys spell it, such as "condensate_kg_s"."""
     plain = unit.replace("**", "").replace("*", "").replace("(", "").replace(")", "")

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from coilworks.components.ports import NO_FLOW
 from coilworks.components.states import AirState, FluidState, dome_figures
 from coilworks.framework.values import Values
@@ -19,9 +17,7 @@ def fluid_states(values: Values, gauges: FluidState) -> list[dict[str, Any]]:
     """The fields of a FluidRecord for one gauge, or for each of an array."""
     found: list[dict[str, Any]] = dome_figures(values, gauges)
     for name in ("mass_flow", "pressure", "enthalpy", "temperature"):
-        for fields, value in zip(
-            found, np.ravel(values[getattr(gauges, name)]).tolist(), strict=True
-        ):
+        for fields, value in zip(found, values.listed(getattr(gauges, name)), strict=True):
             fields[name] = flow_or_zero(value) if name == "mass_flow" else value
     return found
 

@@ -128,13 +128,9 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
         if case.frost and case.air.has_flow and case.air.dry_air_flow(case.coil.face_area) == 0:
             raise InputError("air: no frost forms with no flow; give a flow, or remove [frost]")
 
-    def update(self, case: CoilCase) -> bool:
+    def suits(self, case: CoilCase) -> bool:
         """A fluid that needs other properties, or another default pressure, needs a new rig."""
-        if type(case) is not type(self.case) or not all(
-            feed.suits(getattr(case, feed.table)) for feed in self.feeds
-        ):
-            return False
-        return super().update(case)
+        return all(feed.suits(getattr(case, feed.table)) for feed in self.feeds)
 
     def inputs(self) -> dict[str, Quantity]:
         found = self.air_path.inputs()

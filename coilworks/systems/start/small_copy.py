@@ -136,7 +136,7 @@ class CoilAlone:
     def _defined(self) -> Flags:
         topology = self.model.topology
         found = np.zeros(topology.node_count, bool)
-        found[topology.sum_totals] = True
+        found[topology.sums.totals] = True
         for batch in topology.batches:
             found[batch.nodes[:, batch.trace.output_columns]] = True
         return found

@@ -212,7 +212,7 @@ class Wiring:
 
     def _end(self, port: Port, name: str | None = None) -> End:
         topology = self.topology
-        place = topology._positions(port.slots).tobytes(), port.is_inlet
+        place = topology.places.of(port.slots).tobytes(), port.is_inlet
         if place not in self._ends:
             element = self._element_of[topology.owner_of(port)]
             nodes = dict(zip(port.columns, topology.nodes(port.slots).tolist(), strict=True))

@@ -1,0 +1,40 @@
+"""The models of the latest ratings. Building one takes longer than solving it."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+_Model = TypeVar("_Model")
+
+_MOST_MODELS = 8
+_MOST_NODES = 250_000  # in all: some 5,000 segments, or 60 MB
+
+
+class Shelf(Generic[_Model]):
+    """Whoever takes a model has it alone, until it is put back."""
+
+    def __init__(self) -> None:
+        self.clear()
+        if hasattr(os, "register_at_fork"):  # Another thread may hold a lock at that moment.
+            os.register_at_fork(after_in_child=self.clear)
+
+    def clear(self) -> None:
+        self._lock = threading.Lock()
+        self._kept: list[tuple[_Model, int]] = []
+
+    def take(self, suits: Callable[[_Model], bool]) -> _Model | None:
+        with self._lock:
+            for place, (model, _) in enumerate(self._kept):
+                if suits(model):
+                    del self._kept[place]
+                    return model
+        return None
+
+    def put(self, model: _Model, nodes: int) -> None:
+        if nodes > _MOST_NODES:
+            return
+        with self._lock:
+            kept = self._kept = [(model, nodes), *self._kept[: _MOST_MODELS - 1]]
+            while sum(each for _, each in kept) > _MOST_NODES:
+                kept.pop()
