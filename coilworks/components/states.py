@@ -6,7 +6,6 @@ from numbers import Real
 from typing import Any, Self
 
 import casadi
-import numpy as np
 
 from coilworks.components.fluid_checks import state_checks, supercritical
 from coilworks.components.ports import (
@@ -176,6 +175,7 @@ class FluidSource(FluidState):
     Steam is dry saturated unless another state is given, and a SteamTrap can set its flow.
     """
 
+    examined = ("pressure", "temperature")
     outlet = Outlet(FluidPort)
 
     def __init__(self, fluid: str | Fluid, **values: Any) -> None:

@@ -70,6 +70,8 @@ class Component(_KeepsArguments):
     """What it is to a stream's pressure: a "compressor", a "pump", a "valve", or only a loss."""
     needs_stand_in: ClassVar[bool] = False
     """Its own guess is so rough that even an open network should start from the small copy."""
+    examined: ClassVar[tuple[str, ...]] = ()
+    """The quantities whose values its constructor checks, or builds on in any way."""
 
     def __init__(
         self, *, name: str | None = None, shape: int | tuple[int, ...] = (), **values: Any

@@ -1,7 +1,8 @@
 """The square system of equations for one choice of what is fixed, with its sparse Jacobian."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from coilworks.framework.kernels.kernel import kernel_of
 from coilworks.framework.quantity import Flags, Floats, Indices
 from coilworks.framework.sparse_lu import Pattern, pattern_of
 from coilworks.framework.topology import Topology
+
+_Kept = TypeVar("_Kept")
 
 
 class Block:
@@ -83,6 +86,7 @@ class Equations:
     ) -> None:
         self.topology = topology
         self.fixed = fixed
+        self._made: dict[Any, Any] = {}
         needed = fixed.copy()
         if wanted is not None:
             needed[wanted] = True
@@ -133,13 +137,16 @@ class Equations:
             first += block.entry_count
 
         columns = self.column_of[self.entry_nodes]
-        self._kept = np.flatnonzero(columns >= 0)
-        height = max(self.shape[0], 1)
-        places, self._place_of_entry = np.unique(
-            columns[self._kept] * height + self.entry_rows[self._kept], return_inverse=True
-        )
+        kept = np.flatnonzero(columns >= 0)
+        places = columns[kept] * self.shape[0] + self.entry_rows[kept]
+        order = np.argsort(places)
+        kept, is_first = kept[order], np.diff(places[order], prepend=-1) > 0
+        # Two slots of an instance may be one node, and their entries then add up.
+        self._first_at_place, self._sharers = kept[is_first], kept[~is_first]
+        self._shared_places = np.cumsum(is_first)[~is_first] - 1
         # The row and column of each non-zero of the Jacobian, in compressed-column order.
-        self.columns, self.rows = np.divmod(places, height)
+        self.rows: Indices = self.entry_rows[self._first_at_place]
+        self.columns: Indices = columns[self._first_at_place]
         self.square = slice(int(np.searchsorted(self.columns, len(self.unknowns))))
         """Those of the non-zeros that belong to unknowns."""
 
@@ -166,6 +173,12 @@ class Equations:
         kept = np.delete(np.arange(self.square.stop), self.weak_entries)
         return pattern_of(self.rows, self.columns, kept, self.leading_columns, is_directed=True)
 
+    def kept(self, make: Callable[["Equations"], _Kept]) -> _Kept:
+        """``make(self)``, worked out once."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        return cast(_Kept, self._made[make])
+
     def prepare(self, values: Floats) -> None:
         """Take in the fixed values. Call it again whenever they change."""
         for block in self.blocks:
@@ -177,8 +190,9 @@ class Equations:
     def linearise(self, values: Floats) -> tuple[Floats, Floats]:
         """The residuals, and the non-zeros of the Jacobian at ``rows`` and ``columns``."""
         residuals = self._evaluate(values, with_jacobian=True)
-        entries = np.bincount(self._place_of_entry, self._entries[self._kept], len(self.rows))
-        return residuals, entries.astype(float, copy=False)
+        entries = self._entries.take(self._first_at_place)
+        np.add.at(entries, self._shared_places, self._entries.take(self._sharers))
+        return residuals, entries
 
     def matrix(self, entries: Floats) -> Any:
         from scipy.sparse import csc_array  # Importing it takes longer than a coil's solve.

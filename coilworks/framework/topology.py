@@ -193,7 +193,9 @@ class Topology(Names):
 
     def _read_given_values(self) -> None:
         slotted = joined([self.nodes_of[each].ravel() for each in self.places.holders])
-        values = np.concatenate([np.empty(0), *(each._given.ravel() for each in self.places.holders)])
+        values = np.concatenate(
+            [np.empty(0), *(each._given.ravel() for each in self.places.holders)]
+        )
         is_given = np.flatnonzero(~np.isnan(values))
         nodes, values = slotted[is_given], values[is_given]
         self.given: Floats = np.full(self.node_count, np.nan)

@@ -1,7 +1,7 @@
 """The states that a ``[fluid]`` table stands for, checked against its fluid's properties."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 from coilworks.errors import InputError
 from coilworks.inputs.base import numbers_in
@@ -48,6 +48,7 @@ def as_supplied(inlet: FluidInlet, table: str) -> FluidInlet:
     return inlet.with_values(changes)
 
 
+@lru_cache(16)
 def medium_for(inlet: FluidInlet, table: str) -> Fluid:
     """The fluid of a table, once its conditions are checked against that fluid's properties."""
     try:

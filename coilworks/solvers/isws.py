@@ -9,7 +9,7 @@ relaxation; Kelley and Keyes, SIAM J. Numer. Anal. 35, 1998).
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from coilworks.framework.sparse_lu import SingularError
 from coilworks.solvers.activity import ACTIVITY
 from coilworks.solvers.linear import Factors, factorise
 from coilworks.solvers.mixing import Mixer, squared_length
-from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
+from coilworks.solvers.scaling import ResidualScaler, StepLimits, VariableScaler
 
 TOLERANCE = 1e-9
 """The largest scaled residual of a solution."""
@@ -95,6 +95,43 @@ def iterate(
         return _Iteration(equations, start, strategy, expected).run(factors)
 
 
+class _Layout:
+    """What every iteration on one system of equations needs."""
+
+    def __init__(self, equations: Equations) -> None:
+        topology, unknowns = equations.topology, equations.unknowns
+        self.limits = StepLimits(topology, unknowns)
+        self.rows, self.columns = ResidualScaler(equations), VariableScaler(topology, unknowns)
+        self.drivers = np.flatnonzero(topology.drives[unknowns])
+        self.steerers = np.flatnonzero(topology.steers[unknowns])
+
+
+def _inertial_entries(equations: Equations) -> tuple[Indices, Indices, Indices]:
+    """The entries of the Jacobian that gain a heat capacity, a drag, and a branch's mass."""
+    topology = equations.topology
+    leading, nodes = equations.leading[equations.rows], equations.unknowns[equations.columns]
+    is_inertial = topology.inertia[nodes] & (leading >= 0)
+    is_flow = topology.proportional[nodes]
+    return (
+        np.flatnonzero(is_inertial & ~is_flow & (leading == nodes)),
+        np.flatnonzero(is_inertial & is_flow & topology.drives[leading]),
+        np.flatnonzero(topology.steers[nodes] & (leading >= 0) & topology.drives[leading]),
+    )
+
+
+class _Point(NamedTuple):
+    """Values of the unknowns, with their residuals and the scaled size of each."""
+
+    unknowns: Floats
+    residuals: Floats
+    sizes: Floats
+    worst: float
+
+    @property
+    def norm(self) -> float:
+        return math.sqrt(squared_length(self.sizes))
+
+
 class _Iteration:
     def __init__(
         self,
@@ -105,43 +142,29 @@ class _Iteration:
     ) -> None:
         self.equations = equations
         self.strategy = strategy
+        self.layout = equations.kept(_Layout)
+        self.limits = self.layout.limits
+        if strategy.confined and expected is not None:
+            self.limits = self.limits.within(*expected)
         self.values = start.copy()
-        topology, unknowns = equations.topology, equations.unknowns
-        self.limits = StepLimits(topology, unknowns, expected if strategy.confined else None)
-        self.values[unknowns] = np.clip(start[unknowns], self.limits.lower, self.limits.upper)
-        self.scaler = ResidualScaler(equations)
-        self.drivers = np.flatnonzero(topology.drives[unknowns])
-        self.steerers = np.flatnonzero(topology.steers[unknowns])
+        """Of all nodes, with the unknowns of the last trial."""
         self.swing = 0.0
         self.exhausted: list[int] = []
         self.last_step: Floats | None = None
         self.time_step = strategy.time_step
         self.iterations = self.reuses = 0
         self.column_scale: Floats
-        self.residuals: Floats
+        self.point: _Point
         equations.prepare(self.values)
-
-    @cached_property
-    def inertial_entries(self) -> tuple[Indices, Indices, Indices]:
-        """The entries of the Jacobian that gain a heat capacity, a drag, and a branch's mass."""
-        equations, topology = self.equations, self.equations.topology
-        leading, nodes = equations.leading[equations.rows], equations.unknowns[equations.columns]
-        is_inertial = topology.inertia[nodes] & (leading >= 0)
-        is_flow = topology.proportional[nodes]
-        return (
-            np.flatnonzero(is_inertial & ~is_flow & (leading == nodes)),
-            np.flatnonzero(is_inertial & is_flow & topology.drives[leading]),
-            np.flatnonzero(topology.steers[nodes] & (leading >= 0) & topology.drives[leading]),
-        )
 
     def entries_with_inertia(self) -> Floats:
         if self.time_step == math.inf:
             return self.entries
-        (capacities, drags, branches), entries = self.inertial_entries, self.entries.copy()
+        equations, entries = self.equations, self.entries.copy()
+        capacities, drags, branches = equations.kept(_inertial_entries)
         entries[capacities] += np.maximum(abs(entries[capacities]), 1.0) / self.time_step
         entries[drags] += abs(entries[drags]) / self.time_step
         # Friction alone is too slight a drag where a column of liquid outweighs it.
-        equations = self.equations
         pressures = self.row_scale[equations.rows[branches]]
         entries[branches] += (
             pressures / self.column_scale[equations.columns[branches]] / self.time_step
@@ -149,98 +172,95 @@ class _Iteration:
         return entries
 
     def run(self, factors: Factors | None) -> Attempt:
-        self.linearise(scales_only=factors is not None)
+        unknowns, limits = self.equations.unknowns, self.limits
+        first = np.minimum(np.maximum(self.values[unknowns], limits.lower), limits.upper)
+        self.linearise(first, scales_only=factors is not None)
         is_linearised = factors is None
         if factors is not None:
             self.reuse(factors)
-        while self.is_open():
+        while self.iterations < self.strategy.iterations and self.point.worst >= TOLERANCE:
             self.iterations += 1
             if not is_linearised:
-                self.linearise()
-            before = self.norm(self.residuals)
+                self.linearise(self.point.unknowns)
+            before = self.point.norm
             ACTIVITY.step(before)
             factors, step = self.damped_step(before)
             if factors is None or len(self.exhausted) > _MOST_EXHAUSTED_STEPS:
                 break
             is_linearised = False
-            self.pace(before, max(self.norm(self.residuals), 1e-300))
+            self.pace(before, max(self.point.norm, 1e-300))
             if step is not None:
                 self.reuse(factors, step)
         is_worn = not self.iterations and self.reuses > _WORN_AFTER
         if is_worn and factors and not factors.is_iterative:
             factors = None  # The next warm starts gain more from new ones than those cost.
         exhausted = self.exhausted[-1] if self.exhausted else None
-        residuals = self.residuals / self.row_scale
+        self.values[unknowns] = self.point.unknowns
+        residuals = self.point.residuals / self.row_scale
         return Attempt(self.values, residuals, self.iterations + self.reuses, factors, exhausted)
-
-    def is_open(self) -> bool:
-        has_time = self.iterations < self.strategy.iterations
-        return has_time and self.worst(self.residuals) >= TOLERANCE
 
     def reuse(self, factors: Factors, step: Floats | None = None) -> None:
         """Keep stepping with old factors, each step mixed with the last few, while that pays."""
-        if not self.worst(self.residuals) >= TOLERANCE:
+        if not self.point.worst >= TOLERANCE:
             return
         contraction = _REUSE_CONTRACTION
         if factors.is_iterative:  # Mixing does the work of GMRES, in more but cheaper steps.
             factors, step, contraction = replace(factors, is_rough=True), None, 2 * contraction
         if step is None:
-            step = self.direction(factors, self.residuals)
-        unknowns, scale = self.equations.unknowns, self.column_scale
-        mixer = Mixer(len(unknowns), depth=5)
-        origin, sizes = self.values[unknowns], [self.size(step)]
+            step = self.direction(factors, self.point)
+        mixer = Mixer(len(step), depth=5)
+        moved, scaled = np.zeros(len(step)), step / self.column_scale
+        origin, sizes = self.point.unknowns, [_length(scaled)]
         while True:
             self.reuses += 1
-            before = (self.values[unknowns] - origin) / scale
-            trial, residuals = self.trial(scale * mixer(before, step / scale))
-            if self.worst(residuals) < TOLERANCE:
-                self.values, self.residuals = trial, residuals
+            trial = self.trial(mixer(moved + step, scaled) - moved)
+            if trial.worst < TOLERANCE:
+                self.point = trial
                 return
-            step = self.direction(factors, residuals)
-            sizes.append(self.size(step))
+            step = self.direction(factors, trial)
+            moved, scaled = trial.unknowns - origin, step / self.column_scale
+            sizes.append(_length(scaled))
             if not sizes[-1] < sizes[-2]:
                 return
-            self.values, self.residuals = trial, residuals
-            recent = sizes[-4:]
+            self.point, recent = trial, sizes[-4:]
             if sizes[-1] > recent[0] * contraction ** (len(recent) - 1):
                 return
 
-    def linearise(self, scales_only: bool = False) -> None:
-        equations = self.equations
-        if scales_only and self.scaler.needs_no_jacobian:
-            self.residuals, self.entries = equations.residuals(self.values), np.empty(0)
+    def linearise(self, unknowns: Floats, scales_only: bool = False) -> None:
+        equations, layout = self.equations, self.layout
+        self.values[equations.unknowns] = unknowns
+        if scales_only and layout.rows.needs_no_jacobian:
+            residuals, self.entries = equations.residuals(self.values), np.empty(0)
         else:
-            self.residuals, self.entries = equations.linearise(self.values)
-        self.column_scale = variable_scales(equations.topology, equations.unknowns, self.values)
-        self.row_scale = self.scaler.scales(self.values, self.entries, self.column_scale)
+            residuals, self.entries = equations.linearise(self.values)
+        self.column_scale = layout.columns.scales(self.values)
+        self.row_scale = layout.rows.scales(self.values, self.entries, self.column_scale)
+        self.point = self.judged(unknowns, residuals)
 
-    def norm(self, residuals: Floats) -> float:
-        return math.sqrt(squared_length(residuals / self.row_scale))
+    def judged(self, unknowns: Floats, residuals: Floats) -> _Point:
+        sizes = abs(residuals / self.row_scale)
+        return _Point(unknowns, residuals, sizes, float(sizes.max(initial=0.0)))
 
-    def worst(self, residuals: Floats) -> float:
-        return float(abs(residuals / self.row_scale).max(initial=0.0))
-
-    def size(self, step: Floats) -> float:
-        return math.sqrt(squared_length(step / self.column_scale)) or 1e-300
-
-    def direction(self, factors: Factors, residuals: Floats) -> Floats:
+    def direction(self, factors: Factors, point: _Point) -> Floats:
         # Round-off in the pressures would otherwise shake the flow split of a trickle for ever.
-        is_noise = abs(residuals) < _ROUND_OFF * self.row_scale
-        return factors.solve(np.where(is_noise, 0.0, -residuals), _STEP_ACCURACY)
+        right_side = -point.residuals
+        right_side[point.sizes < _ROUND_OFF] = 0.0
+        return factors.solve(right_side, _STEP_ACCURACY)
 
-    def trial(self, step: Floats) -> tuple[Floats, Floats]:
-        """The values after a step, and their residuals."""
-        unknowns = self.equations.unknowns
-        values = self.values.copy()
-        values[unknowns] = self.limits.take(values[unknowns], step)
-        return values, self.equations.residuals(values)
+    def trial(self, step: Floats) -> _Point:
+        """Where a step leads."""
+        unknowns = self.limits.take(self.point.unknowns, step)
+        self.values[self.equations.unknowns] = unknowns
+        return self.judged(unknowns, self.equations.residuals(self.values))
 
     def note_exhaustion(self, step: Floats) -> None:
         """Keep the run of steps that would each take a driving variable below zero."""
-        nodes = self.equations.unknowns[self.drivers]
-        left = self.values[nodes] + step[self.drivers]
-        is_exhausted = left.min(initial=1.0) < 0
-        self.exhausted = [*self.exhausted, int(nodes[left.argmin()])] if is_exhausted else []
+        drivers = self.layout.drivers
+        left = self.point.unknowns[drivers] + step[drivers]
+        if left.min(initial=1.0) < 0:
+            self.exhausted.append(int(self.equations.unknowns[drivers[left.argmin()]]))
+        else:
+            self.exhausted = []
 
     def pace(self, before: float, after: float) -> None:
         """The time step follows the fall of the residual, and how far the branches' flows swing.
@@ -254,10 +274,9 @@ class _Iteration:
         if self.swing > 1:
             self.time_step = max(min(self.time_step, 1e3) / min(self.swing, 2.0), 0.1)
 
-    def reach(self, step: Floats) -> float:
+    def reach(self, scaled: Floats) -> float:
         """How much of a step to take: less if it would undo the last, as it does across a kink."""
-        scaled, last = step / self.column_scale, self.last_step
-        share = 1.0
+        last, share = self.last_step, 1.0
         if last is not None:
             along, length = (scaled * last).sum(), np.square(last).sum()
             if along < -0.5 * length and along**2 > 0.5 * length * np.square(scaled).sum():
@@ -279,16 +298,21 @@ class _Iteration:
             entries = self.entries_with_inertia()
             with suppress(SingularError):
                 factors = factorise(self.equations, entries, self.column_scale, is_first)
-                step = self.direction(factors, self.residuals)
+                step = self.direction(factors, self.point)
                 self.note_exhaustion(step)
-                self.swing = abs((step / self.column_scale)[self.steerers]).max(initial=0.0)
-                reach = self.reach(step)
+                scaled = step / self.column_scale
+                self.swing = abs(scaled[self.layout.steerers]).max(initial=0.0)
+                reach = self.reach(scaled)
                 for share, rise in _SHORTER_STEPS:
-                    trial, residuals = self.trial(share * reach * step)
-                    following = self.direction(factors, residuals)
-                    contraction = self.size(following) / self.size(step)
-                    if self.norm(residuals) < rise * norm or contraction < 1:
-                        self.values, self.residuals = trial, residuals
+                    trial = self.trial(share * reach * step)
+                    following = self.direction(factors, trial)
+                    contraction = _length(following / self.column_scale) / _length(scaled)
+                    if trial.norm < rise * norm or contraction < 1:
+                        self.point = trial
                         return factors, following if contraction < _REUSE_CONTRACTION else None
             self.time_step = min(self.time_step, 100.0) / 4
         return None, None
+
+
+def _length(scaled: Floats) -> float:
+    return math.sqrt(squared_length(scaled)) or 1e-300

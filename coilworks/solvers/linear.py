@@ -74,4 +74,6 @@ def factorise(
     if not (is_costly and len(weak := equations.weak_entries)):
         return Factors(equations.pattern.factorise(scaled), column_scale)
     remainder = equations.rows[weak], columns[weak], scaled[weak]
-    return Factors(equations.strong_pattern.factorise(scaled), column_scale, remainder, may_be_rough)
+    return Factors(
+        equations.strong_pattern.factorise(scaled), column_scale, remainder, may_be_rough
+    )

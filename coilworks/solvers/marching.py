@@ -14,10 +14,11 @@ from coilworks.errors import SolveError
 from coilworks.framework.equations import Block, Equations
 from coilworks.framework.kernels.batch_call import BatchCall
 from coilworks.framework.quantity import Flags, Floats, Indices
-from coilworks.solvers.activity import ACTIVITY
+from coilworks.framework.sparse_lu import SingularError
 from coilworks.framework.sums import Sums
+from coilworks.solvers.activity import ACTIVITY
 from coilworks.solvers.isws import TOLERANCE, Attempt
-from coilworks.solvers.linear import LinearSolver, SingularError
+from coilworks.solvers.linear import factorise
 from coilworks.solvers.marching_order import MarchingOrder
 from coilworks.solvers.mixing import Mixer
 from coilworks.solvers.scaling import ResidualScaler, StepLimits, variable_scales
@@ -61,7 +62,7 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
     limits, scaler = StepLimits(topology, unknowns), ResidualScaler(equations)
     values[unknowns] = np.clip(values[unknowns], limits.lower, limits.upper)
     equations.prepare(values)
-    stages, slopes = _stages(equations, order, values), LinearSolver(equations)
+    stages = _stages(equations, order, values)
     scale = variable_scales(topology, unknowns, values)
     mixer = Mixer(len(unknowns), depth=12)
     residual, lowest, lowest_at = 1.0, np.inf, 0
@@ -81,12 +82,12 @@ def _sweep_on(equations: Equations, order: MarchingOrder, values: Floats) -> Att
         # Without its lagged entries the Jacobian is triangular but for the tears, so this is
         # how the sweep just made answers to them.
         try:
-            factors = slopes.factorise(np.where(order.is_lagged, 0.0, entries), column_scale)
+            factors = factorise(equations, np.where(order.is_lagged, 0.0, entries), column_scale)
         except SingularError:
             break
         swept = values[unknowns]
         after = limits.take(swept, factors.solve(np.where(order.is_marched, 0.0, -residuals)))
-        mixed = before + scale * mixer(before / scale, (after - before) / scale)
+        mixed = mixer(after, (after - before) / scale)
         values[unknowns] = limits.take(swept, mixed - swept)
     return attempt
 

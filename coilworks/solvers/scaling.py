@@ -1,5 +1,8 @@
 """Scales for variables and residuals, and the limits on one step."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from coilworks.framework.equations import Equations
@@ -14,30 +17,41 @@ _MOST_SHORTENING = 10.0
 
 
 def variable_scales(topology: Topology, nodes: Indices, values: Floats) -> Floats:
-    """The declared nominal size of each node, or else its present size."""
-    size = abs(values[nodes])
-    nominal = topology.nominal[nodes]
-    return np.where(np.isfinite(nominal), nominal, np.where(size > 0, size, 1.0))
+    return VariableScaler(topology, nodes).scales(values)
+
+
+class VariableScaler:
+    """A node has its declared nominal size, or else its present size."""
+
+    def __init__(self, topology: Topology, nodes: Indices) -> None:
+        self._nominal = topology.nominal[nodes]
+        self._undeclared = np.flatnonzero(~np.isfinite(self._nominal))
+        self._nodes = nodes[self._undeclared]
+
+    def scales(self, values: Floats) -> Floats:
+        scales, size = self._nominal.copy(), abs(values[self._nodes])
+        scales[self._undeclared] = np.where(size > 0, size, 1.0)
+        return scales
 
 
 class ResidualScaler:
     """An equation has the scale of the variable on its left, or else of its largest term."""
 
     def __init__(self, equations: Equations) -> None:
-        self._equations = equations
         topology, leading = equations.topology, equations.leading
         declared = (leading >= 0) & (np.isfinite(topology.nominal) | topology.proportional)[leading]
+        self._leading = VariableScaler(topology, leading)
         self._undeclared = np.flatnonzero(~declared)
         self._entries = np.flatnonzero(~declared[equations.rows])
+        self._rows, self._columns = equations.rows[self._entries], equations.columns[self._entries]
         self.needs_no_jacobian = not len(self._undeclared)
 
     def scales(self, values: Floats, entries: Floats, column_scale: Floats) -> Floats:
-        equations = self._equations
-        scales = variable_scales(equations.topology, equations.leading, values)
+        scales = self._leading.scales(values)
         if len(self._undeclared):
-            terms = abs(entries[self._entries]) * column_scale[equations.columns[self._entries]]
+            terms = abs(entries[self._entries]) * column_scale[self._columns]
             largest = np.zeros(len(scales))
-            np.fmax.at(largest, equations.rows[self._entries], terms)
+            np.fmax.at(largest, self._rows, terms)
             largest = largest[self._undeclared]
             scales[self._undeclared] = np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
         return scales
@@ -46,27 +60,29 @@ class ResidualScaler:
 class StepLimits:
     """Projects a step into the bounds, and into the largest change that each variable allows."""
 
-    def __init__(
-        self, topology: Topology, nodes: Indices, expected: tuple[Floats, Floats] | None = None
-    ) -> None:
-        self.lower, self.upper = topology.lower[nodes], topology.upper[nodes]
-        if expected is not None:
-            self.lower = np.fmax(self.lower, expected[0][nodes])
-            self.upper = np.fmin(self.upper, expected[1][nodes])
+    def __init__(self, topology: Topology, nodes: Indices) -> None:
+        self._nodes, self.lower, self.upper = nodes, topology.lower[nodes], topology.upper[nodes]
         self._max_step = topology.max_step[nodes]
         self._min_step = -self._max_step
         self._proportional = np.flatnonzero(topology.proportional[nodes])
+
+    def within(self, lower: Floats, upper: Floats) -> Self:
+        """With these bounds too, which are given for every node."""
+        narrower = copy.copy(self)
+        narrower.lower = np.fmax(self.lower, lower[self._nodes])
+        narrower.upper = np.fmin(self.upper, upper[self._nodes])
+        return narrower
 
     def take(self, present: Floats, step: Floats) -> Floats:
         before = present[self._proportional]
         # Shortening the whole step keeps the mass balances, which clipping each flow would break.
         change = step[self._proportional] / before
         overshoot = max(
-            change.max(initial=0.0) / (_LARGEST_FACTOR - 1),
-            -change.min(initial=0.0) / (1 - 1 / _LARGEST_FACTOR),
+            float(change.max(initial=0.0)) / (_LARGEST_FACTOR - 1),
+            -float(change.min(initial=0.0)) / (1 - 1 / _LARGEST_FACTOR),
         )
-        step = step / min(max(overshoot, 1.0), _MOST_SHORTENING)
-        moved = _clip(step, self._min_step, self._max_step)
+        moved = step * (1 / min(max(overshoot, 1.0), _MOST_SHORTENING))
+        _clip(moved, self._min_step, self._max_step)
         moved += present
         if overshoot > _MOST_SHORTENING:
             moved[self._proportional] = _clip(

@@ -51,10 +51,11 @@ class Case(Input):
     def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
         """Solve the case. With ``progress``, a long solve shows its progress on standard error."""
         began = time.perf_counter()
-        assembly = _shelved(self) or self.assemble()
+        stated = _Stated(self)
+        assembly = _SHELF.take(lambda each: each._becomes(self, stated)) or self.assemble()
         assembling = time.perf_counter() - began
         result = assembly.rate(warn=warn, progress=progress)
-        if assembly._serves_again():
+        if assembly._is_reusable():
             _SHELF.put(assembly, assembly.flattened().topology.node_count)
         solver = replace(result.solver, build_time=result.solver.build_time + assembling)
         return replace(result, solver=solver)
@@ -88,6 +89,18 @@ class Case(Input):
         yield from super().key_problems(table)
 
 
+class _Stated:
+    """The values of a case by key; and its outline, which is what it gives and in what order."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.values = case, dict(case.entries())
+        self.outline: list[Any] = [type(case), case.model_fields_set, *self.values]
+        for key, each in self.values.items():
+            if Input in type(each).__mro__:
+                self.values[key] = type(each)
+                self.outline.append(each.model_fields_set)
+
+
 CaseType = TypeVar("CaseType", bound=Case)
 ResultType = TypeVar("ResultType", bound=Result)
 
@@ -100,7 +113,7 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
 
     def __init__(self, case: CaseType) -> None:
         super().__init__()
-        self.case = case
+        self.case, self._last_stated = case, _Stated(case)
 
     @property
     def default_method(self) -> str:
@@ -129,9 +142,10 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
 
     def update(self, case: CaseType) -> bool:
         """Take on another case if it differs only in ``inputs()``. Otherwise return False."""
-        if type(case) is not type(self.case):
-            return False
-        old, new = _values(self.case), _values(case)
+        return type(case) is type(self.case) and self._take_on(case, _Stated(case))
+
+    def _take_on(self, case: CaseType, stated: _Stated) -> bool:
+        old, new = self._stated().values, stated.values
         changed = [key for key in old | new if old.get(key) != new.get(key)]
         if not all(isinstance(new.get(key), float) and key in self._inputs for key in changed):
             return False
@@ -140,25 +154,47 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
         self.check_case(case)
         for key in changed:
             self._restate(self._inputs[key], new[key])
-        self.case = case
+        self.case, self._last_stated = case, stated
         return True
 
     def suits(self, case: CaseType) -> bool:
         """Whether a case with other values for the inputs would be built as this one was."""
         return True
 
-    def _serves_again(self) -> bool:
-        """Whether, once updated, it is just what another case would build."""
+    def _is_reusable(self) -> bool:
+        """Whether a solve has left it as it was built, from the case and from nothing else."""
         return (
             getattr(self.case, "frost", None) is None
             and not getattr(self.case, "needs_python", False)
             and not self._has_wider_fluids
-            and type(self.case).__module__.startswith("coilworks.")
-            and all(
-                each.is_repeatable() or isinstance(each, Formula)
-                for each in self.flattened().topology.components
-            )
+            and self._is_bundled
         )
+
+    @cached_property
+    def _is_bundled(self) -> bool:
+        parts = self.flattened().topology.components
+        is_repeatable = all(each.is_repeatable() or isinstance(each, Formula) for each in parts)
+        return is_repeatable and type(self.case).__module__.startswith("coilworks.")
+
+    @cached_property
+    def _examined_keys(self) -> list[str]:
+        """The inputs whose values a component looks at when it is made."""
+        examined = {getattr(e, name).identity for e in self._walk() for name in e.examined}
+        return [key for key, each in self._inputs.items() if each.identity in examined]
+
+    def _becomes(self, case: CaseType, stated: _Stated) -> bool:
+        """Take on a case, if that makes this model just what the case would build."""
+        old, new = self._stated().values, stated.values
+        return (
+            stated.outline == self._stated().outline
+            and all(old.get(key) == new.get(key) for key in self._examined_keys)
+            and self._take_on(case, stated)
+        )
+
+    def _stated(self) -> _Stated:
+        if self._last_stated.case is not self.case:
+            self._last_stated = _Stated(self.case)
+        return self._last_stated
 
     def rate(
         self, start: Result | Solution | None = None, *, warn: bool = True, progress: bool = False
@@ -173,7 +209,7 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
 
     def case_at(self, solution: Solution) -> CaseType:
         """The case that gives a solution, after inputs were fixed at other values or freed."""
-        stated = _values(self.case)
+        stated = self._stated().values
         found = solution[Quantity.join(list(self._inputs.values()))].tolist()
         changes = {
             key: value
@@ -187,10 +223,6 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
             if stated.get(key) is None and self.is_changed(self._inputs[key])
         }
         return self.case.with_values(changes) if changes else self.case
-
-    @cached_property
-    def _keys(self) -> list[Any]:
-        return _keys(self.case)
 
     @cached_property
     def _inputs(self) -> dict[str, Quantity]:
@@ -214,20 +246,3 @@ def rated(
     if warn:
         issue_warnings(result.warnings)
     return result
-
-
-def _shelved(case: Case) -> Assembly[Any, Any] | None:
-    """An earlier model that has taken on the case, which gives the same keys in the same order."""
-    keys = _keys(case)
-    return _SHELF.take(lambda each: each._keys == keys and each.update(case))
-
-
-def _keys(case: Case) -> list[Any]:
-    entries = [("", case), *case.entries()]
-    return [each.model_fields_set if Input in type(each).__mro__ else key for key, each in entries]
-
-
-def _values(case: Case) -> dict[str, Any]:
-    return {
-        key: type(each) if Input in type(each).__mro__ else each for key, each in case.entries()
-    }

@@ -158,10 +158,10 @@ class Network(Assembly[CaseType, ResultType], Model):  # type: ignore[misc]
             self.specification().fixed[topology.nodes(quantity)]
         )
 
-    def update(self, case: CaseType) -> bool:
+    def _take_on(self, case: CaseType, stated: Any) -> bool:
         """What the case leaves to the solver stays free: its new value is only a start."""
         sought = [each for each in self._sought if not self.is_fixed(each)]
-        if not super().update(case):
+        if not super()._take_on(case, stated):
             return False
         for quantity in sought:
             self.free(quantity)

@@ -64,7 +64,9 @@ class RoughStream:
             outlets[-number - 1] = sum(part * outlets[place] for place, part in exits)
         self.inlets, self.outlets = np.array(inlets), np.array(outlets)
 
-    def _leaving(self, progress: float, air: float, conductances: list[float], share: float) -> float:
+    def _leaving(
+        self, progress: float, air: float, conductances: list[float], share: float
+    ) -> float:
         """The progress after one tube, which takes a share of the flow."""
         points, slopes, length = self.progress, self._slopes, 1.0
         piece = bisect_right(points, progress, 1, len(slopes)) - 1

@@ -120,6 +120,7 @@ class MapCompressor(CompressorBase):
     on its ``part_load_map`` when ``stage`` is "part".
     """
 
+    examined = ("speed",)
     superheat_correction = Parameter("1", default=0.75, lower=0.0, upper=1.0, nominal=1.0)
     rated_suction_enthalpy = enthalpy_variable(shown=False)
     rated_isentropic_enthalpy = enthalpy_variable(shown=False)

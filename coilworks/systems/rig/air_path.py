@@ -125,7 +125,12 @@ class AirPath:
             drops *= (flows / start[self.duct.rated_volume_flow]) ** 2
         for coil in self.coils:
             if isinstance(coil, Coil):
-                typical = _TYPICAL_VELOCITY * start[coil.tube_length] * start[coil.tube_pitch] * coil.tubes_per_row
+                typical = (
+                    _TYPICAL_VELOCITY
+                    * start[coil.tube_length]
+                    * start[coil.tube_pitch]
+                    * coil.tubes_per_row
+                )
                 drop = _probed_drop(coil, start, typical / volume, state)
                 drops += drop * (flows / typical) ** _FRICTION_EXPONENT
         rises = np.interp(rated_flows, fan.curve.flows, fan.curve.pressures) * ratios**2

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Literal, cast
 
 from pydantic import Field
@@ -127,6 +128,10 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
             medium_for(case.second_fluid, "second_fluid")
         if case.frost and case.air.has_flow and case.air.dry_air_flow(case.coil.face_area) == 0:
             raise InputError("air: no frost forms with no flow; give a flow, or remove [frost]")
+
+    @cached_property
+    def _examined_keys(self) -> list[str]:
+        return []  # suits and check_case look at all that a source does.
 
     def suits(self, case: CoilCase) -> bool:
         """A fluid that needs other properties, or another default pressure, needs a new rig."""
