@@ -197,7 +197,7 @@ class Component(_KeepsArguments):
             Sum(
                 total.slots.ravel(),
                 terms.slots.reshape(count, -1),
-                np.broadcast_to(np.asarray(weights, float), terms.shape).reshape(count, -1),
+                np.full(terms.shape, weights, float).reshape(count, -1),
                 balance,
                 weak,
             )
@@ -228,16 +228,17 @@ class Component(_KeepsArguments):
         )
 
     def _give(self, layout: Layout, key: str, value: Any) -> None:
+        if type(value) is Quantity and key in layout.columns:
+            self._slots[..., layout.columns[key]] = value.slots
+            self._given[..., layout.columns[key]] = np.nan
+            return
         field = f"{self.name or type(self).__name__}.{key}"
         if key not in layout.columns:
             nearest = difflib.get_close_matches(key, layout.names, n=1)
             remedy = f"Did you mean {nearest[0]}?" if nearest else f"It has {layout.names}."
             raise InputError(f"{field} is not a quantity of {type(self).__name__}. {remedy}")
         column = layout.columns[key]
-        if isinstance(value, Quantity):
-            self._slots[..., column] = value.slots
-            self._given[..., column] = np.nan
-        elif isinstance(value, Term | casadi.SX):
+        if isinstance(value, Term | casadi.SX):
             self._given[..., column] = np.nan
             self.equate(Quantity(self._slots[..., column], layout.declarations[key]), value)
         elif value is not None:

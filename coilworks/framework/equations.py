@@ -170,6 +170,8 @@ class Equations:
     @cached_property
     def strong_pattern(self) -> Pattern:
         """The same without the weak entries. What is left follows the streams."""
+        if not len(self.weak_entries):
+            return self.pattern
         kept = np.delete(np.arange(self.square.stop), self.weak_entries)
         return pattern_of(self.rows, self.columns, kept, self.leading_columns, is_directed=True)
 

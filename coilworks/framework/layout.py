@@ -1,5 +1,6 @@
 """The slots of a component's quantities, and the values that may be put in them."""
 
+import math
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -64,6 +65,8 @@ def si_values(value: Any, declaration: Declaration, field: str) -> Floats:
         if isinstance(number, Noted) and not isinstance(declaration, Ambient):
             number.warn(field)
         converted = np.asarray(number)
+        if math.isfinite(number) and declaration.lower <= number <= declaration.upper:
+            return converted
     valid = np.isfinite(converted) & (converted >= declaration.lower)
     if not (valid & (converted <= declaration.upper)).all():
         raise InputError(

@@ -34,8 +34,6 @@ class LU(Protocol):
 class Pattern(Protocol):
     is_regular: bool
     """Whether it is known that each row can be matched to a column of its own."""
-    work: float
-    """An estimate of the operations in one factorisation, or 0 if there is none."""
 
     def factorise(self, entries: Floats) -> LU: ...
 
@@ -76,7 +74,6 @@ class _KluPattern:
         self.symbolic = _klu.analyze(self._size, *self._arrays, common)
         weakref.finalize(self, self.symbolic.free, common)  # nbklu frees nothing by itself.
         self.is_regular = bool(self.symbolic.structural_rank == self._size)
-        self.work = max(float(self.symbolic.est_flops), 0.0)
 
     def factorise(self, entries: Floats) -> LU:
         common = _klu_settings()
@@ -118,7 +115,7 @@ class _Klu:
 class _SuperLUPattern:
     """Finding an order costs as much as a factorisation, so later matrices come in the first's."""
 
-    is_regular, work = False, 0.0
+    is_regular = False
 
     def __init__(self, rows: Indices, columns: Indices, kept: Indices, row_of: Indices) -> None:
         self._rows, self._columns, self._kept, self._size = rows, columns, kept, len(row_of)

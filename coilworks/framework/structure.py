@@ -23,7 +23,7 @@ def check_structure(equations: Equations, values_given: Flags, freed: Flags) -> 
         raise StructureError(
             f"No value for {_listed(topology, missing)}. Give each a value, or free it."
         )
-    if equations.shape[0] == equations.shape[1] and equations.pattern.is_regular:
+    if equations.shape[0] == equations.shape[1] and equations.strong_pattern.is_regular:
         return
     column_of_row, row_of_column = _match(equations)
     too_few, too_many = np.count_nonzero(row_of_column < 0), np.count_nonzero(column_of_row < 0)

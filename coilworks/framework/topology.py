@@ -4,8 +4,7 @@ Slots that connections make equal collapse into one *node*, so those equalities 
 solver. Nothing here depends on what is fixed or free.
 """
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -168,28 +167,26 @@ class Topology(Names):
                     found.append(self.label(component, int(index), name))
         return found
 
-    def _merged_traits(self, components: list[Component]) -> dict[str, Floats]:
+    def _merged_traits(self, components: list[Component]) -> dict[str, Any]:
         """For each node, the tightest bounds and scales of the slots that it stands for."""
-        counted = [(type(each), math.prod(each.shape)) for each in components]
-        nodes = joined([self.nodes_of[each].ravel() for each in components])
-        return merged_traits(counted, nodes, self.node_count)
+        return merged_traits([(type(e), self.nodes_of[e]) for e in components], self.node_count)
 
-    def _take_traits(self, trait: dict[str, Floats]) -> None:
+    def _take_traits(self, trait: dict[str, Any]) -> None:
         self._traits = trait
         self.lower: Floats = -trait["minus_lower"]
         self.upper: Floats = trait["upper"]
         self.nominal: Floats = trait["nominal"]
         self.max_step: Floats = trait["max_step"]
         self.default: Floats = trait["default"]
-        self.proportional: Flags = trait["proportional"] == 0
-        self.inertia: Flags = trait["inertia"] == 0
-        self.drives: Flags = trait["drives"] == 0
-        self.steers: Flags = trait["steers"] == 0
-        self.is_parameter: Flags = trait["parameter"] == 0
-        self.is_medium: Flags = trait["medium"] == 0
-        self.is_result: Flags = trait["result"] == 0
-        self.is_sought: Flags = trait["sought"] == 0
-        self.is_amount: Flags = trait["amount"] == 0
+        self.proportional: Flags = trait["proportional"]
+        self.inertia: Flags = trait["inertia"]
+        self.drives: Flags = trait["drives"]
+        self.steers: Flags = trait["steers"]
+        self.is_parameter: Flags = trait["parameter"]
+        self.is_medium: Flags = trait["medium"]
+        self.is_result: Flags = trait["result"]
+        self.is_sought: Flags = trait["sought"]
+        self.is_amount: Flags = trait["amount"]
 
     def _read_given_values(self) -> None:
         slotted = joined([self.nodes_of[each].ravel() for each in self.places.holders])
@@ -241,21 +238,16 @@ class Topology(Names):
         for component in components:
             library = SHARED_TRACES if component.is_repeatable() else self._own_traces
             columns = medium_columns(component)
-            nodes = self.instances(component)[:, list(columns.values())]
-            left = np.arange(len(nodes))
-            while len(left):  # One pass for each combination of media in the array.
-                first = nodes[left[0]]
-                same = (nodes[left] == first).all(axis=1)
-                media = dict(zip(columns, (self.media[n] for n in first.tolist()), strict=True))
-                found.setdefault(library.trace(component, media), []).append(
-                    (component, left[same])
-                )
-                left = left[~same]
+            for first, rows in _alike_rows(self.instances(component)[:, list(columns.values())]):
+                media = dict(zip(columns, (self.media[node] for node in first), strict=True))
+                found.setdefault(library.trace(component, media), []).append((component, rows))
         return [
             Batch(
                 trace,
                 layout_of(type(members[0][0])),
-                np.vstack([self.instances(each, trace)[indices] for each, indices in members]),
+                np.concatenate(
+                    [self.instances(each, trace).take(rows, 0) for each, rows in members]
+                ),
                 members,
             )
             for trace, members in found.items()
@@ -306,3 +298,14 @@ class Topology(Names):
         self.batch_of = {
             each: batch for batch in self.batches for each, rows in batch.members if rows[0] == 0
         }
+
+
+def _alike_rows(table: Indices) -> Iterator[tuple[list[int], Indices]]:
+    """Each distinct row, with the places where it stands."""
+    left = np.arange(len(table))
+    while len(left):
+        if len(left) == 1 or (same := (table == table[0]).all(axis=1)).all():
+            yield table[0].tolist(), left
+            return
+        yield table[0].tolist(), left[same]
+        table, left = table[~same], left[~same]

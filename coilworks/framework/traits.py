@@ -1,67 +1,71 @@
 """The bounds, scales and kinds of nodes, merged from the declarations of their slots."""
 
+from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from coilworks.framework.declarations import Medium, Output, Parameter, Total, Variable
+from coilworks.framework.declarations import Declaration, Medium, Output, Parameter, Total, Variable
 from coilworks.framework.layout import layout_of
-from coilworks.framework.quantity import Floats, Indices
+from coilworks.framework.quantity import Indices
 
-_TRAITS = (
-    *("minus_lower", "upper", "nominal", "max_step", "default"),
-    *("proportional", "inertia", "drives", "steers"),
-    *("parameter", "medium", "result", "sought", "amount"),
-)
 _AMOUNTS = ("W", "kg", "kg/s")  # These grow with the size of the equipment.
+# Of the slots of one node, the smallest number counts, and any flag that is set.
+_NUMBERS: dict[str, Callable[[Declaration], float | None]] = {
+    "minus_lower": lambda each: -each.lower,
+    "upper": lambda each: each.upper,
+    "nominal": lambda each: each.nominal,
+    "max_step": lambda each: each.max_step,
+    "default": lambda each: each.default,
+}
+_FLAGS: dict[str, Callable[[Declaration], bool]] = {
+    "proportional": lambda each: each.proportional,
+    "inertia": lambda each: each.inertia,
+    "drives": lambda each: each.drives,
+    "steers": lambda each: each.steers,
+    "parameter": lambda each: isinstance(each, Parameter),
+    "medium": lambda each: isinstance(each, Medium),
+    "result": lambda each: isinstance(each, Output | Total),
+    "sought": lambda each: isinstance(each, Variable | Output | Total),
+    "amount": lambda each: each.unit in _AMOUNTS,
+}
 
 
 @cache
-def _traits(kind: Any) -> Floats:
-    """Each trait of each slot, coded so that the smallest value wins. A flag that is set is 0."""
-    rows = [
+def _traits(kind: Any) -> list[tuple[float, ...]]:
+    """For each slot its numbers, and then its flags as the bits of one more."""
+    return [
         (
-            -each.lower,
-            each.upper,
-            np.inf if each.nominal is None else each.nominal,
-            each.max_step,
-            np.inf if each.default is None else each.default,
-            not each.proportional,
-            not each.inertia,
-            not each.drives,
-            not each.steers,
-            not isinstance(each, Parameter),
-            not isinstance(each, Medium),
-            not isinstance(each, Output | Total),
-            not isinstance(each, Variable | Output | Total),
-            each.unit not in _AMOUNTS,
+            *(np.inf if (found := read(each)) is None else found for read in _NUMBERS.values()),
+            sum(bool(read(each)) << bit for bit, read in enumerate(_FLAGS.values())),
         )
         for each in layout_of(kind).declarations.values()
     ]
-    return np.array(rows, float).T
 
 
-def merged_traits(kinds: list[tuple[Any, int]], nodes: Indices, size: int) -> dict[str, Floats]:
-    """Each trait by node. ``nodes`` has the slots of so many instances of each kind, in order."""
-    tables = [_traits(kind) for kind, _ in kinds]
-    firsts = np.cumsum([0, *(each.shape[1] for each in tables)])
-    columns = [
-        np.tile(np.arange(first, last), count)
-        for (first, last), (_, count) in zip(pairwise(firsts), kinds, strict=True)
-    ]
-    column_of_slot = np.concatenate([np.empty(0, np.intp), *columns])
-    table = np.hstack([*tables, np.full((len(_TRAITS), 1), np.inf)])
+def merged_traits(holders: list[tuple[Any, Indices]], size: int) -> dict[str, Any]:
+    """Each trait by node, from the class and the nodes of each component."""
     # Most nodes stand for slots that are declared alike, so any one of those speaks for all.
-    alike: dict[bytes, int] = {}
-    first_alike = np.array([alike.setdefault(e.tobytes(), n) for n, e in enumerate(table.T)])
-    column_of_slot, column_of_node = first_alike[column_of_slot], np.full(size, -1)
-    column_of_node[nodes] = column_of_slot
-    others = np.flatnonzero(column_of_node[nodes] != column_of_slot)
-    nodes, column_of_slot = nodes[others], column_of_slot[others]
+    sorts = {(*[np.inf] * len(_NUMBERS), 0.0): 0}
+    sorts_in = {
+        kind: np.array([sorts.setdefault(each, len(sorts)) for each in _traits(kind)])
+        for kind in {kind for kind, _ in holders}
+    }
+    sort_of = np.zeros(size, np.intp)
+    for kind, nodes in holders:
+        sort_of[nodes] = sorts_in[kind]
+    others = [np.empty((2, 0), np.intp)]
+    for kind, nodes in holders:
+        if len(places := np.flatnonzero(sort_of.take(nodes) != sorts_in[kind])):
+            others.append(np.array([nodes.take(places), sorts_in[kind][places % nodes.shape[-1]]]))
+    nodes, other_sorts = np.hstack(others)
+
+    *numbers, flags = np.array(list(sorts)).T
     merged = {}
-    for name, row in zip(_TRAITS, table, strict=True):
-        merged[name] = row.take(column_of_node)
-        np.minimum.at(merged[name], nodes, row[column_of_slot])
-    return merged
+    for name, row in zip(_NUMBERS, numbers, strict=True):
+        merged[name] = row.take(sort_of)
+        np.minimum.at(merged[name], nodes, row[other_sorts])
+    bits = flags.astype(np.uint16).take(sort_of)
+    np.bitwise_or.at(bits, nodes, flags.astype(np.uint16)[other_sorts])
+    return merged | {name: (bits & 1 << bit) > 0 for bit, name in enumerate(_FLAGS)}

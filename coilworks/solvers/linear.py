@@ -11,7 +11,6 @@ from coilworks.framework.sparse_lu import LU, SingularError
 
 # Past this many unknowns, the fill that weak sums cause costs more than iterating on them.
 _LARGEST_EXACT = 6000
-_COSTLY = 1500  # operations of a factorisation, for each unknown
 _KRYLOV_STEPS = 20
 
 
@@ -70,8 +69,7 @@ def factorise(
     scaled = entries[equations.square] * column_scale.take(columns)
     if not np.isfinite(scaled).all():
         raise SingularError
-    is_costly = size > _LARGEST_EXACT or (may_be_rough and equations.pattern.work > _COSTLY * size)
-    if not (is_costly and len(weak := equations.weak_entries)):
+    if not ((may_be_rough or size > _LARGEST_EXACT) and len(weak := equations.weak_entries)):
         return Factors(equations.pattern.factorise(scaled), column_scale)
     remainder = equations.rows[weak], columns[weak], scaled[weak]
     return Factors(

@@ -52,7 +52,7 @@ class RoughStream:
         """The progress where each tube begins, and at each place of the course."""
 
     def march(self, air: list[float], conductances: list[list[float]]) -> None:
-        """Find the progress, against air temperatures by tube and conductances by tube and piece."""
+        """Find the progress, from the air by tube and the conductances by tube and piece."""
         inlets, outlets = self.inlets.tolist(), self.outlets.tolist()
         for number, (tubes, exits) in enumerate(self.pipework.course.stages, 1):
             for tube, feeds, share in tubes:

@@ -254,7 +254,13 @@ def _twin_class(kind: Any) -> type:
 
 
 def medium_columns(component: Component) -> dict[str, int]:
-    layout = layout_of(type(component))
+    kind: Any = type(component)
+    return _medium_columns(kind)
+
+
+@cache
+def _medium_columns(kind: Any) -> dict[str, int]:
+    layout = layout_of(kind)
     return {
         name: layout.columns[name]
         for name, declaration in layout.declarations.items()
