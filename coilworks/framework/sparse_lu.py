@@ -7,7 +7,7 @@ into chains with no dense blocks, on which it is two to three times as fast.
 import weakref
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -121,7 +121,8 @@ class _SuperLUPattern:
         self._rows, self._columns, self._kept, self._size = rows, columns, kept, len(row_of)
         row_of = row_of.copy()
         row_of[row_of < 0] = np.setdiff1d(np.arange(self._size), row_of)
-        self._row_places, self._ordering = np.argsort(row_of), "COLAMD"
+        self._row_places = np.argsort(row_of)
+        self._ordering: Literal["COLAMD", "NATURAL"] = "COLAMD"
         self._arrange(np.arange(self._size))
 
     def factorise(self, entries: Floats) -> LU:

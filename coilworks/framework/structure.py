@@ -87,7 +87,8 @@ def _match(equations: Equations) -> tuple[Indices, Indices]:
     )
     flow = maximum_flow(network, source, sink).flow
     used = np.flatnonzero(flow.data[: flow.indptr[width]] > 0)
-    columns, rows = np.searchsorted(flow.indptr, used, side="right") - 1, flow.indices[used] - width
+    columns = np.searchsorted(flow.indptr, used, side="right") - 1
+    rows = flow.indices[used].astype(np.intp) - width
     column_of_row[rows], row_of_column[columns] = columns, rows
     return column_of_row, row_of_column
 

@@ -48,4 +48,4 @@ class Mixer:
         except np.linalg.LinAlgError:
             self._count = 0
             return after
-        return after - _times(self._ends[: self._count].T, weights)
+        return np.asarray(after - _times(self._ends[: self._count].T, weights))

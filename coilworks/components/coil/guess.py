@@ -102,8 +102,8 @@ def _write_fluids(coil: CoilBody, start: Start, streams: list[RoughStream]) -> N
         by_tube[2, tubes], by_tube[3, tubes] = stream.flow * course.flows, stream.pressure
     first, last, flow, pressure = by_tube[:, coil.tube_numbers - 1, None]
     along = np.arange(coil.design.segments + 1) / coil.design.segments
-    for end, places in (("fluid_in", along[:-1]), ("fluid_out", along[1:])):
-        start[coil.of_segments(f"{end}.enthalpy")] = first + (last - first) * places
+    for end, lengths in (("fluid_in", along[:-1]), ("fluid_out", along[1:])):
+        start[coil.of_segments(f"{end}.enthalpy")] = first + (last - first) * lengths
         start[coil.of_segments(f"{end}.pressure")] = pressure
     start[coil.of_segments("fluid_in.mass_flow")] = flow
     for stage in (each for stream in streams for each in stream.pipework.stages):

@@ -33,15 +33,15 @@ class RoughStream:
         points = sorted({low, high, *(edge for edge in edges if low < edge < high)})
         points = points[:: int(self.sign)]
         # Progress is the change of enthalpy since the inlet, so it rises whichever way heat flows.
-        self.progress = [abs(point - self.entering) for point in points]
-        self.temperatures = [fluid.temperature(pressure, point) for point in points]
+        self.progress: list[float] = [abs(point - self.entering) for point in points]
+        self.temperatures: list[float] = [fluid.temperature(pressure, point) for point in points]
         flow = self.flow / len(pipework.entries)
         self.resistances = [
             rough.probe(flow, pressure, (one + other) / 2)["inner_resistance"]
             / rough.coil.design.segments
             for one, other in pairwise(points)
         ]
-        self._slopes = [
+        self._slopes: list[float] = [
             max(self.sign * (warm - cool) / (last - first), 1e-9)
             for (first, cool), (last, warm) in pairwise(
                 zip(self.progress, self.temperatures, strict=True)

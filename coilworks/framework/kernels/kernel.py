@@ -5,7 +5,7 @@ import numpy as np
 
 from coilworks.framework.kernels.bundles import Bundle, remembered
 from coilworks.framework.kernels.compiler import Library
-from coilworks.framework.kernels.tracing import Trace, column
+from coilworks.framework.kernels.tracing import TRACING, Trace, column
 
 
 class Kernel:
@@ -51,7 +51,8 @@ def _differentiate(trace: Trace, varying: tuple[int, ...], outputs: tuple[int, .
 
 
 def kernel_of(trace: Trace, varying: tuple[int, ...], outputs: tuple[int, ...]) -> Kernel:
-    if (varying, outputs) not in trace.kernels:
-        trace.kernels[varying, outputs] = Kernel(trace, varying, outputs)
+    with TRACING:
+        if (varying, outputs) not in trace.kernels:
+            trace.kernels[varying, outputs] = Kernel(trace, varying, outputs)
     kernel: Kernel = trace.kernels[varying, outputs]
     return kernel

@@ -1,5 +1,6 @@
 """Reads a component's equations once, with symbols in place of its quantities."""
 
+import threading
 from collections.abc import Hashable, Mapping
 from functools import cache
 from typing import Any
@@ -18,6 +19,9 @@ from coilworks.framework.kernels.compiler import Library
 from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Floats, Port, PortDeclaration, slot_symbols
 from coilworks.framework.smoothing import Expr
+
+TRACING = threading.RLock()
+"""Held while a trace or a kernel is found or made, so that all threads get the same one."""
 
 
 class Trace:
@@ -159,6 +163,10 @@ class TraceLibrary:
         self._traces: dict[Hashable, Trace] = {}
 
     def trace(self, component: Component, media: Mapping[str, Any]) -> Trace:
+        with TRACING:
+            return self._find(component, media)
+
+    def _find(self, component: Component, media: Mapping[str, Any]) -> Trace:
         kind = type(component)
         if kind not in self._attribute_lists:
             index = recall(kind) if self._persistent else None
