@@ -6,10 +6,13 @@ of the package's own source and of all that the functions were built from, so it
 
 import dataclasses
 import hashlib
+import io
 import json
+import os
+import threading
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -19,33 +22,43 @@ import casadi
 from coilworks.cache import read_entry, write_entry
 
 _IMPORTED_AT = time.time()
+_SERIALISING = threading.Lock()
 
 
 class Bundle:
-    """Named functions with some plain data. Each is serialised or read back only when needed."""
+    """Named functions with some plain data. Each is packed or read back only when needed.
+
+    Threads may share one: each sees the same object for a name.
+    """
 
     def __init__(self, functions: dict[str, Any], data: dict[str, Any]) -> None:
-        """A function is a ``casadi.Function`` or its serialised text."""
-        self._texts = {name: each for name, each in functions.items() if isinstance(each, str)}
+        """A function is a ``casadi.Function``, or the bytes that ``packed`` gave for it."""
+        self._packed = {name: each for name, each in functions.items() if isinstance(each, bytes)}
         self._functions = {
-            name: each for name, each in functions.items() if name not in self._texts
+            name: each for name, each in functions.items() if name not in self._packed
         }
         self.names = tuple(functions)
         self.data = data
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._functions:
-            self._functions[name] = casadi.Function.deserialize(self._texts[name])
+            with _SERIALISING:
+                if name not in self._functions:
+                    text = zlib.decompress(self._packed[name]).decode()
+                    self._functions[name] = casadi.Function.deserialize(text)
         return self._functions[name]
 
-    def text(self, name: str) -> str:
-        if name not in self._texts:
-            self._texts[name] = self._functions[name].serialize()
-        return self._texts[name]
+    def packed(self, name: str) -> bytes:
+        with _SERIALISING:
+            if name not in self._packed:
+                text = self._functions[name].serialize()
+                self._packed[name] = zlib.compress(text.encode(), 1)  # Even this level saves 85 %.
+        return self._packed[name]
 
     @cached_property
     def digest(self) -> str:
-        return _digest(casadi.__version__, *map(self.text, self.names))
+        content = b"".join([casadi.__version__.encode(), *map(self.packed, self.names)])
+        return hashlib.sha256(content).hexdigest()[:32]
 
 
 def remembered(key: Any, build: Callable[[], Bundle]) -> Bundle:
@@ -58,15 +71,19 @@ def remembered(key: Any, build: Callable[[], Bundle]) -> Bundle:
 
 def recall(key: Any) -> Bundle | None:
     entry = _entry(key)
-    stored = read_entry(entry) if entry else None
-    return None if stored is None else Bundle(**json.loads(zlib.decompress(stored)))
+    if entry is None or (stored := read_entry(entry)) is None:
+        return None
+    stream = io.BytesIO(stored)
+    sizes, data = json.loads(stream.readline())
+    return Bundle({name: stream.read(size) for name, size in sizes.items()}, data)
 
 
 def keep(key: Any, bundle: Bundle) -> None:
+    """A line of JSON, then each function packed by itself: a compiled run unpacks few of them."""
     if entry := _entry(key):
-        functions = {name: bundle.text(name) for name in bundle.names}
-        text = json.dumps({"functions": functions, "data": bundle.data})
-        write_entry(entry, zlib.compress(text.encode(), 1))  # Even the quickest level saves 85 %.
+        packed = {name: bundle.packed(name) for name in bundle.names}
+        head = json.dumps([{name: len(each) for name, each in packed.items()}, bundle.data])
+        write_entry(entry, b"".join([head.encode(), b"\n", *packed.values()]))
 
 
 def _entry(key: Any) -> str | None:
@@ -98,14 +115,26 @@ def _spelled(value: Any) -> str:
 @cache
 def _source_digest() -> str | None:
     """None if the source cannot be read, or may have changed since it was imported."""
+    digest, changed = hashlib.sha256(), []
     try:
-        files = sorted(Path(__file__).parents[2].rglob("*.py"))
-        digest = hashlib.sha256(b"".join(each.read_bytes() for each in files))
-        if not files or max(each.stat().st_mtime for each in files) > _IMPORTED_AT - 2:
-            return None
+        for path in sorted(_source_files(str(Path(__file__).parents[2]))):
+            with io.FileIO(path) as file:
+                digest.update(file.readall())
+                changed.append(os.fstat(file.fileno()).st_mtime)
     except OSError:
         return None
+    if not changed or max(changed) > _IMPORTED_AT - 2:
+        return None
     return _digest(casadi.__version__, digest.hexdigest())
+
+
+def _source_files(folder: str) -> Iterator[str]:
+    # Every run pays for this, and pathlib takes several times as long over it.
+    for each in list(os.scandir(folder)):
+        if each.name.endswith(".py"):
+            yield each.path
+        elif each.name != "__pycache__" and each.is_dir(follow_symlinks=False):
+            yield from _source_files(each.path)
 
 
 def _digest(*texts: str) -> str:

@@ -28,7 +28,7 @@ from coilworks.framework.kernels.vectorised import Instructions, instructions_of
 _SMALLEST_WORTH_COMPILING = 100  # operations
 _PATIENCE = 0.01  # seconds spent interpreting before the compiler is called
 _JOB_MODULE = "coilworks.framework.kernels.compile_job"
-_RECIPE = 4  # Raise it when the C code or the compiler's flags change.
+_RECIPE = 5  # Raise it when the C code or the compiler's flags change.
 
 
 def compile_mode() -> str:
@@ -52,14 +52,20 @@ def vector_flag() -> str:
     return "-mavx512dq" if present & {"X86_V4", "AVX512_SKX"} else "-mavx2"
 
 
+class _Choice(threading.local):
+    is_compiled = False
+
+
 class Library:
-    """Functions of a bundle that are compiled together."""
+    """Functions of a bundle that are compiled together. Threads may share one."""
 
     _latest_job: "subprocess.Popen[bytes] | None" = None
+    _starting = threading.Lock()
 
     def __init__(self, bundle: Bundle, names: tuple[str, ...], operations: int) -> None:
         self.interpreted_seconds = 0.0
-        self.is_compiled = False
+        self._choice = _Choice()
+        self._lock = threading.Lock()
         self._bundle, self._names = bundle, names
         self._compiled: dict[str, Any] = {}
         self._instructions: dict[str, Instructions | None] = {}
@@ -69,14 +75,19 @@ class Library:
         self._looked = False
         self._gave_up = False
 
+    @property
+    def is_compiled(self) -> bool:
+        """As this thread's last ``refresh`` left it: another cannot swap the code in mid-call."""
+        return self._choice.is_compiled
+
     def __getitem__(self, name: str) -> Any:
         """The C function for a batch if there is one, or else the CasADi function."""
-        return self._compiled[name] if self.is_compiled else self._bundle[name]
+        return self._compiled[name] if self._choice.is_compiled else self._bundle[name]
 
     def instructions(self, name: str) -> Instructions | None:
         """A function in the form that ``vectorised`` takes, if it has one."""
         if name not in self._instructions:
-            self._instructions[name] = instructions_of(self._bundle[name])
+            self._instructions.setdefault(name, instructions_of(self._bundle[name]))
         return self._instructions[name]
 
     def refresh(self) -> None:
@@ -84,19 +95,22 @@ class Library:
         if not self._is_large:
             return
         mode = compile_mode()
-        if mode != "off" and not self._compiled and not self._gave_up:
-            self._advance(wait=mode == "wait")
-        self.is_compiled = bool(self._compiled) and mode != "off"
+        if mode != "off" and not self._compiled:
+            with self._lock:
+                if not self._compiled and not self._gave_up:
+                    self._advance(wait=mode == "wait")
+        self._choice.is_compiled = bool(self._compiled) and mode != "off"
 
     def _advance(self, wait: bool) -> None:
         if not self._looked:
             self._looked = True
             self._look(wait)
         if self._compiler is not None and self._job is None:
-            busy = Library._latest_job is not None and Library._latest_job.returncode is None
-            if wait or (self.interpreted_seconds > _PATIENCE and not busy):
-                self._job = Library._latest_job = self._start_job(self._compiler)
-                self._gave_up = self._job is None
+            with Library._starting:
+                busy = Library._latest_job is not None and Library._latest_job.returncode is None
+                if wait or (self.interpreted_seconds > _PATIENCE and not busy):
+                    self._job = Library._latest_job = self._start_job(self._compiler)
+                    self._gave_up = self._job is None
         if self._job is not None and (wait or self._job.returncode is not None):
             self._job.wait()
             self._gave_up = True
@@ -146,7 +160,11 @@ class Library:
 def _complaint(failure: str | None) -> str:
     who = f"CC = {os.environ['CC']!r}" if toolchain.is_compiler_named() else "The C compiler"
     what = f"failed ({failure}) and is left alone for a day" if failure else "is not installed"
+    remedy = "Set CC to a working GCC or Clang"
+    if not failure:
+        unset = "unset it and " if toolchain.is_compiler_named() else ""
+        remedy += f', or {unset}run pip install "coilworks[compiler]"'
     return (
-        f"{who} {what}, so the equations are interpreted: the same results, more slowly. Set CC to "
-        "a working GCC or Clang, or set COILWORKS_COMPILE=off."
+        f"{who} {what}, so the equations are interpreted: the same results, more slowly. "
+        f"{remedy}, or set COILWORKS_COMPILE=off."
     )

@@ -2,6 +2,7 @@
 
 import ctypes
 import hashlib
+import importlib.util
 import json
 import os
 import platform
@@ -11,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -25,7 +26,7 @@ _RETRY_AFTER = 86400  # seconds
 
 def find_compiler() -> list[str] | None:
     """The command that compiles. As in make, ``CC`` may hold a launcher and flags too."""
-    for command in [_named_compiler()] if is_compiler_named() else [["cc"], ["gcc"], ["clang"]]:
+    for command in [_named_compiler()] if is_compiler_named() else _usual_compilers():
         programs = _programs(command)
         if command and shutil.which(command[0]) and not any(map(_is_empty_shim, programs)):
             return [programs[0], *command[1:]]
@@ -34,6 +35,13 @@ def find_compiler() -> list[str] | None:
 
 def is_compiler_named() -> bool:
     return bool(os.environ.get("CC", "").strip())
+
+
+def _usual_compilers() -> Iterator[list[str]]:
+    yield from (["cc"], ["gcc"], ["clang"])
+    wheel = importlib.util.find_spec("ziglang")  # The extra coilworks[compiler] installs it.
+    if wheel and wheel.origin:
+        yield [str(Path(wheel.origin).with_name("zig.exe" if os.name == "nt" else "zig")), "cc"]
 
 
 def _named_compiler() -> list[str]:
@@ -81,6 +89,7 @@ def _c_library() -> str:
 
 def load(code: bytes, names: Iterable[str]) -> dict[str, Any]:
     """The batch functions of a library, or an OSError."""
+    _share_vector_mathematics()
     # A private copy of the verified bytes: the cache may change under a running process.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder) / ("kernel.dll" if os.name == "nt" else "kernel.so")
@@ -90,6 +99,14 @@ def load(code: bytes, names: Iterable[str]) -> dict[str, Any]:
             return {name: loaded[f"batch_{name}"] for name in names}
         except (OSError, AttributeError) as error:
             raise OSError(str(error).replace(folder + os.sep, "")) from None
+
+
+@cache
+def _share_vector_mathematics() -> None:
+    """Zig cannot link to glibc's libmvec, so its libraries look for it in the process."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            ctypes.CDLL("libmvec.so.1", ctypes.RTLD_GLOBAL)
 
 
 def load_entry(entry: str, names: Iterable[str]) -> dict[str, Any]:

@@ -4,7 +4,9 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import casadi
@@ -106,6 +108,67 @@ def test_a_missing_or_broken_compiler_is_named_and_only_costs_time(name, monkeyp
     monkeypatch.setenv("CC", name)
     with pytest.warns(cw.CoilworksWarning, match=f"CC = .{name}. (is not installed|failed)"):
         assert not solve()[0]
+
+
+@pytest.mark.parametrize(("name", "remedy"), [("", "or run"), ("absent", "or unset it and run")])
+def test_the_message_for_a_missing_compiler_names_the_extra(name, remedy, tmp_path, monkeypatch):
+    monkeypatch.setenv("CC", name)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    with pytest.warns(cw.CoilworksWarning, match=rf'{remedy} pip install "coilworks\[compiler\]"'):
+        assert not solve()[0]
+
+
+def sine_bundle():
+    value = casadi.SX.sym("value")
+    return bundles.Bundle({"f": casadi.Function("f", [value], [casadi.sin(value)])}, {})
+
+
+def in_threads(job, count=4):
+    together = threading.Barrier(count)
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(lambda _: (together.wait(), job())[1], range(count)))
+
+
+def slowed(function, calls):
+    """Notes each call, and gives the other threads time to make theirs."""
+    return lambda *given: (calls.append(given), time.sleep(0.05), function(*given))[2]
+
+
+@needs_compiler
+def test_threads_that_share_a_library_start_one_job_and_all_get_its_code(monkeypatch):
+    library, jobs = compiler.Library(sine_bundle(), ("f",), operations=1000), []
+    monkeypatch.setattr(library, "_start_job", slowed(library._start_job, jobs))
+    found = in_threads(lambda: (library.refresh(), library.is_compiled, library["f"])[1:])
+    assert (len(jobs), found) == (1, [(True, found[0][1])] * 4)
+
+
+@needs_compiler
+def test_code_that_another_thread_loads_is_not_swapped_in_before_a_refresh():
+    library = compiler.Library(sine_bundle(), ("f",), operations=1000)
+    interpreted = library["f"]
+    in_threads(library.refresh, 1)
+    assert not library.is_compiled and library["f"] is interpreted
+    library.refresh()
+    assert library.is_compiled and library["f"] is not interpreted
+
+
+def test_threads_that_share_a_bundle_read_a_function_back_once(monkeypatch):
+    bundle, reads = bundles.Bundle({"f": sine_bundle().packed("f")}, {}), []
+    monkeypatch.setattr(casadi.Function, "deserialize", slowed(casadi.Function.deserialize, reads))
+    found = in_threads(lambda: bundle["f"])
+    assert (len(reads), len(set(map(id, found))), float(found[0](1))) == (1, 1, np.sin(1))
+
+
+@needs_compiler
+@pytest.mark.skipif(compiler.vector_flag() in ("", "-mno-avx"), reason="no wide vectors to hide")
+def test_vectors_that_numpy_is_told_not_to_use_give_another_entry(own_cache):
+    solve()
+    found = " ".join(np.show_config(mode="dicts")["SIMD Extensions"]["found"])
+    script = f"import runpy; assert runpy.run_path({__file__!r})['solve']()[0]"
+    narrow = os.environ | {"NPY_DISABLE_CPU_FEATURES": found}
+    subprocess.run([sys.executable, "-c", script], env=narrow, check=True)
+    assert sorted("-mavx" in each.name for each in own_cache.glob("kernels/*.bin")) == [False, True]
 
 
 @needs_compiler
