@@ -1,7 +1,5 @@
 """``python -m coilworks``."""
 
-import sys
+from coilworks.cli.process import run_and_exit
 
-from coilworks.cli import main
-
-sys.exit(main())
+run_and_exit()

@@ -5,24 +5,25 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from coilworks.cases.named_files import anchored, inlined
 from coilworks.errors import InputError
 from coilworks.files.documents import is_json, parse_json, parse_toml
 from coilworks.files.numbers import with_marks_settled
-from coilworks.files.output import write_toml
 from coilworks.files.text import MAX_FILE_BYTES, FilePath, decode, file_name, read_bytes, unfenced
 from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.quantities import whole_number
 from coilworks.systems.assembly import CASE_FORMAT, Case
 from coilworks.systems.model import Model, NetworkCase, as_case
 from coilworks.systems.network.tables import STUDY_TABLES
-from coilworks.systems.ready.system import SystemCase
 from coilworks.systems.rig.rig import CoilCase
 from coilworks.units import quoted
 
-AnyCase = CoilCase | SystemCase | NetworkCase
+if TYPE_CHECKING:
+    from coilworks.systems.ready.system import SystemCase
+
+AnyCase: TypeAlias = "CoilCase | SystemCase | NetworkCase"
 
 NETWORK_TABLES = ("components", "network")
 SYSTEM_TABLES = ("refrigerant", "compressor")
@@ -41,6 +42,8 @@ def load_case(path: FilePath, changes: Mapping[str, Any] | None = None) -> AnyCa
 
 def save_case(case: Case | Model, path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
     """Write a case or a model as one TOML file in SI, never over one of ``inputs``."""
+    from coilworks.files.output import write_toml
+
     if not isinstance(case := as_case(case), Case):
         raise InputError(f"case = {quoted(case)}: give a CoilCase, a SystemCase or a network")
     write_toml(path, {"format": CASE_FORMAT} | case.to_table(), inputs=inputs)
@@ -129,9 +132,13 @@ def check_format(table: Mapping[str, Any]) -> None:
         )
 
 
-def case_type(table: Mapping[str, Any]) -> type[AnyCase]:
+def case_type(table: Mapping[str, Any]) -> "type[AnyCase]":
     """The kind of case that a raw table is."""
     keys = set(map(tidy_key, table))
     if not keys.isdisjoint(NETWORK_TABLES):
         return NetworkCase
-    return CoilCase if keys.isdisjoint(SYSTEM_TABLES) else SystemCase
+    if keys.isdisjoint(SYSTEM_TABLES):
+        return CoilCase
+    from coilworks.systems.ready.system import SystemCase
+
+    return SystemCase

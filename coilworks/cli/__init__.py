@@ -1,7 +1,5 @@
 """The ``coilworks`` command."""
 
-import atexit
-import gc
 import os
 from collections.abc import Sequence
 
@@ -18,10 +16,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The systems are sparse, so BLAS threads only cost time. This must precede NumPy's import.
     if not any(name in os.environ for name in _THREAD_COUNTS):
         os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
-    if arguments is None:
-        # The process is ours and mostly imports, which leave no garbage to look for.
-        gc.set_threshold(50_000)
-        atexit.register(gc.freeze)
     try:
         from coilworks.cli.app import run
 

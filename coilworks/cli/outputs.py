@@ -24,14 +24,15 @@ def check_outputs(
     inputs: Sequence[FilePath], *others: str | None, report: str | None, table: str | None = None
 ) -> None:
     """Refuse outputs that cannot be written or would replace something."""
+    if not (paths := [path for path in (report, *others, table) if path is not None]):
+        return
     from coilworks.files.output import check_table_name, check_writable
 
     targets = set()
-    for path in (report, *others, table):
-        if path is not None:
-            if (target := check_writable(path, inputs)) in targets:
-                raise InputError(f"{file_name(path)} is named for two outputs; use two names")
-            targets.add(target)
+    for path in paths:
+        if (target := check_writable(path, inputs)) in targets:
+            raise InputError(f"{file_name(path)} is named for two outputs; use two names")
+        targets.add(target)
     # In `--report a.toml b.toml` the report's name was forgotten, and a.toml is a case.
     if report is not None and report.lower().endswith(_NOT_REPORTS):
         raise InputError(f"--report {file_name(report)}: a report is HTML; end its name in .html")

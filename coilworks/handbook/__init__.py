@@ -1,41 +1,8 @@
-"""Lumped and closed-form methods, for quick checks and as references for the detailed model."""
+"""Lumped and closed-form methods, for quick checks and as references for the detailed model.
 
-from coilworks.handbook.analytical import analytical_profile
-from coilworks.handbook.coefficients import counterflow_from
-from coilworks.handbook.counterflow import CounterflowCoil, Streams
-from coilworks.handbook.design import (
-    Construction,
-    FixedValues,
-    design_row_by_row,
-    design_single_zone,
-)
-from coilworks.handbook.duty import Duty, leaving_air_at
-from coilworks.handbook.lmed import log_mean_heat_rates, rate_lumped
-from coilworks.handbook.numerical import solve_counterflow
-from coilworks.handbook.rows import rate_rows
-from coilworks.handbook.shr import equipment_shr, shr_uncertainty
-from coilworks.handbook.superheat import superheated_region
-from coilworks.handbook.tube_bank import bare_tube_bank
-from coilworks.handbook.zone import single_zone
+The public names are those in ``__init__.pyi``. Each loads on first use: a rating needs few of them.
+"""
 
-__all__ = [
-    "Construction",
-    "CounterflowCoil",
-    "Duty",
-    "FixedValues",
-    "Streams",
-    "analytical_profile",
-    "bare_tube_bank",
-    "counterflow_from",
-    "design_row_by_row",
-    "design_single_zone",
-    "equipment_shr",
-    "leaving_air_at",
-    "log_mean_heat_rates",
-    "rate_lumped",
-    "rate_rows",
-    "shr_uncertainty",
-    "single_zone",
-    "solve_counterflow",
-    "superheated_region",
-]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

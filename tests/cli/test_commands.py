@@ -60,3 +60,14 @@ def test_a_closed_pipe_is_quiet():
     with os.fdopen(writing, "wb") as closed:
         done = command("example", stdout=closed)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_the_process_ends_with_its_code_after_exit_handlers_and_with_nothing_unwritten():
+    script = (
+        "import atexit, sys; from coilworks.cli import process;"
+        "process.main = lambda: atexit.register(print, 'last words', end='') and 3;"
+        "process.run_and_exit()"
+    )
+    buffered = {name: each for name, each in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    done = subprocess.run([sys.executable, "-c", script], env=buffered, capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (3, b"last words", b"")

@@ -46,7 +46,7 @@ def _usual_compilers() -> Iterator[list[str]]:
 
 def _named_compiler() -> list[str]:
     text = os.environ.get("CC", "").strip()
-    if shutil.which(text):  # A path may hold spaces.
+    if text and shutil.which(text):  # A path may hold spaces.
         return [text]
     try:
         words = shlex.split(text, posix=os.name != "nt")
