@@ -8,8 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from coilworks.framework.equations import Equations
 from coilworks.framework.quantity import Floats
@@ -103,6 +101,9 @@ class _Descent:
         is_held = ((present <= self.lower) & (slope > 0)) | ((present >= self.upper) & (slope < 0))
         entries, slope = entries * ~is_held[equations.columns], slope * ~is_held
         if size > _LARGEST_DENSE:
+            from scipy import sparse
+            from scipy.sparse.linalg import splu
+
             matrix = equations.matrix(entries)
             normal, unit = matrix.T @ matrix, sparse.eye_array(size)
             return lambda damping: splu((normal + (damping + 1e-13) * unit).tocsc()).solve(-slope)
