@@ -174,6 +174,10 @@ class _Iteration:
     def run(self, factors: Factors | None) -> Attempt:
         unknowns, limits = self.equations.unknowns, self.limits
         first = np.minimum(np.maximum(self.values[unknowns], limits.lower), limits.upper)
+        # One factorisation often sees a solve through, so it pays to try a cheap one. But where
+        # flows may turn round, an inexact step could lead to another steady state.
+        is_hopeful = factors.is_rough if factors else self.strategy is NEWTON
+        self.may_be_rough = is_hopeful and not len(self.layout.steerers)
         self.linearise(first, scales_only=factors is not None)
         is_linearised = factors is None
         if factors is not None:
@@ -292,12 +296,11 @@ class _Iteration:
         (natural monotonicity; Deuflhard, Newton Methods for Nonlinear Problems, 2004). Returns
         the factors, and that next step if they are worth using again.
         """
-        for retry in range(4):
-            # One factorisation often sees a cold solve through, so it pays to try a cheap one.
-            is_first = self.strategy is NEWTON and self.iterations == 1 and not retry
+        for _ in range(4):
+            may_be_rough, self.may_be_rough = self.may_be_rough, False
             entries = self.entries_with_inertia()
             with suppress(SingularError):
-                factors = factorise(self.equations, entries, self.column_scale, is_first)
+                factors = factorise(self.equations, entries, self.column_scale, may_be_rough)
                 step = self.direction(factors, self.point)
                 self.note_exhaustion(step)
                 scaled = step / self.column_scale
