@@ -28,6 +28,7 @@ TOLERANCE = 1e-9
 _ROUND_OFF = 1e-12
 _STEP_ACCURACY = 0.01  # relative, where a step is found by iteration
 _REUSE_CONTRACTION = 0.3  # Old factors are kept while each step is this much of the last.
+_ROUGH_CONTRACTION = 0.5  # Mixing makes up for what rough factors lack, so they may be slower.
 _WORN_AFTER = 10  # steps of a warm solve
 _MOST_EXHAUSTED_STEPS = 20
 _CALM = 2.0  # a residual below which the time step may follow the swing alone
@@ -177,7 +178,7 @@ class _Iteration:
         # One factorisation often sees a solve through, so it pays to try a cheap one. But where
         # flows may turn round, an inexact step could lead to another steady state.
         is_hopeful = factors.is_rough if factors else self.strategy is NEWTON
-        self.may_be_rough = is_hopeful and not len(self.layout.steerers)
+        self.is_hopeful = is_hopeful and not len(self.layout.steerers)
         self.linearise(first, scales_only=factors is not None)
         is_linearised = factors is None
         if factors is not None:
@@ -207,9 +208,9 @@ class _Iteration:
         """Keep stepping with old factors, each step mixed with the last few, while that pays."""
         if not self.point.worst >= TOLERANCE:
             return
-        contraction = _REUSE_CONTRACTION
         if factors.is_iterative:  # Mixing does the work of GMRES, in more but cheaper steps.
-            factors, step, contraction = replace(factors, is_rough=True), None, 2 * contraction
+            factors, step = replace(factors, is_rough=True), None
+        contraction = _ROUGH_CONTRACTION if factors.is_rough else _REUSE_CONTRACTION
         if step is None:
             step = self.direction(factors, self.point)
         mixer = Mixer(len(step), depth=5)
@@ -296,8 +297,8 @@ class _Iteration:
         (natural monotonicity; Deuflhard, Newton Methods for Nonlinear Problems, 2004). Returns
         the factors, and that next step if they are worth using again.
         """
-        for _ in range(4):
-            may_be_rough, self.may_be_rough = self.may_be_rough, False
+        for retry in range(4):
+            may_be_rough = self.is_hopeful and self.iterations == 1 and not retry
             entries = self.entries_with_inertia()
             with suppress(SingularError):
                 factors = factorise(self.equations, entries, self.column_scale, may_be_rough)
@@ -312,7 +313,8 @@ class _Iteration:
                     contraction = _length(following / self.column_scale) / _length(scaled)
                     if trial.norm < rise * norm or contraction < 1:
                         self.point = trial
-                        return factors, following if contraction < _REUSE_CONTRACTION else None
+                        limit = _ROUGH_CONTRACTION if factors.is_rough else _REUSE_CONTRACTION
+                        return factors, following if contraction < limit else None
             self.time_step = min(self.time_step, 100.0) / 4
         return None, None
 
