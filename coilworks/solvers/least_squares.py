@@ -4,6 +4,7 @@ Unlike Newton's method it needs neither a square nor a regular Jacobian, and whe
 it ends at the nearest thing to one.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,11 +51,17 @@ class _Descent:
         topology, self.nodes = equations.topology, equations.unknowns
         self.lower, self.upper = (each[self.nodes] for each in bounds)
         self.is_relative = topology.proportional[self.nodes]
-        self.share = np.where(topology.drives[self.nodes], _PRESSURE_STEP, _FLOW_STEP)
-        self.nominal = _NOMINAL_STEPS * topology.nominal[self.nodes]
+        share = np.where(topology.drives[self.nodes], _PRESSURE_STEP, _FLOW_STEP)
+        nominal = _NOMINAL_STEPS * topology.nominal[self.nodes]
         # A result only follows the rest, so it may go as far as they take it.
         self.is_state = ~(topology.is_result | topology.is_amount)[self.nodes] | self.is_relative
-        self.is_amount = topology.is_amount[self.nodes]
+        has_nominal = np.isfinite(nominal) & ~self.is_relative
+        # A step is a share of the present value, and at least this. A large heat rate is not to
+        # be moved in steps that suit a small one.
+        self.least_size = np.where(has_nominal, nominal, 0.0)
+        amounts = _FLOW_STEP * topology.is_amount[self.nodes]
+        self.share = np.where(self.is_relative, share, np.where(has_nominal, amounts, 1.0))
+        self.size_at_zero = np.where(has_nominal, nominal, self.share)
         self.values[self.nodes] = np.clip(start[self.nodes], self.lower, self.upper)
 
     def run(self, most_steps: int) -> Fit:
@@ -65,43 +72,40 @@ class _Descent:
             residuals, entries = equations.linearise(self.values)
             present = self.values[self.nodes]
             sizes = self.sizes(present)
-            entries = np.nan_to_num(entries, posinf=0.0, neginf=0.0) * sizes[equations.columns]
+            entries = np.where(np.isfinite(entries), entries, 0.0) * sizes[equations.columns]
             weights = np.bincount(equations.rows, entries**2, len(residuals)) ** -0.5
             weights[~np.isfinite(weights)] = 0.0
             residuals = residuals * weights
-            misfit = float(np.linalg.norm(residuals))
+            misfit = math.sqrt(residuals @ residuals)
             ACTIVITY.step(misfit)
             if not misfit >= _TOLERANCE or stalls > 5:
                 break
             solve = self.damped_solver(entries * weights[equations.rows], residuals, present)
             for _ in range(8):
                 step = solve(damping)
-                trial = self.values.copy()
-                trial[self.nodes] = self.moved(present, step * sizes, step)
-                after = float(np.linalg.norm(equations.residuals(trial) * weights))
-                if after < misfit:
+                self.values[self.nodes] = self.moved(present, step * sizes, step)
+                left = equations.residuals(self.values) * weights
+                if (after := math.sqrt(left @ left)) < misfit:
                     break
                 damping = max(10 * damping, 1e-6)
             else:
+                self.values[self.nodes] = present
                 break
-            self.values = trial
             damping /= 30 if after < 0.5 * misfit else 5
             stalls = stalls + 1 if after > 0.98 * misfit else 0
         return Fit(self.values, misfit if np.isfinite(misfit) else np.inf, count)
 
     def sizes(self, present: Floats) -> Floats:
-        own = np.where(present == 0, 1.0, abs(present))
-        fixed = np.where(np.isfinite(self.nominal), self.nominal, own)
-        # A large heat rate is not to be moved in steps that suit a small one.
-        fixed = np.where(self.is_amount, np.fmax(fixed, _FLOW_STEP * abs(present)), fixed)
-        return np.where(self.is_relative, self.share * own, fixed)
+        sizes = np.fmax(self.share * abs(present), self.least_size)
+        return np.where(present == 0, self.size_at_zero, sizes)
 
     def damped_solver(self, entries: Floats, residuals: Floats, present: Floats) -> Any:
         """A function from the damping to the step. What presses on a bound stays there."""
         equations, size = self.equations, len(present)
         slope = np.bincount(equations.columns, entries * residuals[equations.rows], size)
-        is_held = ((present <= self.lower) & (slope > 0)) | ((present >= self.upper) & (slope < 0))
-        entries, slope = entries * ~is_held[equations.columns], slope * ~is_held
+        is_held = np.where(slope > 0, present <= self.lower, (present >= self.upper) & (slope < 0))
+        if is_held.any():
+            entries, slope = entries * ~is_held[equations.columns], slope * ~is_held
         if size > _LARGEST_DENSE:
             matrix = equations.matrix(entries)
             normal, unit = matrix.T @ matrix, sparse.eye_array(size)
@@ -109,11 +113,17 @@ class _Descent:
         dense = np.zeros(equations.shape)
         dense[equations.rows, equations.columns] = entries
         square = dense.T @ dense
-        return lambda damping: np.linalg.solve(square + (damping + 1e-13) * np.eye(size), -slope)
+        diagonal = square.diagonal().copy()
+
+        def step(damping: float) -> Any:
+            square.ravel()[:: size + 1] = diagonal + (damping + 1e-13)
+            return np.linalg.solve(square, -slope)
+
+        return step
 
     def moved(self, present: Floats, change: Floats, step: Floats) -> Floats:
         """Shortened as a whole, which keeps the mass balances, and then put within bounds."""
         longest = abs(step[self.is_state]).max(initial=0.0)
         after = present + change / max(longest / _LONGEST_STEP, 1.0)
         after = np.where(self.is_relative, np.fmax(after, _MOST_FALL * present), after)
-        return np.asarray(np.clip(after, self.lower, self.upper))
+        return np.asarray(np.minimum(np.maximum(after, self.lower), self.upper))

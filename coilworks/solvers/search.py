@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,6 +29,18 @@ from coilworks.solvers.sensitivity import sensitivities
 _MOST_OUTER_STEPS = 30
 _MOST_CHOICES = 10
 _SHARES = (1.0, 0.4, 0.15, 0.05, 0.01)
+
+
+class _Wall(NamedTuple):
+    """Inputs at which a root broke a fatal check, and the step that led there."""
+
+    place: Floats
+    step: Floats
+    obstacle: str
+
+    def hides(self, inputs: Floats) -> bool:
+        """Whether every input lies beyond it, where the longer steps have failed."""
+        return bool(((inputs - self.place) * self.step > 0).all())
 
 
 class Search:
@@ -162,9 +175,14 @@ class Search:
         def miss(point: Floats) -> Floats:
             return np.asarray((point[targets] - given.values[targets]) / scales)
 
+        # A leap to the targets costs several steps when it fails, so the next waits for progress.
+        leapt_from, leap_within = None, np.inf
+        wall: _Wall | None = None
         for _ in range(_MOST_OUTER_STEPS):
-            if solved := self.warm(values):
-                return solved
+            if (distance := float(np.linalg.norm(miss(values)))) <= leap_within:
+                if solved := self.warm(values):
+                    return solved
+                leapt_from, leap_within = values, distance / 2
             slopes = sensitivities(self.model, plain.fixed, values, targets, inputs)
             sizes = variable_scales(topology, inputs, values)
             step = sizes * np.linalg.lstsq(slopes * sizes / scales[:, None], -miss(values))[0]
@@ -172,6 +190,9 @@ class Search:
             for share in _SHARES:
                 trial = values.copy()
                 trial[inputs] += share * step
+                if wall and wall.hides(trial[inputs]):
+                    obstacle, is_stuck = wall.obstacle, False
+                    continue
                 try:
                     trial = self._persist(equations, trial, _NEARBY).values
                 except SolveError as error:
@@ -179,14 +200,18 @@ class Search:
                     # Where a branch may turn round, any failure may hide another steady state.
                     is_last = share == _SHARES[-1] or bool(topology.steers.any())
                     is_stuck = is_last and not isinstance(error, NoSolutionError)
+                    if isinstance(error, NoSolutionError):
+                        wall = _Wall(trial[inputs], step, obstacle)
                     continue
-                if np.linalg.norm(miss(trial)) < (1 - 0.01 * share) * np.linalg.norm(miss(values)):
+                if np.linalg.norm(miss(trial)) < (1 - 0.01 * share) * distance:
                     values = trial
                     break
             else:
                 break
         else:
             is_stuck = True
+        if values is not leapt_from and (solved := self.warm(values)):
+            return solved
         asked = ", ".join(f"{topology.name(n)} = {given.values[n]:.6g}" for n in targets[:4])
         closest = ", ".join(f"{values[n]:.6g}" for n in targets[:4])
         setting = ", ".join(f"{topology.name(n)} = {values[n]:.6g}" for n in inputs[:4])
@@ -209,9 +234,10 @@ def completed_start(model: Flattened, equations: Equations, values: Floats) -> F
     """Fill in, in place, what no guess has set: results from their definitions, else defaults."""
     topology = model.topology
     fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)
-    fallback = np.clip(np.nan_to_num(fallback, posinf=1.0), topology.lower, topology.upper)
+    fallback[fallback == np.inf] = 1.0
+    np.minimum(np.maximum(fallback, topology.lower, out=fallback), topology.upper, out=fallback)
     is_open = np.isnan(values)
-    values[is_open] = fallback[is_open]
+    np.copyto(values, fallback, where=is_open)
     is_defined = topology.is_result.copy()
     is_defined[topology.sum_totals] = True
     model.results.complete(values, is_open & is_defined & ~equations.deferred)

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from coilworks.components.coil.coil import Coil
 from coilworks.components.coil.lumped_coil import LumpedCoil
 from coilworks.components.exchangers.exchanger import Exchanger
 from coilworks.framework.component import Component
 from coilworks.framework.declarations import Parameter
+from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.properties import moist_air
 from coilworks.solvers.solution import Solution
@@ -27,14 +28,41 @@ _MAIN_AT_A_GAUGE = (
     *("pressure", "temperature", "dew_temperature", "quality", "superheat", "subcooling"),
     *("dry_bulb", "relative_humidity"),
 )
+_OF_A_FLUID = "mass_flow", "pressure", "enthalpy"
+_OF_AIR = "dry_air_flow", "dry_bulb", "humidity_ratio", "pressure"
 _NO_POWER = 1e-3  # W
 _ROUNDING = 1e-7
+
+
+class _Several:
+    """Reads single terms, and the quantities among them with one look-up."""
+
+    def __init__(self, terms: Sequence[Term]) -> None:
+        quantities = [each for each in terms if isinstance(each, Quantity)]
+        self._joined = Quantity.join(quantities) if quantities else None
+        self._others = [(n, each) for n, each in enumerate(terms) if not isinstance(each, Quantity)]
+
+    def __call__(self, solution: Solution) -> list[float]:
+        found: list[float] = [] if self._joined is None else solution[self._joined].tolist()
+        for number, term in self._others:
+            found.insert(number, solution[term])
+        return found
+
+
+class _Place(NamedTuple):
+    """An outlet: the quantities of its state, and the fields that say where it lies."""
+
+    fluid: Any
+    state: list[Quantity]
+    feeds: list[str]
+    fields: dict[str, str]
 
 
 class _Plan:
     """What to read from a wiring, which is the same for all of its solutions."""
 
-    def __init__(self, wiring: Wiring, solution: Solution) -> None:
+    def __init__(self, wiring: Wiring) -> None:
+        self.wiring = wiring
         self.charges = refrigerant_charges(wiring)
         self.holders = charge_places(wiring)
         self.components = {
@@ -42,22 +70,37 @@ class _Plan:
             for each, name in wiring.names.items()
             if each not in wiring.implied
         }
-        self.places = list(_places(wiring, solution))
+        self.circuits = sorted(wiring.circuits, key=lambda each: not each[0].is_refrigerant)
+        self.places = {way: list(_places(wiring, way)) for way in wiring.ways}
+
+    def points(self, solution: Solution) -> list[Any]:
+        """In the order of flow, which among several machines depends on their pressures."""
+
+        def height(way: Way) -> float:
+            return float(solution[way.ends[-1].port.pressure])
+
+        return [
+            (_state_point if way.fluid else _air_point)(place, solution)
+            for circuit in self.circuits
+            for way in self.wiring.in_flow_order(circuit, height)
+            for place in self.places[way]
+        ]
 
 
 def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
     """The fields of a NetworkResult, but for those of every result."""
-    figures, plan = model.figures(), model._kept_for_wiring(_Plan, solution)
+    figures, plan = model.figures(), model._kept_for_wiring(_Plan)
     found: dict[str, Any] = {n: solution[figures[n]] if n in figures else None for n in TOTALS}
     if (found["compressor_power"] or 0.0) < _NO_POWER:
         found["cop"] = None
+    points = plan.points(solution)
     return found | {
         "charges": {n: sum(solution[e] for e in t.values()) for n, t in plan.charges.items()},
         "charge_inventory": {
             place: mass
-            for place, (whole, *parts) in plan.holders.items()
-            if abs(mass := solution[whole] - sum(solution[e] for e in parts))
-            > _ROUNDING * abs(solution[whole])
+            for place, terms in plan.holders.items()
+            for whole, *parts in [[solution[each] for each in terms]]
+            if abs(mass := whole - sum(parts)) > _ROUNDING * abs(whole)
         },
         "components": {
             name: each.read(solution)
@@ -65,10 +108,8 @@ def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
             else CoilResult(**read_coil(each, solution))  # type: ignore[arg-type]
             for name, each in plan.components.items()
         },
-        "states": [_state_point(e, solution, place) for e, place in plan.places if e.way.fluid],
-        "air_states": [
-            _air_point(e, solution, place) for e, place in plan.places if not e.way.fluid
-        ],
+        "states": [each for each in points if isinstance(each, StatePoint)],
+        "air_states": [each for each in points if isinstance(each, AirPoint)],
     }
 
 
@@ -81,6 +122,7 @@ class _Reader:
         self._kind = kind_of(type(component))
         self._holders = [each for each in holders.values() if not each.shape]
         self._terms = []
+        terms = []
         for prefix, holder in holders.items():
             for name, term in own_quantities(holder).items():
                 declared = term.declaration if isinstance(term, Quantity) else None
@@ -93,7 +135,9 @@ class _Reader:
                 usual = declared.default if declared and is_setting else None
                 usual = 0.0 if term.unit == "kg" and usual is None else usual
                 kind = shown if isinstance(shown, str) else None
-                self._terms.append((prefix + name, term, term.unit, kind, is_main, usual))
+                self._terms.append((prefix + name, term.identity, term.unit, kind, is_main, usual))
+                terms.append(term)
+        self._values = _Several(terms)
 
     def read(self, solution: Solution) -> ComponentResult:
         reported = {
@@ -102,8 +146,9 @@ class _Reader:
             for name, value in holder.reported(solution).items()
         }
         figures = {}
-        for name, term, unit, kind, is_main, usual in self._terms:
-            value = reported[term.identity] if term.identity in reported else solution[term]
+        for about, found in zip(self._terms, self._values(solution), strict=True):
+            name, identity, unit, kind, is_main, usual = about
+            value = reported.get(identity, found)
             if value is not None and not math.isfinite(value):
                 value = None
             elif value and unit == "kg/s":
@@ -125,7 +170,7 @@ def _profile(exchanger: Exchanger, solution: Solution) -> HeatProfile:
     )
 
 
-def _places(wiring: Wiring, solution: Solution) -> Iterator[tuple[End, dict[str, Any]]]:
+def _places(wiring: Wiring, way: Way) -> Iterator[_Place]:
     """Each outlet, but for those of a split that ``connect`` placed: it changes no state."""
 
     def is_silent(way: Way) -> bool:
@@ -135,19 +180,14 @@ def _places(wiring: Wiring, solution: Solution) -> Iterator[tuple[End, dict[str,
         ends = [each.other for each in way.inlets if each.other]
         return [fed for end in ends for fed in (feeds(end.way) if is_silent(end.way) else [end])]
 
-    def height(way: Way) -> float:
-        return float(solution[way.ends[-1].port.pressure])
-
-    for circuit in sorted(wiring.circuits, key=lambda each: not each[0].is_refrigerant):
-        for way in wiring.in_flow_order(circuit, height):
-            for end in () if is_silent(way) else way.outlets:
-                place: dict[str, Any] = {
-                    "name": _point_name(wiring, end),
-                    "upstream": [_point_name(wiring, each) for each in feeds(way)],
-                    "component": "" if way.element in wiring.implied else wiring.names[way.element],
-                    "passage": way.name,
-                }
-                yield end, place
+    for end in () if is_silent(way) else way.outlets:
+        fields = {
+            "name": _point_name(wiring, end),
+            "component": "" if way.element in wiring.implied else wiring.names[way.element],
+            "passage": way.name,
+        }
+        state = [getattr(end.port, name) for name in (_OF_A_FLUID if way.fluid else _OF_AIR)]
+        yield _Place(way.fluid, state, [_point_name(wiring, e) for e in feeds(way)], fields)
 
 
 def _point_name(wiring: Wiring, end: End) -> str:
@@ -161,16 +201,15 @@ def _point_name(wiring: Wiring, end: End) -> str:
     return " ".join([owner, *words, *[side] * (side not in words)])
 
 
-def _state_point(end: End, solution: Solution, place: dict[str, Any]) -> StatePoint:
-    fluid, port = end.way.fluid, end.port
-    assert fluid is not None
-    pressure, enthalpy = solution[port.pressure], solution[port.enthalpy]
+def _state_point(place: _Place, solution: Solution) -> StatePoint:
+    fluid, (flow, pressure, enthalpy) = place.fluid, (solution[each] for each in place.state)
     has_dome = not fluid.is_liquid and pressure < fluid.critical_pressure
     quality = fluid.quality(pressure, enthalpy) if has_dome else math.nan
     return StatePoint(
-        **place,
+        **place.fields,
+        upstream=list(place.feeds),
         fluid=fluid.name,
-        mass_flow=flow_or_zero(solution[port.mass_flow]),
+        mass_flow=flow_or_zero(flow),
         pressure=pressure,
         enthalpy=enthalpy,
         temperature=fluid.temperature(pressure, enthalpy),
@@ -180,11 +219,11 @@ def _state_point(end: End, solution: Solution, place: dict[str, Any]) -> StatePo
     )
 
 
-def _air_point(end: End, solution: Solution, place: dict[str, Any]) -> AirPoint:
-    names = "dry_air_flow", "dry_bulb", "humidity_ratio", "pressure"
-    flow, *state = (solution[getattr(end.port, name)] for name in names)
+def _air_point(place: _Place, solution: Solution) -> AirPoint:
+    flow, *state = (solution[each] for each in place.state)
     return AirPoint(
-        **place,
+        **place.fields,
+        upstream=list(place.feeds),
         dry_air_flow=flow_or_zero(flow),
         dry_bulb=state[0],
         humidity_ratio=state[1],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import Field, dataclass, fields, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from coilworks.framework.expressions import Term
@@ -110,6 +111,7 @@ class SystemResult(NetworkResult):
                 yield from self.inventory_sections(units, heading)
 
     @classmethod
+    @cache
     def _fields(cls) -> Sequence[Field[Any]]:
         first = [*Result.__annotations__, *SystemResult.__annotations__]
         return sorted(fields(cls), key=lambda e: first.index(e.name) if e.name in first else 1e9)
@@ -137,6 +139,9 @@ class SystemFrostResult(FrostOutcome, SystemResult):
         return self.history_table() if by == "time" else super().to_dataframe(by)
 
 
+_MEASURED = [each.name for each in fields(SystemResult) if "unit" in each.metadata]
+
+
 def read_system(
     network: Mapping[str, Any],
     outputs: Mapping[str, Term],
@@ -146,9 +151,9 @@ def read_system(
     """The fields of a SystemResult that those of its ``network`` do not hold."""
     components = network["components"]
     found: dict[str, Any] = {
-        each.name: solution[outputs[each.name]] if each.name in outputs else None
-        for each in fields(SystemResult)
-        if "unit" in each.metadata and each.name not in network
+        name: solution[outputs[name]] if name in outputs else None
+        for name in _MEASURED
+        if name not in network
     }
     for name, (component, figure) in _OF_COMPONENTS.items():
         found[name] = getattr(components.get(component), figure, None)

@@ -43,7 +43,7 @@ def _solve(start: NetworkStart, search: Search) -> Attempt:
     given = search.specification
     trial = Trial(start, given)
     guesses = FIRST_GUESSES if given.trades_inputs else GUESSES
-    if trial.sees_what_is_freed and (attempt := trial.root(guesses)):
+    if trial.sees_what_is_freed and (attempt := trial.likely_root(guesses)):
         return attempt
     proof: SolveError | None = None
     if given.trades_inputs and (plain := search.plain_specification(_held(trial))):
@@ -54,14 +54,16 @@ def _solve(start: NetworkStart, search: Search) -> Attempt:
             proof = error
         except SolveError:
             pass
-    if given.trades_inputs or not trial.fits:
-        attempt = trial.root()
-        if attempt:
-            return attempt
+    if attempt := trial.likely_root():
+        return attempt
     if proof:
         raise proof
+    held_at: set[tuple[int, int]] = set()
     evidence = _too_low_to_condense(trial) or _too_warm_to_boil(trial)
-    evidence = evidence or trial.fault or _beyond_a_limit(trial)
+    evidence = evidence or trial.fault or _beyond_a_limit(trial, held_at)
+    if evidence is None and (attempt := trial.unlikely_root()):
+        return attempt
+    evidence = evidence or trial.fault or _beyond_a_limit(trial, held_at)
     if evidence is None and (attempt := trial.last_resort()):
         return attempt
     if evidence := evidence or trial.fault:
@@ -126,8 +128,11 @@ def _kpa(pressure: float) -> str:
     return f"{pressure / 1e3:.5g} kPa"
 
 
-def _beyond_a_limit(trial: Trial) -> str | None:
-    """Hold the network at a limit in place of one condition, and see what meeting that takes."""
+def _beyond_a_limit(trial: Trial, tried: set[tuple[int, int]]) -> str | None:
+    """Hold the network at a limit in place of one condition, and see what meeting that takes.
+
+    ``tried`` gathers the nodes of each limit and condition, so that a later call passes them over.
+    """
     given, topology = trial.given, trial.start.model.topology
     limits: dict[int, _Limit] = {}
     for limit in _limits(trial):
@@ -135,6 +140,9 @@ def _beyond_a_limit(trial: Trial) -> str | None:
             limits.setdefault(limit.node, limit)
     for limit in islice(limits.values(), _MOST_LIMITS):
         for node in _conditions(trial, limit.way)[:_MOST_CONDITIONS]:
+            if (limit.node, node) in tried:
+                continue
+            tried.add((limit.node, node))
             with suppress(StructureError, SolveError):
                 eased = Trial(trial.start, _swapped(given, node, limit.node, limit.value))
                 point = eased.small_root().is_root and (eased.root(1) or eased.refused)
@@ -231,7 +239,7 @@ def _with_the_charge(trial: Trial, evidence: str) -> str:
     node = charges[0]
     with suppress(StructureError):
         usual = _swapped(given, node, int(topology.nodes(gauges[0])), _USUAL_SUBCOOLING)
-        if point := Trial(trial.start, usual).root(1):
+        if point := Trial(trial.start, usual).likely_root(1):
             asked, needed = given.values[node], point.values[node]
             return (
                 f"The charge is too {'low' if asked < needed else 'high'}: {topology.name(node)} "

@@ -4,14 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coilworks.components.ports import NO_FLOW
 from coilworks.framework.component import Component
 from coilworks.framework.node_values import NodeStart
-from coilworks.framework.quantity import Flags, Floats
-from coilworks.systems.start.levels import Level, Levels
+from coilworks.framework.quantity import Flags, Floats, Quantity
+from coilworks.systems.start.levels import Level, LevelMap, Levels
 from coilworks.systems.start.small_copy import SmallCopy
-from coilworks.systems.wiring.duties import duties, partners
+from coilworks.systems.wiring.duties import partners
 from coilworks.systems.wiring.ways import Way
 
 _SUPERHEAT, _SUBCOOLING = 6.0, 4.0  # K
@@ -19,25 +20,36 @@ _AIR_CHANGE, _LIQUID_CHANGE = 10.0, 5.0  # K, for the flow that nothing else tel
 _ROUNDS = 3
 
 
+class _Start(NodeStart):
+    """A guess from what is not known yet leaves the earlier one standing."""
+
+    def __setitem__(self, quantity: Quantity, value: ArrayLike) -> None:
+        if not isinstance(value, float):
+            super().__setitem__(quantity, np.where(np.isnan(value), self[quantity], value))
+        elif not math.isnan(value):
+            super().__setitem__(quantity, value)
+
+
 class FirstGuess:
-    def __init__(self, copy: SmallCopy, fixed: Flags, given: Floats, stopped: set[Way]) -> None:
+    def __init__(
+        self, copy: SmallCopy, levels: LevelMap, fixed: Flags, given: Floats, stopped: set[Way]
+    ) -> None:
         self.copy, self.wiring, self.fixed, self.stopped = copy, copy.wiring, fixed, stopped
-        self.duties = duties(self.wiring)
-        self.levels = Levels(self.wiring, self.duties)
+        self.duties, self.levels = levels.duties, Levels(levels)
         self.known = self._known(given.copy())
         self.levels.estimate(self.known, stopped)
         self._usual = [level.temperature for level in self.levels.all]
 
     def values(self, variant: int = 0) -> Floats:
         """The usual guess, or one of any number of others around it."""
-        random = np.random.default_rng(variant)
-        for number in np.argsort(self._usual).tolist():
-            level = self.levels.all[number]
-            level.temperature = self._usual[number] + (variant > 0) * random.normal(0.0, 9.0)
+        count = len(self._usual)
+        shifts = np.random.default_rng(variant).normal(0.0, 9.0, count) if variant else [0] * count
+        for number, shift in zip(np.argsort(self._usual).tolist(), shifts, strict=True):
+            self.levels.all[number].temperature = self._usual[number] + float(shift)
         self.levels.put_in_order()
         values = self.known.copy()
         for level in self.levels.all:
-            _fill(values, sorted(level.nodes), level.pressure)
+            _fill(values, level.nodes, level.pressure)
         for way in self.stopped:
             _fill(values, [end.flow for end in way.ends], NO_FLOW / 10)
         for way in self.wiring.ways:
@@ -61,9 +73,9 @@ class FirstGuess:
                 values[flow] = values[flow] if is_told else np.nan
             if way.fluid is None and hasattr(element, "guess_air_flow"):
                 element.guess_air_flow(start)
-        airs = [way for way in self.wiring.ways if way.fluid is None]
+        airs = self._in_flow_order([way for way in self.wiring.ways if way.fluid is None])
         for _ in range(2):
-            for way in self._in_flow_order(airs):
+            for way in airs:
                 if way.element in self.copy.stand_ins or len(self.wiring.ways_of[way.element]) > 1:
                     self._pass_on(way, values, start)
                 else:
@@ -73,12 +85,8 @@ class FirstGuess:
     def _spread(self, values: Floats, ways: list[Way]) -> None:
         """Let the components guess in flow order, round and round, from the exchangers on."""
         start, order = self._start(values), self._in_flow_order(ways)
-        for way in ways:
-            for end in way.ends:
-                level = self.levels.of_node[end.nodes["pressure"]]
-                if level.fluid.is_liquid:
-                    continue
-                _fill(values, [end.nodes["enthalpy"]], self._saturated(level, "vapour", _SUPERHEAT))
+        for level in (each for each in self.levels.all if not each.fluid.is_liquid):
+            _fill(values, level.enthalpies, self._saturated(level, "vapour", _SUPERHEAT))
         for circuit in self.wiring.circuits:
             if circuit[0].fluid:
                 _fill(
@@ -95,19 +103,18 @@ class FirstGuess:
     def _guess(self, way: Way, values: Floats, start: NodeStart) -> None:
         if type(way.element).guess is Component.guess:
             self._pass_on(way, values, start)
-        before = values.copy()
         way.element.guess(start)
-        np.copyto(values, before, where=np.isnan(values))
 
     def _pass_on(self, way: Way, values: Floats, start: NodeStart) -> None:
         """For an element with no guess of its own, the stream leaves as it came."""
-        if not way.inlets:
+        if not (way.inlets and way.outlets):
             return
-        for end in way.outlets:
-            for name, node in end.nodes.items():
-                entering = values[[each.nodes[name] for each in way.inlets]]
-                value = entering.sum() / len(way.outlets) if node == end.flow else entering.mean()
-                if not (start._suggested[node] or math.isnan(value)):
+        for name in way.outlets[0].nodes:
+            entering = sum(values.item(each.nodes[name]) for each in way.inlets)
+            is_flow = way.outlets[0].nodes[name] == way.outlets[0].flow
+            value = entering / len(way.outlets if is_flow else way.inlets)
+            for node in () if math.isnan(value) else (end.nodes[name] for end in way.outlets):
+                if not start._suggested[node]:
                     values[node] = value
 
     def _balance_flows(self, values: Floats, start: NodeStart, ways: list[Way]) -> None:
@@ -164,12 +171,13 @@ class FirstGuess:
             flows = np.array([way.element.usual_flow(way.name, start) for way in sized])
             if np.isfinite(flows).all():
                 return float(flows.min())
-        flows = np.nan_to_num([self.known[each.ends[0].flow] for each in airs], nan=0.5)
+        flows = self.known[[each.ends[0].flow for each in airs]]
+        flows[np.isnan(flows)] = 0.5
         heat = 1e3 * _AIR_CHANGE * float(flows.mean()) if airs else 1e4
         return heat / (7e4 if circuit[0].is_refrigerant else 4e3 * _LIQUID_CHANGE)
 
     def _start(self, values: Floats) -> NodeStart:
-        return NodeStart(self.copy.topology, values, self.fixed)
+        return _Start(self.copy.topology, values, self.fixed)
 
     def _in_flow_order(self, ways: list[Way]) -> list[Way]:
         return self.wiring.in_flow_order(
@@ -178,4 +186,6 @@ class FirstGuess:
 
 
 def _fill(values: Floats, nodes: list[int], value: float) -> None:
-    values[nodes] = np.nan_to_num(values[nodes], nan=value)
+    for node in nodes:
+        if math.isnan(values[node]):
+            values[node] = value

@@ -6,15 +6,16 @@ the levels around it, and the wishes are met together by least squares, so their
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from coilworks.framework.quantity import Floats
 from coilworks.properties.fluid import Fluid
 from coilworks.systems.wiring.conventions import LOOP_PRESSURE
-from coilworks.systems.wiring.duties import Duty, partners
+from coilworks.systems.wiring.duties import Duty, duties, partners
 from coilworks.systems.wiring.ways import Way, Wiring
 
 _BELOW_AIR, _ABOVE_AIR, _ABOVE_AIR_TRANSCRITICAL, _BETWEEN_FLUIDS = 11.0, 12.0, 8.0, 7.0  # K
@@ -29,7 +30,14 @@ class Level:
     """``temperature`` is a refrigerant's dew point, or a liquid's own."""
 
     fluid: Fluid
-    nodes: set[int] = field(default_factory=set)
+    nodes: list[int]
+    """Those of its pressures."""
+    enthalpies: list[int] = field(default_factory=list)
+    """The nodes of the enthalpies beside those."""
+    ways: list[Way] = field(default_factory=list)
+    """Those that begin in it."""
+    is_driven: bool = False
+    """Whether a compressor or a valve leads into it."""
     temperature: float = math.nan
     stated_pressure: float = math.nan
 
@@ -54,30 +62,57 @@ def _saturation_line(fluid: Fluid) -> tuple[Floats, Floats]:
     return temperatures, np.log(pressures)
 
 
-class Levels:
-    def __init__(self, wiring: Wiring, duties: dict[Way, Duty]) -> None:
-        self._wiring, self._duties = wiring, duties
-        self.of_node: dict[int, Level] = {}
-        self._cuts = [
+class LevelMap:
+    """Which pressures make up each level. It follows from the wiring alone."""
+
+    def __init__(self, wiring: Wiring) -> None:
+        self.wiring, self.duties = wiring, duties(wiring)
+        ways = [way for way in wiring.ways if way.fluid]
+        self.cuts = [
             way
-            for way in wiring.ways
+            for way in ways
             if way.is_refrigerant and wiring.role(way) in ("compressor", "valve")
         ]
-        for way in wiring.ways:
-            if way.fluid:
-                groups = [way.inlets, way.outlets] if way in self._cuts else [way.ends]
-                for ends in groups:
-                    self._join(way.fluid, {end.nodes["pressure"] for end in ends})
-        self.all = list(dict.fromkeys(self.of_node.values()))
+        joined: dict[int, list[int]] = {}
+        fluids: dict[int, Any] = {}
+        cuts = set(self.cuts)
+        for way in ways:
+            for ends in [way.inlets, way.outlets] if way in cuts else [way.ends]:
+                nodes = [end.nodes["pressure"] for end in ends]
+                fluids |= dict.fromkeys(nodes, way.fluid)
+                for node in nodes:
+                    joined.setdefault(nodes[0], []).append(node)
+                    joined.setdefault(node, []).append(nodes[0])
+        self.blank: list[Level] = []
+        """Each level, with no temperature."""
+        self.number_of: dict[int, int] = {}
+        for first in (node for node in fluids if node not in self.number_of):
+            self.number_of[first], members = len(self.blank), [first]
+            for node in (other for member in members for other in joined[member]):
+                if node not in self.number_of:
+                    self.number_of[node] = len(self.blank)
+                    members.append(node)
+            self.blank.append(Level(fluids[first], sorted(members)))
+        for way in ways:
+            self.blank[self.number_of[way.ends[0].nodes["pressure"]]].ways.append(way)
+            for end in way.ends:
+                level = self.blank[self.number_of[end.nodes["pressure"]]]
+                level.enthalpies.append(end.nodes["enthalpy"])
+        for way in self.cuts:
+            self.blank[self.number_of[way.ends[-1].nodes["pressure"]]].is_driven = True
+
+
+class Levels:
+    """The levels of one solve."""
+
+    def __init__(self, levels: LevelMap) -> None:
+        self._wiring, self._duties, self._cuts = levels.wiring, levels.duties, levels.cuts
+        self._number_of = levels.number_of
+        self.all = [replace(each) for each in levels.blank]
 
     def of(self, way: Way, end: int = 0) -> Level:
         """The level at a way's first end, or with -1 at its last."""
-        return self.of_node[way.ends[end].nodes["pressure"]]
-
-    def _join(self, fluid: Fluid, nodes: set[int]) -> None:
-        for node in nodes & self.of_node.keys():
-            nodes = nodes | self.of_node[node].nodes
-        self.of_node |= dict.fromkeys(nodes, Level(fluid, nodes))
+        return self.all[self._number_of[way.ends[end].nodes["pressure"]]]
 
     def estimate(self, known: Floats, stopped: set[Way]) -> None:
         """Give each level a temperature. ``known`` has the air and what is given, by node."""
@@ -114,6 +149,7 @@ class Levels:
     def put_in_order(self) -> None:
         """Every compressor raises the pressure, and every valve lowers it."""
         for _ in self.all:
+            before = [level.temperature for level in self.all]
             for way in self._cuts:
                 low, high, least = self.of(way), self.of(way, -1), _LEAST_LIFT
                 if self._wiring.role(way) == "valve":
@@ -123,9 +159,11 @@ class Levels:
                         high.temperature = low.temperature + least
                     elif not low.stated_pressure > 0:
                         low.temperature = high.temperature - least
+            if before == [level.temperature for level in self.all]:
+                return
 
     def _given_temperature(self, level: Level, known: Floats) -> float | None:
-        pressures = known[sorted(level.nodes)]
+        pressures = known[level.nodes]
         if np.isfinite(pressures).any():
             level.stated_pressure = float(np.nanmean(pressures))
             if not level.fluid.is_liquid:
@@ -133,32 +171,27 @@ class Levels:
                 return float(np.interp(math.log(level.stated_pressure), logarithms, temperatures))
         if not level.fluid.is_liquid:
             return None
-        ends = [
-            e for way in self._wiring.ways if way.fluid and self.of(way) is level for e in way.ends
-        ]
-        enthalpies = known[[end.nodes["enthalpy"] for end in ends]]
+        enthalpies = known[level.enthalpies]
         if np.isnan(enthalpies).all():
             return None
         return float(level.fluid.temperature(level.pressure, np.nanmean(enthalpies)))
 
     def _from_air(self, level: Level, known: Floats, stopped: set[Way]) -> float | None:
         """Colder than the coldest air that it is to cool, or warmer than the warmest to heat."""
-        wiring, airs = self._wiring, dict[Duty | None, list[float]]()
-        ways = [way for way in wiring.ways if way.fluid and self.of(way) is level]
+        wiring, ways, airs = self._wiring, level.ways, dict[Duty | None, list[float]]()
         others = [other for way in ways for other in partners(wiring, way)]
         # A liquid does for the air what the refrigerant on its other side has done for it.
         served = {self._duties.get(other) for other in others} - {None}
         for way in [each for each in ways if each not in stopped] or ways:
             for other in partners(wiring, way):
                 if other.fluid is None and other.inlets:
-                    dry_bulb = np.nan_to_num(known[other.inlets[0].nodes["dry_bulb"]], nan=_ROOM)
+                    dry_bulb = float(known[other.inlets[0].nodes["dry_bulb"]])
                     is_served = level.fluid.is_liquid and len(served) == 1
                     duty = next(iter(served)) if is_served else self._duties.get(way)
-                    airs.setdefault(duty, []).append(float(dry_bulb))
+                    airs.setdefault(duty, []).append(_ROOM if math.isnan(dry_bulb) else dry_bulb)
         if "evaporator" in airs:
             return min(airs["evaporator"]) - _BELOW_AIR
         if "condenser" in airs:
             above = _ABOVE_AIR_TRANSCRITICAL if level.fluid.is_transcritical else _ABOVE_AIR
             return max(airs["condenser"]) + above
-        is_driven = any(self.of(way, -1) is level for way in self._cuts)
-        return None if is_driven or None not in airs else sum(airs[None]) / len(airs[None])
+        return None if level.is_driven or None not in airs else sum(airs[None]) / len(airs[None])

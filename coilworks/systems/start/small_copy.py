@@ -1,5 +1,6 @@
 """A network with a stand-in for each coil and exchanger. It solves in milliseconds."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -43,8 +44,7 @@ class SmallCopy:
         return np.append(given.fixed, ~np.isnan(own)), np.append(given.values, own)
 
     def start_from(self, values: Floats, fixed: Flags) -> Floats:
-        """Values for all that is still open, with each stand-in tuned to the states so far."""
-        values = values.copy()
+        """Fill in all that is still open, with each stand-in tuned to the states so far."""
         self.tune(values, fixed)
         return completed_start(self.model, self.model.equations(fixed), values)
 
@@ -101,8 +101,8 @@ class SmallCopy:
 
     def _write(self, values: Floats, changes: Iterable[tuple[Quantity, float]]) -> None:
         for quantity, value in list(changes):
-            if np.isfinite(value):
-                values[self.topology.nodes(quantity)] = value
+            if math.isfinite(value):
+                values[self.topology.node_at(int(quantity.slots))] = value
 
     def _bounds(self) -> tuple[Floats, Floats]:
         lower, upper = self.topology.lower.copy(), self.topology.upper.copy()

@@ -10,8 +10,8 @@ Duty = Literal["evaporator", "condenser"]
 
 def partners(wiring: Wiring, way: Way) -> list[Way]:
     """The streams of other circuits that a way exchanges heat with."""
-    circuit = next(each for each in wiring.circuits if way in each)
-    others = [each for each in wiring.ways_of[way.element] if each not in circuit]
+    circuits = wiring.circuit_of
+    others = [each for each in wiring.ways_of[way.element] if circuits[each] is not circuits[way]]
     return others if way.inlets and way.outlets else []
 
 

@@ -1,6 +1,8 @@
 """The elements of a flattened model, and the ways that its streams take through them."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -93,6 +95,7 @@ class Wiring:
         self._group_of = topology.flow_groups(self._element_of)
         self._ways: dict[tuple[Component, int], Way] = {}
         self._ends: dict[Any, End] = {}
+        self._counts = Counter[tuple[Component, str]]()
         for element in self.elements:
             for name, port in named_ports(element).items():
                 if isinstance(port, AirPort | FluidPort):
@@ -127,6 +130,10 @@ class Wiring:
         return found
 
     @cached_property
+    def circuit_of(self) -> dict[Way, list[Way]]:
+        return {way: circuit for circuit in self.circuits for way in circuit}
+
+    @cached_property
     def has_loop(self) -> bool:
         """Whether some fluid comes round again."""
         return any(way in way.reach() for way in self.ways if way.fluid and self.role(way))
@@ -135,25 +142,28 @@ class Wiring:
         """Each after those that feed it. A loop is entered at the machine that is the highest."""
 
         def rank(way: Way) -> tuple[bool, bool, bool, float]:
-            role = self.role(way)
-            depth = -np.nan_to_num(height(way))
+            role, top = self.role(way), height(way)
+            depth = 0.0 if math.isnan(top) else -top
             return role != "compressor", role != "pump", not way.is_space, depth
 
-        order = dict.fromkeys(way for way in ways if not way.next(upstream=True))
-        queue, done = list(order), 0
-        while done < len(ways):
+        position = {way: number for number, way in enumerate(ways)}
+        waits_for = {way: len(way.next(upstream=True)) for way in ways}
+        queue = [way for way in ways if not waits_for[way]]
+        queued, entered = set(queue), set[Way]()
+        for done in range(len(ways)):
             if done == len(queue):  # All that is left waits on a loop.
-                left = [way for way in ways if way not in order]
-                entered = [w for w in left if any(each in order for each in w.next(upstream=True))]
-                best = min(map(rank, entered or left))
-                firsts = [way for way in entered or left if rank(way) == best]
+                left = [way for way in ways if way not in queued]
+                ranks = {way: rank(way) for way in [w for w in left if w in entered] or left}
+                best = min(ranks.values())
+                firsts = [way for way, each in ranks.items() if each == best]
                 queue += firsts if not best[0] else firsts[:1]
-                order |= dict.fromkeys(queue)
-            for way in sorted(queue[done].next(), key=ways.index):
-                if way not in order and all(each in queue[: done + 1] for each in way.next(True)):
-                    order[way] = None
+                queued.update(queue[done:])
+            for way in sorted(queue[done].next(), key=position.__getitem__):
+                entered.add(way)
+                waits_for[way] -= 1
+                if not waits_for[way] and way not in queued:
+                    queued.add(way)
                     queue.append(way)
-            done += 1
         return queue
 
     def role(self, way: Way) -> str | None:
@@ -219,14 +229,12 @@ class Wiring:
             fluid = topology.media[nodes["fluid"]] if "fluid" in nodes else None
             way = self._ways.setdefault((element, self._group_of(port)), Way(element, fluid))
             side = way.inlets if port.is_inlet else way.outlets
-            name = name or f"{'inlet' if port.is_inlet else 'outlet'} {self._count(element, port)}"
+            word = "inlet" if port.is_inlet else "outlet"
+            self._counts[element, word] += 1
+            name = name or f"{word} {self._counts[element, word]}"
             side.append(End(name, port, nodes, way))
             self._ends[place] = side[-1]
         return self._ends[place]
-
-    def _count(self, element: Component, port: Port) -> int:
-        ends = self._ends.values()
-        return 1 + sum(e.way.element is element and e.port.is_inlet == port.is_inlet for e in ends)
 
 
 def _singles(port: Port) -> Iterable[Port]:
@@ -270,8 +278,10 @@ def component_names(composite: Component, prefix: str = "") -> dict[Component, s
     parts = [each for each in composite._parts if not isinstance(each, Formula)]
     names = [each.name or kind_of(type(each)) for each in parts]
     found: dict[Component, str] = {}
-    for number, (part, name) in enumerate(zip(parts, names, strict=True)):
-        suffix = f"_{names[: number + 1].count(name)}" * (names.count(name) > 1)
+    counts, seen = Counter(names), Counter[str]()
+    for part, name in zip(parts, names, strict=True):
+        seen[name] += 1
+        suffix = f"_{seen[name]}" if counts[name] > 1 else ""
         found[part] = prefix + name + suffix
         if is_composite(part):
             found |= component_names(part, f"{found[part]}.")
