@@ -1,4 +1,5 @@
 import csv
+import gc
 import io
 import json
 import os
@@ -6,7 +7,9 @@ import signal
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+import tracemalloc
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 import openpyxl
@@ -16,8 +19,11 @@ from coilworks.cases.examples import example_case
 from coilworks.cases.loading import save_case
 from coilworks.cli.app import run
 from coilworks.errors import CoilworksWarning, InputError
+from coilworks.solvers.solution import Solution
 from coilworks.studies.executors import SerialExecutor
+from coilworks.studies.sweeps.sharing import Helped
 from coilworks.studies.sweeps.study import SweepRun, sweep
+from coilworks.systems.results.result import Result
 from tests.studies.small_coil import SMALL
 
 GRID = {"air.dry_bulb [degC]": [24, 27, 30], "coil.rows": [2, 3]}
@@ -63,6 +69,100 @@ def test_a_grid_matches_cold_ratings(expected):
     again = sweep(SMALL, grid={"air.dry_bulb": [300, 300]}, units="ip")
     assert again["solver.iterations"][1] <= 1 < again["solver.iterations"][0]
     assert again["air_in.dry_bulb [°F]"][0] == pytest.approx(80.33)
+
+
+def test_a_row_has_every_figure_of_a_separate_rating():
+    def figures(record, prefix=""):
+        for name, value in record.items():
+            if isinstance(value, dict) and name != "correlations":
+                yield from figures(value, "" if name == "components" else f"{prefix}{name}.")
+            elif isinstance(value, float) and prefix != "solver.":
+                yield prefix + name, value
+
+    case = example_case("air_conditioner")
+    row = sweep(case, grid={"condenser.air.dry_bulb": [305, 310]}).iloc[1]
+    alone = dict(figures(case.with_values({"condenser.air.dry_bulb": 310}).rate().to_dict()))
+    assert len(alone) > 250
+    assert {key: row[key] for key in alone} == pytest.approx(alone, rel=1e-5, abs=1e-7)
+
+
+def test_each_point_of_a_grid_is_rated_one_step_from_the_last():
+    grid = {"air.dry_bulb": [299, 300, 301], "coil.rows": [2, 3], "fluid.quality": [0.1, 0.2, 0.3]}
+    with SweepRun(SMALL, None, grid) as run:
+        order = run.points.neighbourly()
+        places = [[grid[k].index(e) for k, e in run.points[n].cells.items()] for n in order]
+    assert sorted(order) == list(range(18))
+    assert {sum(abs(a - b) for a, b in zip(*e, strict=True)) for e in pairwise(places)} == {1}
+
+
+def test_finished_points_are_not_held_in_memory(folder, monkeypatch):
+    monkeypatch.setattr("coilworks.studies.sweeps.outcomes._IN_MEMORY", 1)
+
+    def alive(kind):
+        gc.collect()
+        return sum(issubclass(type(each), kind) for each in gc.get_objects())
+
+    def held(count):
+        """The bytes, solutions and results that a run holds when all its points are done."""
+        grid = {"air.dry_bulb": [297 + n / 50 for n in range(count)]}
+        with SweepRun(SMALL, None, grid, output="out.csv", keep_lists=True) as run:
+            before = alive(Solution), alive(Result)
+            tracemalloc.start()
+            try:
+                run.solve(None, 1, False)
+                solutions, results = alive(Solution) - before[0], alive(Result) - before[1]
+                size = tracemalloc.get_traced_memory()[0]
+            finally:
+                tracemalloc.stop()
+            assert [row["status"] for row in run.rows()] == ["ok"] * count
+        return size, solutions, results
+
+    held(2)  # Fills the caches.
+    few, many = held(10), held(70)
+    assert many[1] <= 1 and many[2] == 0
+    assert many[0] - few[0] < 60 * 1000  # The outcome of a point takes over 10,000 bytes.
+
+
+@pytest.mark.parametrize("workers", [None, 2])
+def test_only_the_point_that_kills_its_worker_is_lost_from_its_task(monkeypatch, workers):
+    sizes = []
+
+    class Pool(SerialExecutor):
+        def __init__(self, workers):
+            pass
+
+        def submit(self, fn, *args):
+            sizes.append(len(points := args[2]))
+            if {"air.dry_bulb": 300} not in points:
+                return super().submit(fn, *args)
+            (future := Future()).set_exception(BrokenExecutor())
+            return future
+
+        def kill(self):
+            pass
+
+    monkeypatch.setattr("coilworks.studies.worker_pool.WorkerPool", Pool)
+    monkeypatch.setattr("coilworks.studies.sweeps.sharing._TASK_SECONDS", 1e6)
+    monkeypatch.setattr("coilworks.studies.sweeps.study._WORTH_A_POOL", -1)
+    for module in ("sweeps.study", "executors"):
+        monkeypatch.setattr(f"coilworks.studies.{module}.core_count", lambda: 2)
+    temperatures = [299 + n / 8 for n in range(48)]
+    frame = sweep(SMALL, grid={"air.dry_bulb": temperatures}, workers=workers, warn=False)
+    assert max(sizes) > 3
+    assert list(frame["status"]) == ["ok"] * 8 + ["unsolved"] + ["ok"] * 39
+    assert list(frame["air_in.dry_bulb_K"].dropna()) == [e for e in temperatures if e != 300]
+
+
+def test_the_caller_takes_a_task_only_while_its_workers_have_enough():
+    class Busy(SerialExecutor):
+        def submit(self, fn, *args):
+            return Future()
+
+    helped = Helped(Busy(), workers=1)
+    futures = [helped.submit(abs, -n) for n in range(3)]
+    assert [each.done() for each in futures] == [False, False, True]
+    futures[0].set_result(0)
+    assert not helped.submit(abs, -3).done()
 
 
 def test_threads_give_the_same_rows(expected):

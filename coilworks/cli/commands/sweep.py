@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -135,10 +137,10 @@ def _read_grid(options: list[str]) -> dict[str, list[Any]]:
     return grid
 
 
-def _show_table(rows: list[dict[str, Any]]) -> None:
+def _show_table(rows: Sequence[dict[str, Any]]) -> None:
     from coilworks.files.output import csv_line
 
-    for line in [rows[0], *(row.values() for row in rows)]:
+    for line in chain([rows[0]], (row.values() for row in rows)):
         console.show(csv_line(line).removesuffix("\n"))
 
 
@@ -152,12 +154,15 @@ def _show_lines(case: str, run: "SweepRun") -> None:
 
 def _account(run: "SweepRun") -> int:
     """Say how the points went, and give the exit code."""
-    failed = [(index, each) for index, each in sorted(run.outcomes.items()) if "error" in each]
-    for index, each in failed[:_MOST_ERRORS_SHOWN]:
-        console.note(f"Error: point {index + 1}: {each['error']}")
-    counts = Counter(each["status"] for each in run.outcomes.values())
+    counts, warned = Counter[str](), 0
+    for index in run.outcomes:
+        each = run.outcomes.brief(index)[0]
+        counts[each["status"]] += 1
+        warned += bool(each["warnings"])
+        if "error" in each and counts.total() - counts["ok"] <= _MOST_ERRORS_SHOWN:
+            console.note(f"Error: point {index + 1}: {each['error']}")
     parts = [f"{counts[status]} {status}" for status in _CODES if counts[status]]
-    if warned := sum(bool(each["warnings"]) for each in run.outcomes.values()):
+    if warned:
         parts.append(f"{warned} with warnings")
     console.note(f"Points: {', '.join(parts)}.")
     return max(_CODES[status] for status in counts)

@@ -3,10 +3,9 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import product
 from operator import getitem
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -36,12 +35,40 @@ class Point(NamedTuple):
     error: str = ""
 
 
-class Points(NamedTuple):
-    """The points, the files they come from, and warnings about their table."""
+class Points(Sequence[Point]):
+    """Every pairing of the rows of some tables. Each is made when it is asked for."""
 
-    points: list[Point]
-    files: list[Path]
-    notes: list[str]
+    def __init__(self, parts: list[list[Point]], files: list[Path], notes: list[str]) -> None:
+        self._parts = parts
+        self.files, self.notes = files, notes
+        """The files that they come from, and warnings about their table."""
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self._parts))
+
+    def __getitem__(self, index: Any) -> Any:
+        index, chosen = range(len(self))[index], list[Point]()
+        for part in reversed(self._parts):
+            index, place = divmod(index, len(part))
+            chosen.insert(0, part[place])
+        return Point(
+            {key: value for part in chosen for key, value in part.changes.items()},
+            {header: cell for part in chosen for header, cell in part.cells.items()},
+            chosen[0].texts,  # A grid has no labels.
+            "\n".join(part.error for part in chosen if part.error),
+        )
+
+    def neighbourly(self) -> list[int]:
+        """Their numbers, to and fro along each axis, so that each is one step from the last."""
+        order = [0]
+        for part in self._parts:
+            places = range(len(part))
+            order = [
+                outer * len(part) + place
+                for turn, outer in enumerate(order)
+                for place in (reversed(places) if turn % 2 else places)
+            ]
+        return order
 
 
 def read_points(
@@ -78,17 +105,8 @@ def read_points(
         raise InputError(f"{key} is swept twice; keep one")
     parts = [_points(columns, table, folder, files) for table in tables]
     parts += [_points(columns, table, Path(), files) for table in axes]
-    points = [
-        Point(
-            {key: value for part in chosen for key, value in part.changes.items()},
-            {header: cell for part in chosen for header, cell in part.cells.items()},
-            chosen[0].texts,  # A grid has no labels.
-            "\n".join(part.error for part in chosen if part.error),
-        )
-        for chosen in product(*parts)
-    ]
     notes = [note for table in tables + axes for note in columns.notes(table)]
-    return Points(points, list(dict.fromkeys(files)), notes)
+    return Points(parts, list(dict.fromkeys(files)), notes)
 
 
 def _check_count(count: int) -> None:

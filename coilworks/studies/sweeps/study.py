@@ -3,15 +3,15 @@
 import hashlib
 import json
 import secrets
-import time
-from collections.abc import Generator, Iterable, Iterator, Mapping
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from coilworks.cache import cache_folder
-from coilworks.errors import InputError, SolveError
+from coilworks.errors import InputError
 from coilworks.files.labels import renamed
 from coilworks.files.limits import SHEET, SHEET_COLUMNS, Limit
 from coilworks.files.output import check_writable, write_table
@@ -19,26 +19,33 @@ from coilworks.files.text import FilePath, file_name
 from coilworks.solvers.model import issue_warnings
 from coilworks.studies import interrupts
 from coilworks.studies.case_source import in_keys
-from coilworks.studies.executors import SOLVER_LOCK, Dispatcher, WorkerLostError, open_executor
+from coilworks.studies.executors import (
+    MAX_WORKERS,
+    Dispatcher,
+    WorkerLostError,
+    core_count,
+    open_executor,
+)
 from coilworks.studies.journal import Journal
-from coilworks.studies.rater import Rater, holds_functions
+from coilworks.studies.rater import holds_functions
+from coilworks.studies.sweeps.outcomes import Outcomes
 from coilworks.studies.sweeps.points import read_points
+from coilworks.studies.sweeps.rating import Outcome, Rated, failed, forget, rate_points
+from coilworks.studies.sweeps.sharing import Helped, Pace
 from coilworks.systems.assembly import Case
 from coilworks.systems.model import Model, as_case
 from coilworks.systems.progress import progress_bar
-from coilworks.systems.results.records import json_key
 from coilworks.units import UnitSystem, display, quoted
 
 if TYPE_CHECKING:
     import pandas
 
-Outcome = dict[str, Any]
-"""A point's status, error, warnings and result, as JSON data."""
+_Finishing = Generator[tuple[Sequence[int], Rated | WorkerLostError], None, None]
+"""The points of each task as it ends, and what became of them."""
 
 _WORTH_A_POOL = 5.0  # seconds of work left; a new worker needs about two before its first result
 _FIRST_SOLVE = 3.0  # seconds that tracing may add to the first point
 _COIL_COLUMNS = 50  # the figures of one coil, which is the least that a result has
-_RATERS: dict[str, Rater] = {}
 
 
 def sweep(
@@ -77,10 +84,10 @@ def sweep(
         if warn:
             issue_warnings(run.notes)
         run.solve(executor, workers, progress)
-        rows = run.rows()
+        rows = list(run.rows())
         run.save()
-    if warn and (failed := sum(row["status"] != "ok" for row in rows)):
-        issue_warnings([f"{failed} of {len(rows)} points have no result; see the error column."])
+    if warn and (lacking := sum(row["status"] != "ok" for row in rows)):
+        issue_warnings([f"{lacking} of {len(rows)} points have no result; see the error column."])
     return pandas.DataFrame(rows)
 
 
@@ -113,26 +120,28 @@ class SweepRun:
         self._is_sheet = output is not None and Path(output).suffix.lower() == ".xlsx"
         coils = sum(key.endswith(".tube_length") for key, _ in case.entries())
         width = self._room(_COIL_COLUMNS * max(coils, 1))
-        self.points, files, self.notes = read_points(case, points, grid, width)
-        self.outcomes: dict[int, Outcome] = {}
-        self._output, self._inputs = output, [*inputs, *files]
+        self.points = read_points(case, points, grid, width)
+        self.notes, self.outcomes = self.points.notes, Outcomes(len(self.points))
+        self._output, self._inputs = output, [*inputs, *self.points.files]
         self._measures: dict[str, list[Any]] = {}
         self._token = secrets.token_hex(8)
         self.journal = self._open_journal(restart)
-        for entry in self.journal.entries if self.journal else ():
+        entries = self.journal.entries if self.journal else []
+        for entry in entries:
             if entry.get("point") in range(len(self.points)) and "status" in entry:
                 self._measures |= entry.pop("measures", {})
-                self.outcomes[entry.pop("point")] = entry
+                self._add(int(entry.pop("point")), entry)
+        entries.clear()
         self.resumed = len(self.outcomes)
-        self.outcomes |= {
-            i: _failed("invalid", p.error) for i, p in enumerate(self.points) if p.error
-        }
+        for index, point in enumerate(self.points):
+            if point.error:
+                self._add(index, failed("invalid", point.error))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, error: object, *_: object) -> None:
-        _RATERS.pop(self._token, None)
+        forget(self._token)
         if self.journal:
             self.journal.close(is_delivered=error is None)
 
@@ -144,29 +153,30 @@ class SweepRun:
             progress_bar("Sweep", progress) as show,
             closing(self._finishing(executor, workers)) as finishing,
         ):
-            for index, outcome in finishing:
+            for indices, found in finishing:
                 interrupts.check()  # Or a point that Ctrl-C broke off would be saved as failed.
-                self._keep(index, outcome)
+                self._keep(indices, found)
                 show(len(self.outcomes) / total, f"{len(self.outcomes)} of {total} points")
 
-    def rows(self, *, as_text: bool = False) -> list[dict[str, Any]]:
+    def rows(self, *, as_text: bool = False) -> Sequence[dict[str, Any]]:
         """The table, in the order of the points. Every row has every column.
 
         With ``as_text``, for a text file, even the labels that are plain numbers are as typed.
         """
-        outcomes = [self.outcomes[index] for index in range(len(self.points))]
-        figures = [dict(self._flattened(each.get("result", {}))) for each in outcomes]
-        found_headers = dict.fromkeys(header for each in figures for header in each)
-        headers = sorted(found_headers, key=lambda header: "solver." in header)
-        rows = []
-        for point, outcome, found in zip(self.points, outcomes, figures, strict=True):
-            row = {
+        blank = dict.fromkeys(sorted(self.outcomes.headers, key=lambda each: "solver." in each))
+
+        def row(index: int) -> dict[str, Any]:
+            point, (outcome, figures) = self.points[index], self.outcomes.brief(index)
+            found = {
                 "status": outcome["status"],
                 "error": outcome.get("error", ""),
                 "warnings": " | ".join(outcome.get("warnings", ())),
-            } | {header: found.get(header) for header in headers}
-            rows.append(renamed(point.cells | point.texts if as_text else point.cells, row) | row)
-        return rows
+                **blank,
+                **figures,
+            }
+            return renamed(point.cells | point.texts if as_text else point.cells, found) | found
+
+        return _Rows(row, len(self.points))
 
     def save(self) -> None:
         if self._output is not None:
@@ -183,43 +193,78 @@ class SweepRun:
             "remove some, or write a CSV file",
         )
 
-    def _finishing(
-        self, executor: Any, workers: int | None
-    ) -> Generator[tuple[int, Outcome | WorkerLostError], None, None]:
-        waiting = [index for index in range(len(self.points)) if index not in self.outcomes]
+    def _finishing(self, executor: Any, workers: int | None) -> _Finishing:
         if executor is None and holds_functions(self.case):
             workers = 1  # A function from a script or a notebook cannot reach another process.
-        if executor is None and workers is None:
-            # Begin here. That also fills the cache, which the workers would each have to do.
-            spent = 0.0
-            for done, index in enumerate(waiting, 1):
-                began = time.perf_counter()
-                outcome = rate_point(*self._task(index))
-                seconds = time.perf_counter() - began
-                spent += max(seconds - _FIRST_SOLVE, 0.0) if done == 1 else seconds
-                yield index, outcome
-                if (left := len(waiting) - done) > 2 and spent / done * left > _WORTH_A_POOL:
-                    break
-            waiting = [index for index in waiting if index not in self.outcomes]
-        with open_executor(executor, workers) as chosen, closing(Dispatcher(chosen)) as dispatcher:
-            for position, found in dispatcher.run(rate_point, map(self._task, waiting)):
-                yield waiting[position], found
+        if executor is None:
+            if workers is None:
+                yield from self._begin_here()
+            yield from self._on_this_machine(workers)
+        # One at a time: for another's executor, and for the points of a task that was lost.
+        with open_executor(executor, workers) as chosen:
+            yield from self._dispatched(chosen, ([each] for each in self._waiting()))
 
-    def _task(self, index: int) -> tuple[str, Case, dict[str, Any], bool]:
-        return self._token, self.case, self.points[index].changes, self._keep_lists
+    def _begin_here(self) -> _Finishing:
+        """Until a pool is worth its start. That fills the cache, as each worker would have to."""
+        waiting, spent = self._waiting(), 0.0
+        for done, index in enumerate(waiting, 1):
+            found = rate_points(*self._task([index]))
+            spent += max(found.seconds - _FIRST_SOLVE, 0.0) if done == 1 else found.seconds
+            yield [index], found
+            if (left := len(waiting) - done) > 2 and spent / done * left > _WORTH_A_POOL:
+                return
 
-    def _keep(self, index: int, outcome: Outcome | WorkerLostError) -> None:
-        if isinstance(outcome, WorkerLostError):
-            self.outcomes[index] = _failed("unsolved", outcome)
+    def _on_this_machine(self, workers: int | None) -> _Finishing:
+        """Unless a number of workers is asked for, this process is one: it is warm already."""
+        count, pace = workers or min(core_count(), MAX_WORKERS), Pace()
+        with ExitStack() as opened:
+            if workers is None and count > 1:
+                from coilworks.studies.worker_pool import WorkerPool
+
+                opened.callback((pool := WorkerPool(count - 1)).kill)
+                chosen: Executor = Helped(pool, count - 1)
+            else:
+                chosen = opened.enter_context(open_executor(None, workers))
+            for indices, found in self._dispatched(chosen, pace.tasks(self._waiting(), count)):
+                if isinstance(found, Rated):
+                    pace.seconds = found.seconds / len(indices)
+                if isinstance(found, Rated) or len(indices) == 1:
+                    yield indices, found
+
+    def _dispatched(self, executor: Executor, tasks: Iterable[Sequence[int]]) -> _Finishing:
+        under_way: dict[int, Sequence[int]] = {}
+        numbered = (under_way.setdefault(number, each) for number, each in enumerate(tasks))
+        with closing(Dispatcher(executor)) as dispatcher:
+            for position, found in dispatcher.run(rate_points, map(self._task, numbered)):
+                yield under_way.pop(position), found
+
+    def _waiting(self) -> list[int]:
+        return [index for index in self.points.neighbourly() if index not in self.outcomes]
+
+    def _task(self, indices: Sequence[int]) -> tuple[str, Case, list[dict[str, Any]], bool]:
+        changes = [self.points[index].changes for index in indices]
+        return self._token, self.case, changes, self._keep_lists
+
+    def _keep(self, indices: Sequence[int], found: Rated | WorkerLostError) -> None:
+        if isinstance(found, WorkerLostError):
+            self._add(indices[0], failed("unsolved", found))
             return
-        new = {k: v for k, v in outcome.pop("measures", {}).items() if k not in self._measures}
-        if self.journal:
-            self.journal.add({"point": index, **outcome, "measures": new})
+        new = {key: each for key, each in found.measures.items() if key not in self._measures}
         self._measures |= new
-        self.outcomes[index] = outcome
+        widest = 0
+        for index, outcome in zip(indices, found.outcomes, strict=True):
+            if self.journal:
+                measures = new if index == indices[0] else {}
+                self.journal.add({"point": index, **outcome, "measures": measures})
+            widest = max(widest, self._add(index, outcome))
         if new:  # Only a result shows just how many figures there are.
-            figures = dict(self._flattened(outcome["result"]))
-            self._room(len(figures)).check(len(self.points[index].cells), "the table of points")
+            self._room(widest).check(len(self.points[0].cells), "the table of points")
+
+    def _add(self, index: int, outcome: Outcome) -> int:
+        """Returns the number of its figures."""
+        figures = dict(self._flattened(outcome.get("result", {})))
+        self.outcomes.add(index, outcome, figures)
+        return len(figures)
 
     def _flattened(self, record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
         for name, value in record.items():
@@ -247,10 +292,13 @@ class SweepRun:
             check_writable(path, self._inputs)
         if holds_functions(self.case):  # Nothing would show that a function has since changed.
             return None
-        changes = [point.changes for point in self.points]
         table = self.case.to_table() | {"format": self.case.format, "title": ""}
-        stated = [version("coilworks"), table, changes, self._keep_lists]
-        digest = hashlib.sha256(json.dumps(stated, sort_keys=True, default=repr).encode())
+        spelt = json.JSONEncoder(sort_keys=True, default=repr).encode
+        # The digest of one JSON list, of which the points are written a piece at a time.
+        digest = hashlib.sha256(f"[{spelt(version('coilworks'))}, {spelt(table)}, [".encode())
+        for index, point in enumerate(self.points):
+            digest.update(f"{', ' * (index > 0)}{spelt(point.changes)}".encode())
+        digest.update(f"], {spelt(self._keep_lists)}]".encode())
         identity = digest.hexdigest()[:32]
         if path is not None:
             return Journal(path, identity, restart=restart)
@@ -261,34 +309,14 @@ class SweepRun:
             return None
 
 
-def rate_point(run: str, case: Case, changes: Mapping[str, Any], keep_lists: bool) -> Outcome:
-    """The task of one point. It starts from the last point that this process rated in the run."""
-    with SOLVER_LOCK:
-        if run not in _RATERS:
-            _RATERS.clear()
-        try:
-            result = _RATERS.setdefault(run, Rater()).rate(case.with_values(changes))
-        except (InputError, SolveError) as error:
-            return _failed("invalid" if isinstance(error, InputError) else "unsolved", error)
-        except Exception as error:  # One point must not cost the others.
-            _RATERS.clear()
-            return _failed("unsolved", f"The solve stopped on {type(error).__name__}: {error}")
-    data = result.to_dict()
-    return {
-        "status": "ok",
-        "warnings": data.pop("warnings"),
-        "result": data if keep_lists else _without_lists(data),
-        "measures": {json_key(n, unit): [n, unit, kind] for n, _, unit, kind in result.measures()},
-    }
+class _Rows(Sequence[dict[str, Any]]):
+    """Each is made when it is asked for, so that a table can be written without being held."""
 
+    def __init__(self, row: Callable[[int], dict[str, Any]], count: int) -> None:
+        self._row, self._numbers = row, range(count)
 
-def _failed(status: str, reason: object) -> Outcome:
-    return {"status": status, "error": str(reason), "warnings": []}
+    def __len__(self) -> int:
+        return len(self._numbers)
 
-
-def _without_lists(record: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: _without_lists(value) if isinstance(value, dict) else value
-        for key, value in record.items()
-        if not isinstance(value, list)
-    }
+    def __getitem__(self, index: Any) -> Any:
+        return self._row(self._numbers[index])

@@ -1,6 +1,7 @@
 """The tables of a network's case, and the keys that reach into them."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -115,12 +116,20 @@ class NetworkTables(Case):
             place = f"network.connect, chain {number} ({quoted(chain)})"
             yield place, [(names.get(name, name), port) for name, port in chain_items(chain)]
 
+    @cached_property
+    def _followers(self) -> dict[str, dict[str, None]]:
+        """For each name, those that come next after it in some chain."""
+        found: dict[str, dict[str, None]] = {}
+        for _, items in self.chains():
+            for before, after in pairwise(name for name, _ in items):
+                found.setdefault(before, {})[after] = None
+        return found
+
     def first_coils(self, source: str) -> list[str]:
         """The coils that the air of a source meets, past any fans and ducts."""
-        links = [pair for _, items in self.chains() for pair in pairwise(n for n, _ in items)]
         reached, coils = [source], []
         for name in reached:
-            for after in dict.fromkeys(b for a, b in links if a == name and b not in reached):
+            for after in (each for each in self._followers.get(name, ()) if each not in reached):
                 if self.components[after].kind in ("fan", "air_duct"):
                     reached.append(after)
                 elif isinstance(self.components[after], CoilTable):

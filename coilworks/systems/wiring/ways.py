@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -248,15 +248,19 @@ def _share_pressure(one: Way | End, other: Way | End) -> bool:
 
 def is_composite(component: Component) -> bool:
     """Whether a user's component is nothing but its parts and what it says about them."""
-    bases = [each for each in type(component).__mro__ if each not in _BARE]
+    kind: Any = type(component)
+    if _is_bundled(kind):
+        return False
     forwarded = {own.identity for own, _ in component._forwarded}
-    return (
-        not any(each.__module__.startswith("coilworks.") for each in bases)
-        and any(layout_of(type(inner)).ports for part in component._parts for inner in part._walk())
-        and all(
-            getattr(component, n).identity in forwarded for n in layout_of(type(component)).ports
-        )
-    )
+    return any(
+        layout_of(type(inner)).ports for part in component._parts for inner in part._walk()
+    ) and all(getattr(component, n).identity in forwarded for n in layout_of(type(component)).ports)
+
+
+@cache
+def _is_bundled(kind: Any) -> bool:
+    """Whether a class is one of the package's own components, or extends one."""
+    return any(e.__module__.startswith("coilworks.") for e in kind.__mro__ if e not in _BARE)
 
 
 def ports_of(component: Component) -> dict[str, Port]:
