@@ -100,7 +100,7 @@ class System(Network[SystemCase, SystemResult]):
         """Where ``fix`` closed the cycle another way, the case takes that condition instead."""
         inputs, outputs, stated = self._inputs, self._outputs, copy.copy(self)
         for rivals in _RIVALS:
-            for key in (outputs.keys() - inputs.keys()) & set(rivals):
+            for key in (each for each in rivals if each in outputs and each not in inputs):
                 quantity = outputs[key]
                 if self.is_changed(quantity) and self.is_fixed(quantity):
                     stated.case = stated.case.with_values({key: solution[quantity]})

@@ -162,7 +162,8 @@ class SystemTables(Case):
     @classmethod
     def merge(cls, table: Mapping[str, Any] | Input, changes: Mapping[str, Any]) -> dict[str, Any]:
         changes = {usual_key(str(key)): value for key, value in changes.items()}
-        table = cls.prepared(super().merge(table, {}))
+        if not isinstance(table, cls):  # Validation has put each key in its usual place.
+            table = cls.prepared(super().merge(table, {}))
         return super().merge(table, changes)
 
     @classmethod
