@@ -70,11 +70,15 @@ class Component(_KeepsArguments):
     """What it is to a stream's pressure: a "compressor", a "pump", a "valve", or only a loss."""
     needs_stand_in: ClassVar[bool] = False
     """Its own guess is so rough that even an open network should start from the small copy."""
+    examined: ClassVar[tuple[str, ...]] = ()
+    """The quantities whose values its constructor checks, or builds on in any way."""
 
     def __init__(
         self, *, name: str | None = None, shape: int | tuple[int, ...] = (), **values: Any
     ) -> None:
         layout = layout_of(type(self))
+        self._handles: dict[Any, Any] = {}
+        """Its quantities and ports, by declaration, as far as they have been asked for."""
         self.name = name
         self.shape = (shape,) if isinstance(shape, int) else tuple(shape)
         self.locate: Callable[[tuple[int, ...]], str] | None = None
@@ -193,7 +197,7 @@ class Component(_KeepsArguments):
             Sum(
                 total.slots.ravel(),
                 terms.slots.reshape(count, -1),
-                np.broadcast_to(np.asarray(weights, float), terms.shape).reshape(count, -1),
+                np.full(terms.shape, weights, float).reshape(count, -1),
                 balance,
                 weak,
             )
@@ -224,16 +228,17 @@ class Component(_KeepsArguments):
         )
 
     def _give(self, layout: Layout, key: str, value: Any) -> None:
+        if type(value) is Quantity and key in layout.columns:
+            self._slots[..., layout.columns[key]] = value.slots
+            self._given[..., layout.columns[key]] = np.nan
+            return
         field = f"{self.name or type(self).__name__}.{key}"
         if key not in layout.columns:
             nearest = difflib.get_close_matches(key, layout.names, n=1)
             remedy = f"Did you mean {nearest[0]}?" if nearest else f"It has {layout.names}."
             raise InputError(f"{field} is not a quantity of {type(self).__name__}. {remedy}")
         column = layout.columns[key]
-        if isinstance(value, Quantity):
-            self._slots[..., column] = value.slots
-            self._given[..., column] = np.nan
-        elif isinstance(value, Term | casadi.SX):
+        if isinstance(value, Term | casadi.SX):
             self._given[..., column] = np.nan
             self.equate(Quantity(self._slots[..., column], layout.declarations[key]), value)
         elif value is not None:

@@ -1,5 +1,6 @@
 """Reads a component's equations once, with symbols in place of its quantities."""
 
+import threading
 from collections.abc import Hashable, Mapping
 from functools import cache
 from typing import Any
@@ -18,6 +19,9 @@ from coilworks.framework.kernels.compiler import Library
 from coilworks.framework.layout import layout_of
 from coilworks.framework.quantity import Floats, Port, PortDeclaration, slot_symbols
 from coilworks.framework.smoothing import Expr
+
+TRACING = threading.RLock()
+"""Held while a trace or a kernel is found or made, so that all threads get the same one."""
 
 
 class Trace:
@@ -159,6 +163,10 @@ class TraceLibrary:
         self._traces: dict[Hashable, Trace] = {}
 
     def trace(self, component: Component, media: Mapping[str, Any]) -> Trace:
+        with TRACING:
+            return self._find(component, media)
+
+    def _find(self, component: Component, media: Mapping[str, Any]) -> Trace:
         kind = type(component)
         if kind not in self._attribute_lists:
             index = recall(kind) if self._persistent else None
@@ -218,7 +226,7 @@ def _frozen(value: Any) -> Any:
 def _twin(component: Component, symbols: dict[str, Any]) -> Any:
     kind: Any = type(component)
     twin: Any = object.__new__(_twin_class(kind))
-    vars(twin).update(_original=component, _symbols=symbols, _read=set(), _results={})
+    vars(twin).update(_original=component, _symbols=symbols, _read=set(), _handles={})
     return twin
 
 
@@ -238,11 +246,9 @@ def _twin_class(kind: Any) -> type:
         return object.__getattribute__(self, name)
 
     def member(self: Any, declaration: Declaration) -> Any:
-        if not isinstance(declaration, Output):
-            return self._symbols[declaration.name]
-        if declaration.name not in self._results:
-            self._results[declaration.name] = declaration.formula(self)
-        return self._results[declaration.name]
+        if isinstance(declaration, Output):
+            return declaration.formula(self)
+        return self._symbols[declaration.name]
 
     def port(self: Any, declaration: PortDeclaration) -> Port:
         symbols = {
@@ -256,7 +262,13 @@ def _twin_class(kind: Any) -> type:
 
 
 def medium_columns(component: Component) -> dict[str, int]:
-    layout = layout_of(type(component))
+    kind: Any = type(component)
+    return _medium_columns(kind)
+
+
+@cache
+def _medium_columns(kind: Any) -> dict[str, int]:
+    layout = layout_of(kind)
     return {
         name: layout.columns[name]
         for name, declaration in layout.declarations.items()
