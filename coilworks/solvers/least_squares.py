@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from coilworks.framework.equations import Equations
 from coilworks.framework.quantity import Floats
@@ -107,6 +105,9 @@ class _Descent:
         if is_held.any():
             entries, slope = entries * ~is_held[equations.columns], slope * ~is_held
         if size > _LARGEST_DENSE:
+            from scipy import sparse  # Importing it takes longer than most networks' solves.
+            from scipy.sparse.linalg import splu
+
             matrix = equations.matrix(entries)
             normal, unit = matrix.T @ matrix, sparse.eye_array(size)
             return lambda damping: splu((normal + (damping + 1e-13) * unit).tocsc()).solve(-slope)

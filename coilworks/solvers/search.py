@@ -11,7 +11,7 @@ from coilworks.errors import NoSolutionError, NotConvergedError, SolveError, Str
 from coilworks.framework.equations import Equations
 from coilworks.framework.graph import Flattened, Specification
 from coilworks.framework.node_values import NodeStart, NodeValues
-from coilworks.framework.quantity import Floats
+from coilworks.framework.quantity import Flags, Floats
 from coilworks.framework.results import Breach
 from coilworks.solvers.diagnosis import diagnose
 from coilworks.solvers.isws import (
@@ -232,16 +232,21 @@ _NEARBY = (WARM, Strategy(time_step=1.0, growth=4.0, iterations=60, confined=Fal
 
 def completed_start(model: Flattened, equations: Equations, values: Floats) -> Floats:
     """Fill in, in place, what no guess has set: results from their definitions, else defaults."""
-    topology = model.topology
-    fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)
-    fallback[fallback == np.inf] = 1.0
-    np.minimum(np.maximum(fallback, topology.lower, out=fallback), topology.upper, out=fallback)
+    fallback, is_defined = equations.kept(_fallbacks)
     is_open = np.isnan(values)
     np.copyto(values, fallback, where=is_open)
+    model.results.complete(values, is_open & is_defined)
+    return values
+
+
+def _fallbacks(equations: Equations) -> tuple[Floats, Flags]:
+    """A value for each node, and which of those that the solver sees have a definition."""
+    topology = equations.topology
+    fallback = np.where(np.isfinite(topology.default), topology.default, topology.nominal)
+    fallback = np.clip(np.where(fallback == np.inf, 1.0, fallback), topology.lower, topology.upper)
     is_defined = topology.is_result.copy()
     is_defined[topology.sums.totals] = True
-    model.results.complete(values, is_open & is_defined & ~equations.deferred)
-    return values
+    return fallback, is_defined & ~equations.deferred
 
 
 def faults_of(model: Flattened, values: Floats, equations: Equations) -> list[Breach]:

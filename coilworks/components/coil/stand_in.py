@@ -189,22 +189,30 @@ class CoilStandIn(StandIn):
         yield self.air_drop, found["air_pressure_drop"] * design.rows * (air_flow > 0)
         yield self.diameter, diameter
         yield self.circuit_count, circuits * bore / (math.pi / 4 * diameter**2)
-        pitch, headers = start[coil.tube_pitch], design.headers
-        sizes = [headers.inlet_diameter, headers.outlet_diameter] if headers else []
-        bend = math.pi / 2 * pitch
-        if coil.physics.is_flat:
-            sizes, bend = [headers.diameter or design.tube.depth] * 2 * design.rows, 0.0
-        held = sum(math.pi / 4 * each**2 * pitch * design.tubes_per_row for each in sizes if each)
+        pitch = start[coil.tube_pitch]
+        bend = 0.0 if coil.physics.is_flat else math.pi / 2 * pitch
+        sizes = [start[each] for each in self._header_diameters()]
+        held = sum(math.pi / 4 * each**2 * pitch * design.tubes_per_row for each in sizes)
         yield self.volume, held + bore * tubes * (length + bend)
         mouth = _MOUTH_DIAMETERS * diameter
         path = mouth + tubes / circuits * (length + _BEND_DIAMETERS * diameter)
         if feeders := design.feeders:
             mean = sum(lengths := feeders.lengths(round(circuits))) / len(lengths)
-            narrowing = diameter / feeders.diameter
+            narrowing = diameter / start[coil.feeder_diameter]
             path += 0.4 * (mean * narrowing**4.75 + mouth * narrowing**4)
             if feeders.nozzle_diameter:
-                path += 0.4 * mouth * circuits**2 * (diameter / feeders.nozzle_diameter) ** 4
+                path += 0.4 * mouth * circuits**2 * (diameter / start[coil.nozzle_diameter]) ** 4
         yield self.friction_length, path * start[coil.fluid_pressure_drop_factor]
+
+    def _header_diameters(self) -> list[Quantity]:
+        """The design tells only which there are: their values may have been changed since."""
+        coil = self._coil
+        headers = coil.design.headers
+        if coil.physics.is_flat:
+            usual = coil.header_diameter if headers.diameter else coil.tube_depth
+            return [usual] * 2 * int(coil.design.rows)
+        sides = [side for side in ("inlet", "outlet") if getattr(headers, f"{side}_diameter", None)]
+        return [getattr(coil, f"{side}_header_diameter") for side in sides]
 
     def corrected(self, rough: Values, real: Values) -> Iterable[tuple[Quantity, float]]:
         drop = real[self.inlet.pressure] - real[self.outlet.pressure]

@@ -102,7 +102,7 @@ class SmallCopy:
     def _write(self, values: Floats, changes: Iterable[tuple[Quantity, float]]) -> None:
         for quantity, value in list(changes):
             if math.isfinite(value):
-                values[self.topology.node_at(int(quantity.slots))] = value
+                values[self.topology.nodes(quantity)] = value
 
     def _bounds(self) -> tuple[Floats, Floats]:
         lower, upper = self.topology.lower.copy(), self.topology.upper.copy()
