@@ -129,7 +129,7 @@ def network_growth(few: int = 3, many: int = 30) -> tuple[float, float]:
         result = rate(case)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        return int(peak + 12 * result.solution._factors.lu.nnz)  # SuperLU's is untraced.
+        return int(peak + 12 * result.solution._factors.lu.nonzeros)  # The factors are untraced.
 
     cases = cold_rooms(few), cold_rooms(many)
     short, long = (least_seconds(partial(rate, case), rounds=3) for case in cases)

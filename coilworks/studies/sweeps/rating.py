@@ -68,15 +68,17 @@ def failed(status: str, reason: object) -> Outcome:
 
 
 def _with_empty_lists(value: Any) -> Any:
-    """A result whose tubes and states cost nothing to write out."""
+    """A result that is quick to write out, with only what a row of the table shows."""
     if isinstance(value, list):
         return []
     if isinstance(value, dict):
         return {name: _with_empty_lists(each) for name, each in value.items()}
     if not isinstance(value, Result):
         return value
-    emptied = object.__new__(type(value))
-    vars(emptied).update(_with_empty_lists(vars(value)))
+    emptied, fields = object.__new__(type(value)), dict(vars(value))
+    if parts := fields.get("components"):  # A unit's coils are fields of its own as well.
+        fields["components"] = {n: each for n, each in parts.items() if fields.get(n) is not each}
+    vars(emptied).update(_with_empty_lists(fields))
     return emptied
 
 

@@ -171,4 +171,4 @@ def read_system(
         found["fan_power"] = None
     if lines := [each for name, each in components.items() if name.endswith("_line")]:
         found["line_heat_gain"] = sum(each.heat_gain for each in lines)
-    return found | {"refrigerant": network["states"][0].fluid}
+    return found | {"refrigerant": next(iter(network["charges"]))}
