@@ -2,11 +2,14 @@
 
 import csv
 import io
+import math
 import os
 import re
 import secrets
 import stat
-from collections.abc import Iterable, Mapping
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +26,7 @@ _FORMULA = re.compile(
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 _MAX_CELL_TEXT = 32_767  # Excel's own
 _LINE_WIDTH = 100
+_IN_MEMORY = 2**20  # bytes of a table, beyond which it waits in a temporary file
 
 
 def check_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> Path:
@@ -54,7 +58,9 @@ def check_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> Path:
     return target
 
 
-def write_atomic(path: FilePath, content: str | bytes, *, inputs: Iterable[FilePath] = ()) -> None:
+def write_atomic(
+    path: FilePath, content: str | bytes | Iterator[bytes], *, inputs: Iterable[FilePath] = ()
+) -> None:
     """Write the whole file or leave the old one as it was. Text is written as UTF-8."""
     target = check_writable(path, inputs)
     temporary = _temporary(target)
@@ -62,7 +68,8 @@ def write_atomic(path: FilePath, content: str | bytes, *, inputs: Iterable[FileP
         with temporary.open("xb") as stream:
             if target.exists():
                 temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-            stream.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            content = content.encode(errors="replace") if isinstance(content, str) else content
+            stream.writelines([content] if isinstance(content, bytes) else content)
             stream.flush()
             os.fsync(stream.fileno())
         temporary.replace(target)
@@ -87,18 +94,31 @@ def write_table(
     suffix = check_table_name(path)
     frame: Any = rows
     if hasattr(frame, "itertuples"):
-        lines = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy()]
+        headers = list(frame.columns)
+        records: Sequence[Any] = frame.astype(object).where(frame.notna(), None).to_numpy()
+        lines: Iterable[Any] = records
     else:
-        records = list(rows)
-        headers = list(dict.fromkeys(header for record in records for header in record))
-        lines = [headers, *([record.get(header) for header in headers] for record in records)]
+        records = rows if isinstance(rows, Sequence) else list(rows)  # It may make them as it goes.
+        headers = list(dict.fromkeys(chain.from_iterable(records)))
+        lines = (map(record.get, headers) for record in records)
+    lines = chain([headers], lines)
     if suffix == ".xlsx":
-        SHEET.check(len(lines) - 1, len(lines[0]), f"the table for {file_name(path)}")
+        SHEET.check(len(records), len(headers), f"the table for {file_name(path)}")
         write_atomic(path, _workbook(lines), inputs=inputs)
     else:
-        text = "".join(csv_line(line, _DELIMITERS[suffix]) for line in lines)
-        # Without the mark, Excel reads UTF-8 as a legacy code page.
-        write_atomic(path, text if text.isascii() else "\ufeff" + text, inputs=inputs)
+        write_atomic(path, _marked(csv_line(e, _DELIMITERS[suffix]) for e in lines), inputs=inputs)
+
+
+def _marked(lines: Iterable[str]) -> Iterator[bytes]:
+    """UTF-8, with a mark unless it is all ASCII. Without one, Excel takes a legacy code page."""
+    with tempfile.SpooledTemporaryFile(_IN_MEMORY) as waiting:
+        is_ascii = True
+        for line in lines:
+            is_ascii &= line.isascii()
+            waiting.write(line.encode(errors="replace"))
+        waiting.seek(0)
+        yield b"" if is_ascii else "\ufeff".encode()
+        yield from waiting
 
 
 def csv_line(values: Iterable[Any], delimiter: str = ",") -> str:
@@ -165,13 +185,15 @@ def _unwritable(path: FilePath, error: Exception) -> InputError:
 
 
 def _plain(value: Any) -> str | float:
+    if type(value) is float and math.isfinite(value):  # Nearly every cell of a sweep.
+        return value
     cell = as_cell(value)
     if isinstance(cell, str):
         return re.sub("[\ufffe\uffff]", "", printable(cell))  # none of these is legal in XML
     return int(value) if hasattr(value, "__index__") else cell
 
 
-def _workbook(lines: list[Any]) -> bytes:
+def _workbook(lines: Iterable[Any]) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook()

@@ -38,7 +38,8 @@ def rate_points(
         for changes in points:
             interrupts.check()
             try:
-                result = _RATERS.setdefault(run, Rater()).rate(case.with_values(changes))
+                rater = _RATERS.setdefault(run, Rater(reads_lists=keep_lists))
+                result = rater.rate(case.with_values(changes))
             except (InputError, SolveError) as error:
                 status = "invalid" if isinstance(error, InputError) else "unsolved"
                 outcomes.append(failed(status, error))

@@ -93,7 +93,7 @@ def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
     found: dict[str, Any] = {n: solution[figures[n]] if n in figures else None for n in TOTALS}
     if (found["compressor_power"] or 0.0) < _NO_POWER:
         found["cop"] = None
-    points = plan.points(solution)
+    points = plan.points(solution) if model._reads_lists else []
     return found | {
         "charges": {n: sum(solution[e] for e in t.values()) for n, t in plan.charges.items()},
         "charge_inventory": {
@@ -105,7 +105,7 @@ def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
         "components": {
             name: each.read(solution)
             if isinstance(each, _Reader)
-            else CoilResult(**read_coil(each, solution))  # type: ignore[arg-type]
+            else CoilResult(**read_coil(each, solution, model._reads_lists))  # type: ignore[arg-type]
             for name, each in plan.components.items()
         },
         "states": [each for each in points if isinstance(each, StatePoint)],

@@ -92,7 +92,7 @@ class CoilResult(Result):
         return frame.set_index(["tube", "segment"])
 
 
-def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
+def read_coil(coil: Coil, values: Values, with_lists: bool = True) -> dict[str, Any]:
     """The fields of a CoilResult for one coil of a solved model."""
     names = (
         *("heat_rate", "sensible_heat_rate", "latent_heat_rate", "sensible_heat_ratio", "charge"),
@@ -106,7 +106,7 @@ def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
     if len(coil.fluids) > 1:
         found["second_fluid_in"] = FluidRecord.read(values, coil.fluids[1].entering)
         found["second_fluid_out"] = FluidRecord.read(values, coil.fluids[1].leaving)
-    is_detailed = isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
+    is_detailed = with_lists and isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
     segments, tubes = coil_tables(coil, values) if is_detailed else ({}, [])
     streams = coil.fluids if is_detailed else []
     stages, is_flat = [each for stream in streams for each in stream.stages], coil.physics.is_flat
