@@ -5,8 +5,11 @@
 
 A yardstick is 480 CoolProp HEOS (p, h) updates of superheated R410A, one for each segment of the
 reference evaporator. It is timed in turns with each job, so that other load falls on both alike.
+On a processor with AVX-512, the first two tables are then printed again for AVX2.
 """
 
+import argparse
+import itertools
 import json
 import os
 import statistics
@@ -18,8 +21,17 @@ from functools import partial
 from unittest import mock
 
 import coilworks as cw
+from benchmarks import system_speed
+from coilworks.framework.kernels.compiler import vector_flag
 
 ROUNDS = 15
+# Each with the numbers of circuits that its new circuitings take, in three patterns.
+COILS = {
+    "reference_evaporator": range(4, 10),
+    "condenser": range(3, 9),
+    "chilled_water": range(3, 9),
+}
+VECTORS = {"-mavx512dq": "AVX-512", "-mavx2": "AVX2"}
 LONGER = {"coil.segments": 50}
 WIDER = {
     "coil.tubes_per_row": 320,
@@ -81,35 +93,58 @@ def cold(case, **options):
     return seconds(partial(built(case).solve, warn=False, **options))
 
 
-def warm(case):
-    rig = built(case)
-    start = rig.solve()
-    rig.fix(rig.air.dry_bulb, case.air.dry_bulb + 1)
-    return seconds(partial(rig.solve, start))
+def whole(case):
+    """From a case to its result, with a model of its own."""
+    return seconds(lambda: case.assemble().rate(warn=False))
 
 
-def new_circuiting(case):
-    changes = {"coil.circuiting.pattern": "parallel", "coil.circuiting.circuits": 6}
-    return seconds(lambda: built(case.with_values(changes)))
+def seen(case, table=""):
+    """From a case to its result, after another size of coil was rated in other air."""
+    given = dict(case.entries())
+    other = {key: 1.01 * given[key] for key in (f"{table}coil.tube_length", f"{table}air.dry_bulb")}
+    case.with_values(other).rate(warn=False)
+    return seconds(partial(case.with_values({}).rate, warn=False))
 
 
-def beside_yardstick(job, rounds=ROUNDS):
-    """The median seconds of a job, and the median of its ratios to the yardstick."""
+def new_circuitings(case, counts):
+    """A job that rates a circuiting which it has not rated before, each time that it is called."""
+    patterns = "counterflow", "parallel", "crossflow"
+    cases = (
+        case.with_values({"coil.circuiting.pattern": pattern, "coil.circuiting.circuits": count})
+        for count, pattern in itertools.product(counts, patterns)
+    )
+    others = (each for each in cases if each != case)
+    return lambda: seconds(partial(next(others).rate, warn=False))
+
+
+def warm(case, key="air.dry_bulb", method="solve"):
+    """From a cold solution to that for air 1 K warmer."""
+    model = case.assemble()
+    start = model.rate(warn=False).solution
+    model.fix(key, start[key] + 1)
+    return seconds(partial(getattr(model, method), start, warn=False))
+
+
+def interpreted(case):
+    with mock.patch.dict(os.environ, COILWORKS_COMPILE="off"):
+        return cold(case)
+
+
+def in_yardsticks(job, rounds=ROUNDS):
+    """The median of a job's ratios to the yardstick, and its median time. It runs once before."""
     job()
     pairs = [(job(), yardstick()) for _ in range(rounds)]
-    return statistics.median(one for one, _ in pairs), statistics.median(a / b for a, b in pairs)
+    ratio, taken = (statistics.median(e) for e in zip(*((a / b, a) for a, b in pairs), strict=True))
+    return f"{ratio:.{2 if ratio < 10 else 1 if ratio < 100 else 0}f} ({taken * 1e3:,.0f} ms)"
 
 
 def growth(small, large):
-    """How many times the time and the memory a larger coil takes, from case to solution."""
-
-    def whole(case):
-        return seconds(lambda: built(case).solve(warn=False))
+    """How many times the time and the memory a larger coil takes, from case to result."""
 
     def memory(case):
         tracemalloc.start()
-        factors = built(case).solve(warn=False)._factors
-        peak = tracemalloc.get_traced_memory()[1] + 12 * factors.lu.nnz  # SuperLU's is untraced.
+        factors = case.assemble().rate(warn=False).solution._factors
+        peak = tracemalloc.get_traced_memory()[1] + 12 * factors.lu.nonzeros  # These are untraced.
         tracemalloc.stop()
         return peak
 
@@ -117,8 +152,8 @@ def growth(small, large):
     return times, memory(large) / memory(small)
 
 
-def command(*arguments, rounds=7):
-    """The median seconds of the whole command, and its largest resident memory in bytes."""
+def command(*arguments):
+    """The seconds of the whole command, and its largest resident memory in bytes."""
     launcher = (
         "import json, resource, subprocess, sys, time; began = time.perf_counter();"
         "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
@@ -126,76 +161,132 @@ def command(*arguments, rounds=7):
         "resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss]))"
     )
     line = [sys.executable, "-c", launcher, sys.executable, "-m", "coilworks", *arguments]
-    runs = [json.loads(subprocess.check_output(line)) for _ in range(rounds + 1)][1:]
-    unit = 1 if sys.platform == "darwin" else 1024
-    return statistics.median(each[0] for each in runs), unit * max(each[1] for each in runs)
+    taken, memory = json.loads(subprocess.check_output(line))
+    return taken, memory * (1 if sys.platform == "darwin" else 1024)
 
 
-def show(label, figure, target=""):
-    print(f"| {label} | {figure} | {target} |", flush=True)
+def command_seconds(*arguments):
+    return command(*arguments)[0]
 
 
-def coil_figures(case):
-    def ratio(label, job, target="", **options):
-        taken, yardsticks = beside_yardstick(job, **options)
-        show(label, f"{yardsticks:.2f} yardsticks ({taken * 1e3:.0f} ms)", target)
+def second_run(*arguments):
+    return [command(*arguments) for _ in range(2)][1]
 
-    show("One yardstick", f"{statistics.median(yardstick() for _ in range(ROUNDS)) * 1e3:.0f} ms")
-    ratio("Cold solve", partial(cold, case), "1.5")
-    ratio("Warm solve, air 1 K warmer", partial(warm, case), "0.5")
-    with mock.patch.dict(os.environ, COILWORKS_COMPILE="off"):
-        ratio("Cold solve with no compiler", partial(cold, case), "5")
-    ratio("Building the model for a new circuiting", partial(new_circuiting, case), "A cold solve")
-    ratio("Cold solve by FMT", partial(cold, case, method="fmt"), rounds=3)
+
+def show(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def heading(*cells):
+    print()
+    show(*cells)
+    show(*["---"] * len(cells))
+
+
+def coil_table():
+    heading("Job, in yardsticks", *(f"`{name}`" for name in COILS), "Target, at most")
+    cases = {name: cw.example_case(name) for name in COILS}
+
+    def row(label, job_for, target, rounds=ROUNDS):
+        show(label, *(in_yardsticks(job_for(*each), rounds) for each in cases.items()), target)
+
+    row("Case to result, for a structure seen before", lambda _, c: partial(seen, c), "0.5")
+    row("The same for a new circuiting", lambda n, c: new_circuitings(c, COILS[n]), "1.2")
+    row("The command `coilworks rate`", lambda n, _: partial(command_seconds, "rate", n), "15", 9)
+    row("Warm solve, air 1 K warmer", lambda _, c: partial(warm, c), "0.15")
+    row("Cold solve with no compiler", lambda _, c: partial(interpreted, c), "1.8")
+    row("Cold solve by FMT", lambda _, c: partial(cold, c, method="fmt"), "", 3)
+
+
+def system_table():
+    heading("Job on `air_conditioner`, in yardsticks", "Measured", "Target, at most")
+    case = cw.example_case("air_conditioner")
+    show(
+        "Case to result, for a structure seen before",
+        in_yardsticks(partial(seen, case, "evaporator.")),
+        "2.5",
+    )
+    show("The same for a new structure", in_yardsticks(partial(whole, case)), "")
+    job = partial(warm, case, "condenser.air.dry_bulb", "rate")
+    show("Warm, outdoor air 1 K warmer, to the result", in_yardsticks(job), "0.3")
+    sweep = in_yardsticks(lambda: system_speed.sweep_cost(1000)[0], rounds=3)
+    show("The command for a sweep of 1,000 points on two cores", sweep, "300")
+    for label, point in system_speed.IMPOSSIBLE.items():
+        job = partial(seconds, partial(system_speed.refuse, *point))
+        show(f"Refusing {label} (`{point[0]}`)", in_yardsticks(job, rounds=3), "40")
+
+
+def growth_figures(case):
+    figure = "{:.1f} times the time, {:.1f} times the memory"
     for label, changes in (("along each tube", LONGER), ("in more tubes", WIDER)):
-        figure = "{:.1f} times the time, {:.1f} times the memory"
         larger = case.with_values(changes)
-        show(f"Ten times the segments, {label}", figure.format(*growth(case, larger)), "15 and 10")
+        show(f"Ten times the segments, {label}", figure.format(*growth(case, larger)), "12 and 10")
+    show(
+        "Ten times the coils in a network",
+        figure.format(*system_speed.network_growth()),
+        "12 and 10",
+    )
+    memory = (system_speed.sweep_cost(points)[1] / 1e6 for points in (200, 1000, 3000))
+    show(
+        "The largest process of a sweep of 200, 1,000 and 3,000 points",
+        "{:.0f}, {:.0f} and {:.0f} MB".format(*memory),
+        "No growth",
+    )
 
 
 def microchannel_figures(reference):
-    """From case to result, in turns with the reference evaporator."""
+    """From case to result with a new model, in turns with the reference evaporator."""
     for label, (name, changes) in MICROCHANNELS.items():
-        jobs = [
-            partial(each.rate, warn=False) for each in (cw.example_case(name, changes), reference)
-        ]
-        ratios = [seconds(jobs[0]) / seconds(jobs[1]) for _ in range(ROUNDS + 1)][1:]
+        cases = cw.example_case(name, changes), reference
+        ratios = [whole(cases[0]) / whole(cases[1]) for _ in range(ROUNDS + 1)][1:]
         figure = f"{statistics.median(ratios):.2f} times the reference evaporator's time"
         show(f"A microchannel {label}, from case to result", figure, "1.5")
 
 
 def command_figures():
-    show("`coilworks --help`", f"{command('--help')[0]:.2f} s", "0.4 s")
-    rate = ("rate", "reference_evaporator")
-    show("`coilworks rate reference_evaporator`", f"{command(*rate)[0]:.2f} s", "1.5 s")
+    show("`coilworks --help`", f"{second_run('--help')[0]:.2f} s", "0.4 s")
     for label, changes in LARGE.items():
         settings = [f"--set={key}={value}" for key, value in changes.items()]
-        taken, memory = command(*rate, *settings, rounds=1)
+        taken, memory = second_run("rate", "reference_evaporator", *settings)
         show(f"The command for {label}", f"{taken:.1f} s, {memory / 1e6:.0f} MB", "10 s, 1 GB")
-    taken, _ = command("optimize", "least_metal", rounds=1)
+    taken, _ = second_run("optimize", "least_metal")
     show("`coilworks optimize least_metal`", f"{taken:.1f} s", "30 s")
-    taken, _ = command("rate", "frosting_freezer", "--set=frost.duration=5 h", rounds=1)
+    taken, _ = second_run("rate", "frosting_freezer", "--set=frost.duration=5 h")
     show("The command for five hours of frost on 400 segments", f"{taken:.1f} s", "10 s")
 
 
-def system_figures():
+def tespy_figure():
     from benchmarks.tespy_cycle import compare_speed
 
     found = compare_speed()
-    label = f"Air conditioner of {found['segments']} segments"
-    show(f"{label}, cold, from case to result", f"{found['cold_s']:.2f} s", "1 s")
     figure = f"{found['warm_over_tespy']:.2f} of TESPy's time"
     times = f"{found['warm_s'] * 1e3:.0f} ms against {found['tespy_s'] * 1e3:.0f} ms"
-    show("The same, warm, outdoor air 1 K warmer", f"{figure} ({times})", "1")
+    show("`air_conditioner`, warm, outdoor air 1 K warmer", f"{figure} ({times})", "1")
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--short", action="store_true", help="only the first two tables")
+    is_short = parser.parse_args().short
     os.environ["COILWORKS_COMPILE"] = "wait"
-    print("| Job | Measured | Target, at most |\n| --- | --- | --- |")
-    coil_figures(cw.example_case("reference_evaporator"))
-    microchannel_figures(cw.example_case("reference_evaporator"))
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
+    vectors = VECTORS.get(vector_flag(), "two lanes")
+    length = statistics.median(yardstick() for _ in range(ROUNDS))
+    print(f"\nKernels with {vectors}. A yardstick is {length * 1e3:.0f} ms.")
+    coil_table()
+    system_table()
+    if is_short:
+        return
+    heading("Job", "Measured", "Target, at most")
+    reference = cw.example_case("reference_evaporator")
+    growth_figures(reference)
+    microchannel_figures(reference)
     command_figures()
-    system_figures()
+    tespy_figure()
+    if vectors == "AVX-512":
+        narrower = os.environ | {"NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
+        line = [sys.executable, "-m", "benchmarks.performance", "--short"]
+        subprocess.run(line, env=narrower, check=True)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,11 @@ class Names:
 
     def outermost(self, component: Component) -> Component:
         """The part of the model itself that holds a component."""
-        return next((part for part in self.root._parts if component in part._walk()), self.root)
+        return self._outermost.get(component, self.root)
+
+    @cached_property
+    def _outermost(self) -> dict[Component, Component]:
+        return {each: part for part in reversed(self.root._parts) for each in part._walk()}
 
     def label(self, component: Component, index: int, member: str = "") -> str:
         """An instance in words, such as "evaporator (tube 4, segment 2)", or a member of it."""

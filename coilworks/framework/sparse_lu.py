@@ -5,9 +5,8 @@ into chains with no dense blocks, on which it is two to three times as fast.
 """
 
 import weakref
-from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -24,8 +23,7 @@ class SingularError(ArithmeticError):
 
 
 class LU(Protocol):
-    @property
-    def nonzeros(self) -> int: ...
+    nonzeros: int
 
     def solve(self, right_side: Floats) -> Floats:
         """For a vector, or for each column of a matrix."""
@@ -71,20 +69,31 @@ class _KluPattern:
         self._arrays = starts.astype(np.int32), rows[order].astype(np.int32)
         common = _klu_settings()
         common.ordering = int(is_directed)  # COLAMD, or else AMD
-        self.symbolic = _klu.analyze(self._size, *self._arrays, common)
-        weakref.finalize(self, self.symbolic.free, common)  # nbklu frees nothing by itself.
-        self.is_regular = bool(self.symbolic.structural_rank == self._size)
+        symbolic = _klu.analyze(self._size, *self._arrays, common)
+        self.is_regular = bool(symbolic.structural_rank == self._size)
+        self.native = _owned(self, symbolic, common)
 
     def factorise(self, entries: Floats) -> LU:
         common = _klu_settings()
-        numeric = _klu.factor(*self._arrays, entries.take(self._order), self.symbolic, common)
+        numeric = _klu.factor(*self._arrays, entries.take(self._order), self.native[0], common)
         if common.status == _klu.KLU_SINGULAR:
             raise SingularError
         if common.status != _klu.KLU_OK:
             raise MemoryError(f"KLU could not factorise {self._size} equations")
-        found = _Klu(self, numeric, common)
-        weakref.finalize(found, numeric.free, common)
-        return found
+        return _Klu(self, numeric, common)
+
+
+class _Klu:
+    def __init__(self, pattern: _KluPattern, numeric: Any, common: Any) -> None:
+        self._pattern, self.native = pattern, _owned(self, numeric, common)
+        self.nonzeros = int(numeric.lnz + numeric.unz + numeric.nzoff)
+
+    def solve(self, right_side: Floats) -> Floats:
+        size, found = len(right_side), np.array(right_side.T, float, order="C")
+        if found.size:
+            (symbolic, _), (numeric, common) = self._pattern.native, self.native
+            _klu.solve(symbolic, numeric, size, found.size // size, found.ravel(), common)
+        return found.T.take(self._pattern.column_places, axis=0)
 
 
 def _klu_settings() -> Any:
@@ -94,79 +103,65 @@ def _klu_settings() -> Any:
     return common
 
 
-@dataclass(frozen=True)
-class _Klu:
-    pattern: _KluPattern
-    numeric: Any
-    common: Any
+def _owned(owner: object, made: Any, common: Any) -> list[Any]:
+    """nbklu frees nothing by itself, and complains of each object that is left when Python ends."""
 
-    @property
-    def nonzeros(self) -> int:
-        return int(self.numeric.lnz + self.numeric.unz + self.numeric.nzoff)
+    def free(native: list[Any]) -> None:
+        native[0].free(native[1])
+        native.clear()
 
-    def solve(self, right_side: Floats) -> Floats:
-        size, found = len(right_side), np.array(right_side.T, float, order="C")
-        if found.size:
-            count = found.size // size
-            _klu.solve(self.pattern.symbolic, self.numeric, size, count, found.ravel(), self.common)
-        return found.T.take(self.pattern.column_places, axis=0)
+    weakref.finalize(owner, free, native := [made, common])
+    return native
 
 
 class _SuperLUPattern:
-    """Finding an order costs as much as a factorisation, so later matrices come in the first's."""
+    """Finding an order costs as much as a factorisation, so it is done once."""
 
     is_regular = False
 
     def __init__(self, rows: Indices, columns: Indices, kept: Indices, row_of: Indices) -> None:
-        self._rows, self._columns, self._kept, self._size = rows, columns, kept, len(row_of)
-        row_of = row_of.copy()
-        row_of[row_of < 0] = np.setdiff1d(np.arange(self._size), row_of)
-        self._row_places = np.argsort(row_of)
-        self._ordering: Literal["COLAMD", "NATURAL"] = "COLAMD"
-        self._arrange(np.arange(self._size))
+        from scipy.sparse import csc_array, eye_array
+        from scipy.sparse.linalg import spilu
+
+        self._rows, self._kept, size = rows, kept, len(row_of)
+        self._shape, row_of = (size, size), row_of.copy()
+        row_of[row_of < 0] = np.setdiff1d(np.arange(size), row_of)
+        diagonal_places = np.argsort(row_of)
+        self.column_places: Indices = np.arange(size)
+        if size:  # SciPy gives an order only with factors, and these are the cheapest.
+            faint = np.full(len(rows), 1e-9), (diagonal_places[rows], columns)
+            nearly_unit: Any = csc_array(faint, self._shape) + eye_array(size, format="csc")
+            self.column_places = spilu(nearly_unit, relax=1, panel_size=1).perm_c.astype(np.intp)
+        row_places = self.column_places[diagonal_places]
+        self.row_order: Indices = np.argsort(row_places)
+        at = row_places[rows], self.column_places[columns]
+        numbered = csc_array((np.arange(len(rows)) + 1.0, at), self._shape)
+        self._order = numbered.data.astype(np.intp) - 1
+        self._arrays: Any = numbered.indices, numbered.indptr
 
     def factorise(self, entries: Floats) -> LU:
+        from scipy.sparse import csc_array
         from scipy.sparse.linalg import splu
 
         entries = entries[self._kept]
-        row_scale = np.bincount(self._rows, abs(entries), self._size).astype(float)
+        row_scale = np.bincount(self._rows, abs(entries), self._shape[0]).astype(float)
         if not row_scale.all():
             raise SingularError
-        self._matrix.data = (entries / row_scale[self._rows])[self._order]
+        data = (entries / row_scale[self._rows])[self._order]
         try:
             # A coil's matrix has no dense blocks, so SuperLU's supernodes only cost time.
-            lu = splu(self._matrix, self._ordering, diag_pivot_thresh=0.01, relax=1, panel_size=1)
+            matrix = csc_array((data, *self._arrays), self._shape)
+            lu = splu(matrix, "NATURAL", diag_pivot_thresh=0.01, relax=1, panel_size=1)
         except RuntimeError as error:
             raise SingularError from error
-        found = _SuperLU(lu, row_scale, self._row_order, self._places)
-        if self._ordering != "NATURAL":
-            self._ordering = "NATURAL"
-            self._arrange(lu.perm_c.copy())
-        return found
-
-    def _arrange(self, places: Any) -> None:
-        """Lay the matrix out with each column, and the row that sets it, at its place."""
-        from scipy.sparse import csc_array
-
-        row_places = places[self._row_places]
-        self._row_order, self._places = np.argsort(row_places), places
-        numbers = np.arange(len(self._rows)) + 1.0
-        at = row_places[self._rows], places[self._columns]
-        self._matrix: Any = csc_array((numbers, at), shape=(self._size,) * 2)
-        self._order = self._matrix.data.astype(np.intp) - 1
+        return _SuperLU(self, lu, row_scale)
 
 
-@dataclass(frozen=True)
 class _SuperLU:
-    lu: Any
-    row_scale: Floats
-    row_order: Indices
-    column_places: Indices
-
-    @property
-    def nonzeros(self) -> int:
-        return int(self.lu.nnz)
+    def __init__(self, pattern: _SuperLUPattern, lu: Any, row_scale: Floats) -> None:
+        self._pattern, self._lu, self._row_scale = pattern, lu, row_scale
+        self.nonzeros = int(lu.nnz)
 
     def solve(self, right_side: Floats) -> Floats:
-        scaled = (right_side.T / self.row_scale).T
-        return np.asarray(self.lu.solve(scaled[self.row_order])[self.column_places])
+        scaled, pattern = (right_side.T / self._row_scale).T, self._pattern
+        return np.asarray(self._lu.solve(scaled[pattern.row_order])[pattern.column_places])

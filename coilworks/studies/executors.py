@@ -2,7 +2,6 @@
 
 import os
 import queue
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import ExitStack, contextmanager
@@ -15,9 +14,6 @@ from coilworks.units import quoted
 
 T = TypeVar("T")
 _Task = tuple[int, tuple[Any, ...]]
-
-SOLVER_LOCK = threading.RLock()
-"""Held by a task while it builds or solves: all models in a process share their traced kernels."""
 
 MAX_WORKERS = 256
 _MOST_IN_FLIGHT = 256

@@ -1,4 +1,6 @@
 import gc
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -60,10 +62,23 @@ def test_a_pattern_is_regular_if_its_structural_rank_is_full():
 @needs_klu
 def test_factors_give_their_memory_back():
     lu = pattern(np.eye(50), np.arange(50))[0].factorise(np.ones(50))
-    common, held = lu.common, lu.common.memusage
+    common = lu.native[1]
+    held = common.memusage
     del lu
     gc.collect()
     assert common.memusage < held / 10
+
+
+def test_python_ends_quietly_with_factors_alive():
+    script = "import coilworks as cw; kept = cw.example_case('chilled_water').rate(warn=False)"
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (0, "")
+
+
+def test_a_second_solve_has_the_digits_of_the_first(library):
+    rig = cw.example_case("uneven_air").assemble()
+    first, second = (rig.solve(warn=False) for _ in range(2))
+    np.testing.assert_array_equal(first._values, second._values)
 
 
 @needs_klu

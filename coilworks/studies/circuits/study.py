@@ -12,7 +12,7 @@ from coilworks.studies.circuits.passes import PassSearch
 from coilworks.studies.circuits.result import CircuitSearch
 from coilworks.studies.circuits.settings import CircuitSettings
 from coilworks.studies.circuits.trials import Trial, Trials, read_objective, with_paths
-from coilworks.studies.executors import SOLVER_LOCK, Dispatcher, open_executor
+from coilworks.studies.executors import Dispatcher, open_executor
 from coilworks.studies.rater import holds_functions
 from coilworks.systems.progress import progress_bar
 from coilworks.systems.results.result import format_number
@@ -104,8 +104,7 @@ def _result(
     if best is None or known[best].excess:
         raise _failure(known[best or next(iter(known))], settings)
     case = with_paths(case, best)
-    with SOLVER_LOCK:
-        rating = case.rate(warn=False)
+    rating = case.rate(warn=False)
     name, value, unit, kind = read_objective(rating, settings)
     notes = ["The search was interrupted; this is the best so far."] * interrupted
     if unused := case.coil.circuits.unused:

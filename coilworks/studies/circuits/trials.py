@@ -9,7 +9,7 @@ from coilworks.errors import CoilworksError, InputError
 from coilworks.inputs.problems import suggestion
 from coilworks.studies.circuits.moves import Paths
 from coilworks.studies.circuits.settings import CircuitSettings
-from coilworks.studies.executors import SOLVER_LOCK, Dispatcher
+from coilworks.studies.executors import Dispatcher
 from coilworks.systems.results.coil import CoilResult
 from coilworks.systems.results.records import json_key
 from coilworks.systems.rig.rig import CoilCase
@@ -51,8 +51,7 @@ def read_objective(result: CoilResult, settings: CircuitSettings) -> tuple[str, 
 def try_paths(case: CoilCase, paths: Paths, settings: CircuitSettings) -> Trial:
     """The task of one circuiting. It starts cold, so its figures are the same on any worker."""
     try:
-        with SOLVER_LOCK:
-            result = with_paths(case, paths).rate(warn=False)
+        result = with_paths(case, paths).rate(warn=False)
     except CoilworksError as error:
         return Trial(error=str(error))
     name, value, _, _ = read_objective(result, settings)

@@ -1,12 +1,12 @@
 """The task that a process is given: some neighbouring points, each started from the last."""
 
+import threading
 import time
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from coilworks.errors import InputError, SolveError
 from coilworks.studies import interrupts
-from coilworks.studies.executors import SOLVER_LOCK
 from coilworks.studies.rater import Rater
 from coilworks.systems.assembly import Case
 from coilworks.systems.results.records import json_key
@@ -16,6 +16,7 @@ Outcome = dict[str, Any]
 """A point's status, error, warnings and result, as JSON data."""
 
 _RATERS: dict[str, Rater] = {}
+_RATING = threading.RLock()  # A rater serves one thread at a time.
 
 
 class Rated(NamedTuple):
@@ -31,7 +32,7 @@ def rate_points(
     """The first point starts from the last that this process rated in the run."""
     outcomes, measured = [], None
     measures: dict[str, list[Any]] = {}
-    with SOLVER_LOCK:
+    with _RATING:
         began = time.perf_counter()
         if run not in _RATERS:
             _RATERS.clear()
