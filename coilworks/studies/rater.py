@@ -25,8 +25,7 @@ def holds_functions(case: Case) -> bool:
 class Rater:
     """Keeps the latest few assemblies, each with its last solution. It serves one thread."""
 
-    def __init__(self, kept: int = 4, reads_lists: bool = True) -> None:
-        self._reads_lists = reads_lists
+    def __init__(self, kept: int = 4) -> None:
         self._assemblies: deque[Assembly[Any, Any]] = deque(maxlen=kept)
         self._starts: dict[Assembly[Any, Any], Solution] = {}
 
@@ -36,7 +35,6 @@ class Rater:
             if assembly.update(case):
                 return assembly
         self._assemblies.appendleft(case.assemble())
-        self._assemblies[0]._reads_lists = self._reads_lists
         self._starts = {each: s for each, s in self._starts.items() if each in self._assemblies}
         return self._assemblies[0]
 

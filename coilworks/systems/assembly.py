@@ -58,7 +58,7 @@ class Case(Input):
         if assembly._is_reusable():
             _SHELF.put(assembly, assembly.flattened().topology.node_count)
         solver = replace(result.solver, build_time=result.solver.build_time + assembling)
-        return replace(result, solver=solver)
+        return result._with(solver=solver)
 
     def _cautions(self) -> list[str]:
         """Warnings about the inputs alone. A liquid's pressure hardly matters, gauge or not."""

@@ -69,8 +69,6 @@ class WiredModel(SolvableModel):
         self.useful: Sequence[Component | str] = ()
         self._study: _Study | None = None
         self._has_wider_fluids = False
-        self._reads_lists = True
-        """Whether its results have their tubes and states. A sweep's table shows none."""
         self._spelt: dict[Hashable, str] = {}
         """The keys that were asked for, of terms that are no quantity of a component."""
 

@@ -1,5 +1,6 @@
 """A case is rated on an earlier model where it can be, and must not be able to tell."""
 
+import pickle
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from sys import getswitchinterval, setswitchinterval
@@ -55,12 +56,13 @@ def test_a_reused_model_gives_every_digit_of_a_new_one(name, changes):
     assert (second.case, again.case) == (other, case)
 
 
-def test_an_earlier_solution_keeps_its_values_and_derivatives():
+def test_an_earlier_solution_keeps_its_values_tables_and_derivatives():
     case = cw.example_case("reference_evaporator")
     first = case.rate(warn=False)
     assert share_a_model(case, case.with_values({"coil.tube_length": 0.9}))
     alone = afresh(case).solution
     assert first.solution["coil.tube_length"] == 0.452
+    assert pickle.loads(pickle.dumps(first)).segments == afresh(case).segments  # First read now.
     slope = "heat_rate", "coil.tube_length"
     assert first.solution.derivative(*slope) == alone.derivative(*slope)
 

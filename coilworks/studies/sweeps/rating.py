@@ -9,7 +9,7 @@ from coilworks.errors import InputError, SolveError
 from coilworks.studies import interrupts
 from coilworks.studies.rater import Rater
 from coilworks.systems.assembly import Case
-from coilworks.systems.results.records import json_key
+from coilworks.systems.results.records import Later, json_key
 from coilworks.systems.results.result import Result
 
 Outcome = dict[str, Any]
@@ -39,8 +39,7 @@ def rate_points(
         for changes in points:
             interrupts.check()
             try:
-                rater = _RATERS.setdefault(run, Rater(reads_lists=keep_lists))
-                result = rater.rate(case.with_values(changes))
+                result = _RATERS.setdefault(run, Rater()).rate(case.with_values(changes))
             except (InputError, SolveError) as error:
                 status = "invalid" if isinstance(error, InputError) else "unsolved"
                 outcomes.append(failed(status, error))
@@ -71,7 +70,7 @@ def failed(status: str, reason: object) -> Outcome:
 
 def _with_empty_lists(value: Any) -> Any:
     """A result that is quick to write out, with only what a row of the table shows."""
-    if isinstance(value, list):
+    if isinstance(value, list | Later):
         return []
     if isinstance(value, dict):
         return {name: _with_empty_lists(each) for name, each in value.items()}

@@ -17,6 +17,7 @@ from coilworks.solvers.solution import Solution
 from coilworks.systems.results.coil import CoilResult, read_coil
 from coilworks.systems.results.component import ComponentResult, Figure, HeatProfile
 from coilworks.systems.results.network import AirPoint, StatePoint
+from coilworks.systems.results.records import Later
 from coilworks.systems.results.streams import flow_or_zero
 from coilworks.systems.wired import WiredModel
 from coilworks.systems.wiring.charge import charge_places, refrigerant_charges
@@ -73,7 +74,7 @@ class _Plan:
         self.circuits = sorted(wiring.circuits, key=lambda each: not each[0].is_refrigerant)
         self.places = {way: list(_places(wiring, way)) for way in wiring.ways}
 
-    def points(self, solution: Solution) -> list[Any]:
+    def points(self, solution: Solution, of_air: bool) -> list[Any]:
         """In the order of flow, which among several machines depends on their pressures."""
 
         def height(way: Way) -> float:
@@ -83,6 +84,7 @@ class _Plan:
             (_state_point if way.fluid else _air_point)(place, solution)
             for circuit in self.circuits
             for way in self.wiring.in_flow_order(circuit, height)
+            if (way.fluid is None) == of_air
             for place in self.places[way]
         ]
 
@@ -93,7 +95,6 @@ def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
     found: dict[str, Any] = {n: solution[figures[n]] if n in figures else None for n in TOTALS}
     if (found["compressor_power"] or 0.0) < _NO_POWER:
         found["cop"] = None
-    points = plan.points(solution) if model._reads_lists else []
     return found | {
         "charges": {n: sum(solution[e] for e in t.values()) for n, t in plan.charges.items()},
         "charge_inventory": {
@@ -105,11 +106,11 @@ def read_network(model: WiredModel, solution: Solution) -> dict[str, Any]:
         "components": {
             name: each.read(solution)
             if isinstance(each, _Reader)
-            else CoilResult(**read_coil(each, solution, model._reads_lists))  # type: ignore[arg-type]
+            else CoilResult(**read_coil(each, solution))  # type: ignore[arg-type]
             for name, each in plan.components.items()
         },
-        "states": [each for each in points if isinstance(each, StatePoint)],
-        "air_states": [each for each in points if isinstance(each, AirPoint)],
+        "states": Later(lambda: plan.points(solution, of_air=False)),
+        "air_states": Later(lambda: plan.points(solution, of_air=True)),
     }
 
 

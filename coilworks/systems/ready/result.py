@@ -10,7 +10,7 @@ from coilworks.solvers.solution import Solution
 from coilworks.systems.frost.result import FrostOutcome, FrostPoint
 from coilworks.systems.results.coil import CoilResult
 from coilworks.systems.results.network import NetworkResult
-from coilworks.systems.results.records import measured
+from coilworks.systems.results.records import Later, measured
 from coilworks.systems.results.result import Result, Section, sections_of
 from coilworks.systems.rig.air_path import AirPath
 from coilworks.units import UnitSystem
@@ -88,13 +88,14 @@ class SystemResult(NetworkResult):
             | {name: coil for name in _COILS if (coil := getattr(self, name))},
             "capacity": self.capacity or getattr(self, f"{self.mode}_capacity", None),
             "charges": self.charges or {self.refrigerant: self.charge},
-            "states": [
+        }
+        if not isinstance(vars(self)["states"], Later):
+            filled["states"] = [
                 each
                 if each.fluid
                 else replace(each, fluid=self.refrigerant, component=each.name.rpartition(" ")[0])
                 for each in self.states
-            ],
-        }
+            ]
         vars(self).update(filled)
 
     def to_dict(self, *, details: bool = False) -> dict[str, Any]:
@@ -158,7 +159,7 @@ def read_system(
     for name, (component, figure) in _OF_COMPONENTS.items():
         found[name] = getattr(components.get(component), figure, None)
     for name, path in paths.items():
-        found[name] = replace(components[name], fan=path.read(solution))
+        found[name] = components[name]._with(fan=path.read(solution))
     found["superheat"] = found["evaporator"].fluid_out.superheat
     if "condenser" in paths:
         found["subcooling"] = found["condenser"].fluid_out.subcooling

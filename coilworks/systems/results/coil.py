@@ -10,9 +10,9 @@ from coilworks.components.coil.pipework import Pipework
 from coilworks.components.coil.stage import Stage
 from coilworks.errors import InputError
 from coilworks.framework.values import Values
-from coilworks.systems.results.coil_tables import Columns, coil_tables, row_columns
+from coilworks.systems.results.coil_tables import Columns, row_columns, segment_columns, tube_rows
 from coilworks.systems.results.fan import FanRecord
-from coilworks.systems.results.records import detail, measured
+from coilworks.systems.results.records import Later, detail, may_come_later, measured
 from coilworks.systems.results.result import Result
 from coilworks.systems.results.streams import (
     AirRecord,
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _NO_HEAT = 1e-6  # W
 
 
+@may_come_later("tubes", "segments")
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CoilResult(Result):
     """Heat rates are positive when the air is cooled.
@@ -92,7 +93,7 @@ class CoilResult(Result):
         return frame.set_index(["tube", "segment"])
 
 
-def read_coil(coil: Coil, values: Values, with_lists: bool = True) -> dict[str, Any]:
+def read_coil(coil: Coil, values: Values) -> dict[str, Any]:
     """The fields of a CoilResult for one coil of a solved model."""
     names = (
         *("heat_rate", "sensible_heat_rate", "latent_heat_rate", "sensible_heat_ratio", "charge"),
@@ -106,8 +107,7 @@ def read_coil(coil: Coil, values: Values, with_lists: bool = True) -> dict[str, 
     if len(coil.fluids) > 1:
         found["second_fluid_in"] = FluidRecord.read(values, coil.fluids[1].entering)
         found["second_fluid_out"] = FluidRecord.read(values, coil.fluids[1].leaving)
-    is_detailed = with_lists and isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
-    segments, tubes = coil_tables(coil, values) if is_detailed else ({}, [])
+    is_detailed = isinstance(coil, Coil)  # A lumped coil has no tubes to tell of.
     streams = coil.fluids if is_detailed else []
     stages, is_flat = [each for stream in streams for each in stream.stages], coil.physics.is_flat
     astray = [stream.astray(values) for stream in streams]
@@ -122,9 +122,9 @@ def read_coil(coil: Coil, values: Values, with_lists: bool = True) -> dict[str, 
         "fluid_in": FluidRecord.read(values, coil.fluid_in),
         "fluid_out": FluidRecord.read(values, coil.fluid_out),
         "outlets": [each for stream in streams for each in _outlets(stream, values)],
-        "tubes": tubes,
+        "tubes": Later(lambda: tube_rows(coil, values)) if is_detailed else [],
         "correlations": coil.physics.names(fluid.is_liquid, fluid.is_steam),
-        "segments": segments,
+        "segments": Later(lambda: segment_columns(coil, values)) if is_detailed else {},
         "layout": {
             "fluid": fluid.name,
             "rows": coil.design.rows,

@@ -42,10 +42,8 @@ _BY_AREA = ("wet_fraction", "surface_temperature_K", "frost_thickness_m")
 _BY_AIR_FLOW = ("air_in_dry_bulb_K", "air_out_dry_bulb_K", "air_out_humidity_ratio")
 
 
-def coil_tables(coil: Coil, values: Values) -> tuple[Columns, list[dict[str, Any]]]:
-    """The columns of the segments, and the rows of the tubes."""
-    segments = _segment_arrays(coil, values)
-    return {name: each.tolist() for name, each in segments.items()}, _tube_rows(coil, segments)
+def segment_columns(coil: Coil, values: Values) -> Columns:
+    return {name: each.tolist() for name, each in _segment_arrays(coil, values).items()}
 
 
 def _segment_arrays(coil: Coil, values: Values) -> dict[str, Any]:
@@ -78,8 +76,9 @@ def _segment_arrays(coil: Coil, values: Values) -> dict[str, Any]:
     return columns
 
 
-def _tube_rows(coil: Coil, segments: dict[str, Any]) -> list[dict[str, Any]]:
+def tube_rows(coil: Coil, values: Values) -> list[dict[str, Any]]:
     """One row for every tube. An unused tube has no flow, no heat and no state."""
+    segments = _segment_arrays(coil, values)
     count, numbers = coil.design.segments, coil.tube_numbers.tolist()
     columns: Columns = {
         "tube": numbers,

@@ -9,7 +9,7 @@ from coilworks.inputs.keys import tidy_key
 from coilworks.inputs.problems import listed, suggestion
 from coilworks.systems.results.coil import CoilResult
 from coilworks.systems.results.component import ComponentResult
-from coilworks.systems.results.records import Measure, Record, measured
+from coilworks.systems.results.records import Measure, Record, may_come_later, measured
 from coilworks.systems.results.result import Result, Section, label_of, rows_of
 from coilworks.units import UnitSystem, quoted
 
@@ -54,6 +54,7 @@ class AirPoint(Point):
     relative_humidity: float = measured("1", "percent")
 
 
+@may_come_later("states", "air_states")
 @dataclass(frozen=True, kw_only=True, repr=False)
 class NetworkResult(Result):
     """The totals, each component's result and the state behind each component.

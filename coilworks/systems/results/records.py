@@ -1,11 +1,11 @@
 """Results as plain, typed records. One declaration gives the attribute, JSON key and summary."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import Field, dataclass, field, fields
 from functools import cache
 from types import UnionType
-from typing import Any, Self, Union, get_args, get_origin, get_type_hints
+from typing import Any, Self, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from coilworks.errors import InputError
 
@@ -35,6 +35,35 @@ def detail(**options: Any) -> Any:
 def transient(default: Any = None) -> Any:
     """Declare a part of a record that is never written out."""
     return field(default=default, metadata={"transient": True}, repr=False, compare=False)
+
+
+class Later:
+    """Stands for a long table in a record, until that is first read."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self.make = make
+
+
+_Class = TypeVar("_Class", bound=type)
+
+
+def may_come_later(*names: str) -> Callable[[_Class], _Class]:
+    """Let these fields of a record be given as ``Later``."""
+
+    def field_named(name: str) -> property:
+        def read(record: Any) -> Any:
+            if isinstance(found := vars(record)[name], Later):
+                found = vars(record)[name] = found.make()
+            return found
+
+        return property(read, lambda record, value: vars(record).update({name: value}))
+
+    def decorate(kind: _Class) -> _Class:
+        for name in names:
+            setattr(kind, name, field_named(name))
+        return kind
+
+    return decorate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +101,12 @@ class Record:
                 yield prefix + each.name, value, each.metadata["unit"], each.metadata["kind"]
             elif isinstance(value, Record):
                 yield from value.measures(f"{prefix}{each.name}.")
+
+    def _with(self, **changes: Any) -> Self:
+        """As ``dataclasses.replace``, but it leaves unread what comes later."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self) | changes)
+        return other
 
     @classmethod
     def _fields(cls) -> Sequence[Field[Any]]:

@@ -72,7 +72,10 @@ class Result(Record):
 
     def __getstate__(self) -> dict[str, Any]:
         case = None if getattr(self.case, "needs_python", False) else self.case
-        return vars(self) | {"solution": None, "case": case}
+        return {name: getattr(self, name) for name in list(vars(self))} | {
+            "solution": None,
+            "case": case,
+        }
 
 
 def solved(solution: Solution, case: Any) -> dict[str, Any]:

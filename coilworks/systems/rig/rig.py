@@ -155,7 +155,7 @@ class CoilRig(Assembly[CoilCase, CoilResult], Model):  # type: ignore[misc]
 
     def read(self, solution: Solution, case: CoilCase) -> CoilResult:
         if len(self.coils) == 1:
-            found = read_coil(self.coil, solution, self._reads_lists)
+            found = read_coil(self.coil, solution)
         else:
             found = read_slabs(self.totals, self.feeds, solution)
         return CoilResult(**found, fan=self.air_path.read(solution), **solved(solution, case))
