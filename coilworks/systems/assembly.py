@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar, cast
+from weakref import WeakSet
 
 from pydantic import Field
 
@@ -56,7 +57,9 @@ class Case(Input):
         assembling = time.perf_counter() - began
         result = assembly.rate(warn=warn, progress=progress)
         if assembly._is_reusable():
-            _SHELF.put(assembly, assembly.flattened().topology.node_count)
+            assembly._solutions.add(result.solution)
+            for each in _SHELF.put(assembly, assembly.flattened().topology.node_count):
+                each._scrap()
         solver = replace(result.solver, build_time=result.solver.build_time + assembling)
         return result._with(solver=solver)
 
@@ -114,6 +117,8 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
     def __init__(self, case: CaseType) -> None:
         super().__init__()
         self.case, self._last_stated = case, _Stated(case)
+        self._solutions: WeakSet[Solution] = WeakSet()
+        """Those of its ratings from the shelf, which are the only way to reach it."""
 
     @property
     def default_method(self) -> str:
@@ -190,6 +195,12 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
             and all(old.get(key) == new.get(key) for key in self._examined_keys)
             and self._take_on(case, stated)
         )
+
+    def _scrap(self) -> None:
+        """Free its memory now. Its parts refer to each other, and old cycles are seldom sought."""
+        if not self._solutions:
+            for each in list(self._walk()):
+                vars(each).clear()
 
     def _stated(self) -> _Stated:
         if self._last_stated.case is not self.case:

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 _Model = TypeVar("_Model")
 
 _MOST_MODELS = 8
-_MOST_NODES = 250_000  # in all: some 5,000 segments, or 60 MB
+_MOST_NODES = 250_000  # in all: some 5,000 segments, or 120 MB
 
 
 class Shelf(Generic[_Model]):
@@ -31,10 +31,12 @@ class Shelf(Generic[_Model]):
                     return model
         return None
 
-    def put(self, model: _Model, nodes: int) -> None:
-        if nodes > _MOST_NODES:
-            return
+    def put(self, model: _Model, nodes: int) -> list[_Model]:
+        """Returns those that are pushed off."""
+        dropped = []
         with self._lock:
-            kept = self._kept = [(model, nodes), *self._kept[: _MOST_MODELS - 1]]
-            while sum(each for _, each in kept) > _MOST_NODES:
-                kept.pop()
+            kept = self._kept
+            kept[:0] = [(model, nodes)] * (nodes <= _MOST_NODES)
+            while len(kept) > _MOST_MODELS or sum(each for _, each in kept) > _MOST_NODES:
+                dropped.append(kept.pop()[0])
+        return dropped

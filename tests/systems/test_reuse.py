@@ -1,7 +1,9 @@
 """A case is rated on an earlier model where it can be, and must not be able to tell."""
 
+import gc
 import pickle
 import warnings
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from sys import getswitchinterval, setswitchinterval
 
@@ -107,6 +109,22 @@ def test_the_shelf_is_bounded():
     kept.put("large", shelf._MOST_NODES)
     kept.put("too large", shelf._MOST_NODES + 1)
     assert [kept.take(lambda each: True) for _ in range(2)] == ["large", None]
+
+
+def test_a_model_that_is_pushed_off_is_freed_unless_a_result_needs_it(monkeypatch):
+    monkeypatch.setattr(shelf, "_MOST_MODELS", 1)
+    cases = [cw.example_case("chilled_water", {"coil.segments": count}) for count in (1, 2, 3)]
+    gc.disable()
+    try:
+        kept = cases[0].rate(warn=False)
+        topology = weakref.ref(cases[1].rate(warn=False).solution._topology)
+        assert topology() is not None
+        cases[2].rate(warn=False)
+        assert topology() is None
+    finally:
+        gc.enable()
+    assert figures(kept) == figures(afresh(cases[0]))
+    assert kept.solution["heat_rate"] == kept.heat_rate
 
 
 def differences(used, new):
