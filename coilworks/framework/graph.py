@@ -145,12 +145,12 @@ class ModelGraph(Root):
             self._formulas[term.identity] = super()._slotted(term)
         return self._formulas[term.identity]
 
-    def _restate(self, quantity: Quantity, value: Any) -> None:
-        """Fix a quantity at another value, as if the model had been built with that one."""
-        is_restated = not self.is_changed(quantity)
-        self._choices[quantity.identity] = _Choice(
-            quantity, True, _shaped(value, quantity), is_restated
-        )
+    def _restate(self, values: list[tuple[Quantity, Any]]) -> None:
+        """Fix quantities as if the model had been built with these values: all of them, or none."""
+        self._choices |= {
+            each.identity: _Choice(each, True, _shaped(value, each), not self.is_changed(each))
+            for each, value in values
+        }
 
     def _choose(self, quantity: Quantity, is_fixed: bool, value: Any) -> None:
         converted = None if value is None else _shaped(value, quantity)

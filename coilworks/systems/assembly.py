@@ -3,6 +3,7 @@
 import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar, cast
@@ -10,10 +11,12 @@ from weakref import WeakSet
 
 from pydantic import Field
 
+from coilworks.errors import InputError
 from coilworks.framework.component import Formula
 from coilworks.framework.expressions import Term
 from coilworks.framework.quantity import Quantity
 from coilworks.framework.values import Values
+from coilworks.inputs.air import AirInlet
 from coilworks.inputs.base import Input
 from coilworks.inputs.problems import Problem
 from coilworks.properties.fluid import get_fluid
@@ -52,8 +55,10 @@ class Case(Input):
     def rate(self, *, warn: bool = True, progress: bool = False) -> Any:
         """Solve the case. With ``progress``, a long solve shows its progress on standard error."""
         began = time.perf_counter()
-        stated = _Stated(self)
-        assembly = _SHELF.take(lambda each: each._becomes(self, stated)) or self.assemble()
+        stated, assembly = _Stated(self), None
+        with suppress(InputError):  # Building says better what is wrong.
+            assembly = _SHELF.take(lambda each: each._becomes(self, stated))
+        assembly = assembly or self.assemble()
         assembling = time.perf_counter() - began
         result = assembly.rate(warn=warn, progress=progress)
         if assembly._is_reusable():
@@ -102,6 +107,9 @@ class _Stated:
             if Input in type(each).__mro__:
                 self.values[key] = type(each)
                 self.outline.append(each.model_fields_set)
+                if isinstance(each, AirInlet) and each.humidity_ratio is not None:
+                    # What its source is given: no more than saturated air holds.
+                    self.values[f"{key}.humidity_ratio"] = each.inlet_humidity_ratio
 
 
 CaseType = TypeVar("CaseType", bound=Case)
@@ -157,8 +165,7 @@ class Assembly(Frosting, WiredModel, Generic[CaseType, ResultType]):
         if not self.suits(case):
             return False
         self.check_case(case)
-        for key in changed:
-            self._restate(self._inputs[key], new[key])
+        self._restate([(self._inputs[key], new[key]) for key in changed])
         self.case, self._last_stated = case, stated
         return True
 

@@ -24,11 +24,13 @@ class Shelf(Generic[_Model]):
         self._kept: list[tuple[_Model, int]] = []
 
     def take(self, suits: Callable[[_Model], bool]) -> _Model | None:
+        """A model for which ``suits`` raises is dropped, since it may be half changed."""
         with self._lock:
-            for place, (model, _) in enumerate(self._kept):
-                if suits(model):
-                    del self._kept[place]
-                    return model
+            for place in range(len(self._kept)):
+                entry = self._kept.pop(place)
+                if suits(entry[0]):
+                    return entry[0]
+                self._kept.insert(place, entry)
         return None
 
     def put(self, model: _Model, nodes: int) -> list[_Model]:

@@ -58,6 +58,14 @@ def test_a_reused_model_gives_every_digit_of_a_new_one(name, changes):
     assert (second.case, again.case) == (other, case)
 
 
+def test_air_that_is_rounded_down_to_saturation_follows_its_dry_bulb():
+    case = cw.example_case("reference_evaporator", {"air.humidity_ratio": 0.0224})
+    warmer = case.with_values({"air.dry_bulb": 303.0})
+    assert case.rate(warn=False).air_in.humidity_ratio < 0.0224
+    assert share_a_model(case, warmer)
+    assert warmer.rate(warn=False).air_in.humidity_ratio == 0.0224
+
+
 def test_an_earlier_solution_keeps_its_values_tables_and_derivatives():
     case = cw.example_case("reference_evaporator")
     first = case.rate(warn=False)
@@ -99,6 +107,20 @@ def test_a_function_of_the_users_is_read_again():
     before = case.rate(warn=False).heat_rate
     factor[0] = 0.25
     assert case.rate(warn=False).heat_rate < 0.95 * before
+
+
+def test_an_update_that_is_broken_off_leaves_nothing_behind(monkeypatch):
+    case = cw.example_case("reference_evaporator")
+    expected, restate = figures(case.rate(warn=False)), cw.Model._restate
+
+    def interrupted(model, values):
+        restate(model, values)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(cw.Model, "_restate", interrupted)
+        case.with_values({"air.dry_bulb": 305.0}).rate()
+    assert figures(case.rate(warn=False)) == expected
 
 
 def test_the_shelf_is_bounded():
