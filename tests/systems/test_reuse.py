@@ -59,11 +59,11 @@ def test_a_reused_model_gives_every_digit_of_a_new_one(name, changes):
 
 
 def test_air_that_is_rounded_down_to_saturation_follows_its_dry_bulb():
-    case = cw.example_case("reference_evaporator", {"air.humidity_ratio": 0.0224})
+    case = cw.example_case("reference_evaporator", {"air.humidity_ratio": 0.0223})
     warmer = case.with_values({"air.dry_bulb": 303.0})
-    assert case.rate(warn=False).air_in.humidity_ratio < 0.0224
+    assert case.rate(warn=False).air_in.humidity_ratio < 0.0223
     assert share_a_model(case, warmer)
-    assert warmer.rate(warn=False).air_in.humidity_ratio == 0.0224
+    assert warmer.rate(warn=False).air_in.humidity_ratio == 0.0223
 
 
 def test_an_earlier_solution_keeps_its_values_tables_and_derivatives():
